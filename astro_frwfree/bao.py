@@ -148,7 +148,7 @@ class BAOSample:
             if key(word) not in _SPELLINGS:
                 raise table.refuse(kind, row, f"{word[:40]!r} {_UNKNOWN}")
         redshifts, values = table.numbers(z, above=0), table.numbers(value, above=0)
-        matrix, _ = read_matrix(covariance, redshifts)
+        matrix = read_matrix(covariance, redshifts).values
         with blaming(f"{path} with {covariance}"):
             provenance = {"table": str(path), "covariance": str(covariance)}
             return cls(redshifts, values, words, matrix, provenance=provenance)

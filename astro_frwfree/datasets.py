@@ -274,7 +274,7 @@ def load(
 def _read_supernovae(
     rule: str, paths: tuple[pathlib.Path, ...], z_min: float | None, z_max: float | None
 ) -> SupernovaSample:
-    table, _ = supernovae.open_table(paths[0], {})
+    table = supernovae.open_table(paths[0], {})
     cut = {"z_min": z_min, "z_max": z_max}
     if len(paths) == 2:
         return SupernovaSample.from_table(table, paths[1], covariance_kind=rule, **cut)
@@ -287,7 +287,7 @@ def _with_binned_systematics(
 ) -> SupernovaSample:
     """Interpolate the bins' systematics linearly in z, constant past either end."""
     bins = SupernovaSample.read(bins_path).z
-    matrix, _ = read_matrix(matrix_path, bins)
+    matrix = read_matrix(matrix_path, bins).values
     strengths, axes = np.linalg.eigh(matrix)
     if strengths[0] < -1e-6 * strengths[-1] or np.any(np.diff(bins) <= 0):
         raise DataError(f"{matrix_path} is no covariance of bins in order of redshift")

@@ -217,9 +217,7 @@ class SupernovaSample:
         >>> SupernovaSample.read("hubble.csv").provenance["columns"]
         'z=zHD, mag=MU, mag_err=MUERR'
         """
-        table, named_matrix = supernovae.open_table(path, columns or {})
-        if named_matrix is not None and covariance is None and not statistical_only:
-            covariance, covariance_kind = named_matrix, covariance_kind or "systematic"
+        table = supernovae.open_table(path, columns or {})
         supernovae.warn_if_superseded(table)
         return cls.from_table(
             table,

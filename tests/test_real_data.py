@@ -1,5 +1,7 @@
 """The published releases, against the paper and an independent numpy calculation."""
 
+import pathlib
+
 import numpy as np
 import pytest
 from astropy.cosmology import FlatLambdaCDM, Flatw0waCDM
@@ -200,6 +202,50 @@ def test_pantheon_plus(data):
         sample = datasets.load("pantheon-plus", statistical_only=True)
     assert len(sample) == 1590
     assert sample.provenance["columns"].startswith("z=zHD, z_hel=zHEL, mag=m_b_corr,")
+
+
+PLUS = ("pantheon-plus/Pantheon+SH0ES.dat", "pantheon-plus/Pantheon+SH0ES_STAT+SYS.cov")
+DOVEKIE = ("des-dovekie/DES-Dovekie_HD.csv", "des-dovekie/STAT+SYS.npz")
+
+
+@pytest.mark.parametrize(
+    ("name", "Om0", "error", "chi2"),
+    [("pantheon-plus", 0.332, 0.018, 1402.92), ("des-dovekie", 0.330, 0.015, 1631.42)],
+)
+def test_flat_lcdm_with_the_full_matrices(data, name, Om0, error, chi2):
+    fit = parametric.fit_lcdm(datasets.load(name), n_draws=20_000, rng=0)
+    assert (fit.Om0, fit.band.std) == pytest.approx((Om0, error), abs=6e-4)
+    assert fit.chi2 == pytest.approx(chi2, abs=0.005)
+
+
+def dataset_naming(data, table, matrix):
+    pathlib.Path("config.dataset").write_text(
+        f"data_file = {data / table}\nmag_covmat_file = {data / matrix}\n"
+    )
+    return "config.dataset"
+
+
+@pytest.mark.parametrize(("files", "chi2"), [(PLUS, 1402.38), (DOVEKIE, 1624.61)])
+def test_a_dataset_file_may_name_a_total(data, files, chi2):
+    sample = SupernovaSample.read(dataset_naming(data, *files), z_min=0.01)
+    assert reconstruct(sample).chi2 == pytest.approx(chi2, abs=0.005)
+
+
+def test_pantheon_plus_as_its_authors_did_not_mean_it(data):
+    path = dataset_naming(data, *PLUS)
+    with pytest.warns(DataWarning, match=r"cut z > 0\.01.* 111 rows"):
+        assert len(SupernovaSample.read(path)) == 1701
+    with pytest.warns(DataWarning, match="counts them twice"):
+        SupernovaSample.read(path, z_min=0.01, covariance_kind="systematic")
+
+
+@pytest.mark.parametrize(("table", "matrix"), [PLUS, DOVEKIE])
+def test_rows_in_another_order_than_the_matrix(data, table, matrix):
+    lines = (data / table).read_text().strip().splitlines()
+    n = 1701 if table == PLUS[0] else 1820
+    pathlib.Path("sorted").write_text("\n".join(lines[:-n] + sorted(lines[-n:])))
+    with pytest.warns(DataWarning, match="in another order"):
+        SupernovaSample.read("sorted", data / matrix, z_min=0.01)
 
 
 def test_des_errors_alone_equal_its_statistical_matrix(data):

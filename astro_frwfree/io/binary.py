@@ -1,6 +1,7 @@
 """FITS, .npy and .npz, with each header held against the size of its file."""
 
 import math
+import re
 import zipfile
 from io import BytesIO
 from typing import IO, Any
@@ -25,7 +26,7 @@ def _check_size(claimed: int, held: int, source: str) -> None:
 
 
 def read_fits(data: bytes, source: str) -> Any:
-    """The first table in a FITS file, or else its first image."""
+    """The first table in a FITS file, or else its first image, with mmag² as mag²."""
     with (
         parsing(source, "FITS"),
         fits.open(BytesIO(data), disable_image_compression=True) as hdus,
@@ -40,6 +41,8 @@ def read_fits(data: bytes, source: str) -> Any:
                 return Table.read(hdu, unit_parse_strict="silent").copy()
             if hdu.size and image is None:
                 image = np.array(hdu.data, dtype=float)
+                if re.fullmatch(r"mmag\W*2", str(hdu.header.get("BUNIT")).strip()):
+                    image *= 1e-6
     if image is None:
         raise DataError(f"{source} holds neither a table nor an image")
     return image

@@ -10,7 +10,7 @@ import numpy as np
 from astropy.table import Table
 from numpy.typing import NDArray
 
-from .._typing import Array
+from .._typing import Array, Path
 from ..errors import DataError
 
 NUMBER = re.compile(r"[-+−]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eEdD][-+−]?[0-9]+)?")
@@ -45,6 +45,8 @@ class Columns:
     preamble: Sequence[str] = ()
     decimal_comma: bool = False
     meta: dict[str, Any] = field(default_factory=dict)
+    #: The matrix that a ``.dataset`` file names beside this table.
+    matrix: Path | None = None
 
     @classmethod
     def from_table(cls, table: Any, source: str = "the table") -> Self:

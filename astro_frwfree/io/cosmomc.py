@@ -16,7 +16,7 @@ def is_dataset(text: str) -> bool:
 
 
 def dataset_files(text: str, path: Path) -> tuple[pathlib.Path, pathlib.Path | None]:
-    """The table, and the matrix of systematics if there is one."""
+    """The table, and its matrix if there is one."""
     settings = {
         name: value.strip().strip("\"'") for name, value in _SETTING.findall(text)
     }

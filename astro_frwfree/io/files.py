@@ -110,6 +110,8 @@ def parsing(source: str, kind: str) -> Iterator[None]:
             yield
     except DataError:
         raise
+    except MemoryError:
+        raise MemoryError(f"there is not enough memory to read {source}") from None
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise DataError(f"{source} is not a valid {kind} file: {cause}") from error

@@ -1,13 +1,15 @@
 """Read a covariance matrix for a table of known length."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
+import astropy.units as u
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _checks
 from .._typing import Array, Path
-from ..covariance import MAX_DENSE, DenseCovariance, check_dense_size
+from ..covariance import MAX_DENSE, DenseCovariance, check_dense_size, frozen_array
 from ..errors import DataError
 from . import binary, text
 from .columns import NUMBER, key
@@ -21,23 +23,41 @@ _COUNT = re.compile(r"[1-9][0-9]{0,30}")
 _CHUNK = 2**16
 
 
-def read_matrix(path: Path, z: Array) -> tuple[Array, bool]:
-    """The matrix for these redshifts, and whether its format says it is the total."""
+class Matrix(NamedTuple):
+    """A matrix as it was given, and what its form says about it."""
+
+    values: Array
+    source: str
+    #: It was stored as an inverse, which can only be of the total.
+    inverted: bool = False
+    #: SNANA packs a covariance and an inverse alike, so it may be either.
+    packed: bool = False
+
+
+def read_matrix(path: Path, z: Array) -> Matrix:
+    """The matrix in a file, for a table with these redshifts."""
     source, n = str(path), len(z)
     with blaming(source):
         check_dense_size(n)
     limit = 2**28 + 64 * n * n
     data = read_bytes(path, limit)
-    total = False
     if data.startswith(binary.NPY):
-        matrix = binary.read_npy(data, source)
+        matrix = Matrix(binary.read_npy(data, source), source)
     elif data.startswith(binary.ZIP):
-        matrix, total = _from_npz(data, source, n, limit)
+        matrix = _from_npz(data, source, n, limit)
     elif data.startswith(binary.FITS):
-        matrix, total = _from_fits(data, source, z)
+        matrix = _from_fits(data, source, z)
     else:
-        matrix = _from_text(data, source, n)
-    return checked_matrix(matrix, source, n), total
+        matrix = Matrix(_from_text(data, source, n), source)
+    return matrix._replace(values=checked_matrix(matrix.values, source, n))
+
+
+def given_matrix(values: Any, source: str, n: int) -> Matrix:
+    """A matrix that is in memory already, in mag² if it has a unit."""
+    check_dense_size(n)
+    if _checks.has_mask(values) or getattr(values, "unit", None) is not None:
+        values = frozen_array(values, source, np.ndim(values), u.mag**2)
+    return Matrix(checked_matrix(np.asarray(values), source, n), source)
 
 
 def checked_matrix(matrix: NDArray[Any], source: str, n: int) -> Array:
@@ -71,7 +91,7 @@ def _other_table(source: str, claimed: int, n: int) -> DataError:
     )
 
 
-def _invert(inverse: NDArray[Any], source: str) -> Array:
+def invert(inverse: NDArray[Any], source: str) -> Array:
     """A covariance from its inverse, which must be done before any row is cut."""
     with blaming(source), np.errstate(all="ignore"):
         return DenseCovariance(inverse)._inverse()
@@ -84,26 +104,24 @@ def unpack_union3(image: Array, source: str) -> tuple[Array, Array, Array]:
             f"{source} is an image of shape {image.shape}, not a table, and not Union3's "
             "square of redshifts, moduli and inverse covariance"
         )
-    return image[0, 1:], image[1:, 0], _invert(image[1:, 1:], source)
+    return image[0, 1:], image[1:, 0], invert(image[1:, 1:], source)
 
 
-def _from_fits(data: bytes, source: str, z: Array) -> tuple[Array, bool]:
+def _from_fits(data: bytes, source: str, z: Array) -> Matrix:
     image = binary.read_fits(data, source)
     if not isinstance(image, np.ndarray):
         raise DataError(f"{source} holds a table, not a matrix")
     if image.shape != (len(z) + 1,) * 2 or image[0, 0]:
-        return image, False
+        return Matrix(image, source)
     own_z, _, matrix = unpack_union3(image, source)
     if not np.allclose(own_z, z, atol=1e-4):
         raise DataError(
             f"{source} has other redshifts: it is the matrix of another table"
         )
-    return matrix, True
+    return Matrix(matrix, source, inverted=True)
 
 
-def _from_npz(
-    data: bytes, source: str, n: int, limit: int
-) -> tuple[NDArray[Any], bool]:
+def _from_npz(data: bytes, source: str, n: int, limit: int) -> Matrix:
     names = binary.npz_names(data, source)
     known = [name for name in names if key(name) in _MATRIX_NAMES + _INVERSE_NAMES]
     if len(known or names) != 1:
@@ -116,7 +134,7 @@ def _from_npz(
         if claimed[0] != n:
             raise _other_table(source, int(claimed[0]), n)
     values = binary.read_npz(data, name, source, limit)
-    if "nsn" in names:  # SNANA's packed upper triangle of the inverse
+    if "nsn" in names:  # SNANA's packed upper triangle
         if values.shape != (n * (n + 1) // 2,):
             raise DataError(
                 f"{source} has {values.size:,} values, where the packed triangle for "
@@ -125,9 +143,10 @@ def _from_npz(
         upper = np.tri(n, dtype=bool).T
         packed, values = values, np.empty((n, n), values.dtype)
         values[upper] = values.T[upper] = packed
-    elif not re.search("inv|icov|precision", key(name)):
-        return values, False
-    return _invert(checked_matrix(values, source, n), source), True
+    if not re.search("inv|icov|precision", key(name)):
+        return Matrix(values, source, packed="nsn" in names)
+    inverse = checked_matrix(values, source, n)
+    return Matrix(invert(inverse, source), source, inverted=True)
 
 
 def _from_text(data: bytes, source: str, n: int) -> Array:

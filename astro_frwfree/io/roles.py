@@ -30,6 +30,7 @@ def assign(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
     """The column for each role that the table fills. What the user `named` stands."""
     if unknown := set(named) - set(ROLES):
         raise DataError(f"columns has no role {unknown.pop()!r}: choose from {ROLES}")
+    _refuse_bao(table)
     roles = {role: table.named(name) for role, name in named.items()}
     if not table.has_header and not roles:
         _name_by_position(table)
@@ -61,6 +62,15 @@ def assign(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
         if "mag_err" not in roles:
             fill("mag_var", (f"{own}var", "variance", "var"))
     return roles
+
+
+def _refuse_bao(table: Columns) -> None:
+    for column in table.columns:
+        if re.fullmatch(r"d[mhv]((over)?r[sd])?", key(str(column[0])[:20])):
+            raise DataError(
+                f"{table.source} is a table of BAO, not of supernovae: give it with its "
+                "matrix to BAOSample.read, or to --bao"
+            )
 
 
 def _refuse_light_curves(table: Columns) -> None:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import astropy.units as u
@@ -22,17 +23,15 @@ META_KEY = "FRWFREE"
 FORMAT_VERSION = 1
 
 
-def open_table(
-    path: Path, columns: Mapping[str, str | int]
-) -> tuple[Columns, Path | None]:
-    """The table in a file, or the table and the matrix that a ``.dataset`` names."""
+def open_table(path: Path, columns: Mapping[str, str | int]) -> Columns:
+    """The table in a file, or the one that a ``.dataset`` names."""
     data, matrix = read_bytes(path), None
     could_be_dataset = len(data) < 2**16 and b"data_file" in data.replace(b"\0", b"")
     if could_be_dataset and cosmomc.is_dataset(text := decode(data, str(path))):
         path, matrix = cosmomc.dataset_files(text, path)
         data = read_bytes(path)
     keys = {*roles.REDSHIFT, "zhel", *(key(str(name)) for name in columns.values())}
-    return parse_table(data, str(path), keys), matrix
+    return replace(parse_table(data, str(path), keys), matrix=matrix)
 
 
 def warn_if_superseded(table: Columns) -> None:
@@ -68,6 +67,8 @@ def assemble(
         raise DataError(
             "give a covariance or ask for statistical errors only, not both"
         )
+    if matrix is None and not statistical_only:
+        matrix = table.matrix
     columns = columns or {}
     role = roles.assign(table, columns)
     provenance = {
@@ -92,6 +93,13 @@ def assemble(
     mag = table.numbers(role["mag"], rows, unit=u.mag, also_missing=(-1, 0, *NINES))
 
     errors = Errors(table, role, rows, named="mag_err" in columns)
+    if errors.for_plots and z_min is None and keep is None and z.min() <= 0.01:
+        warn(
+            f"{table.source}: Pantheon+ is published with the cut z > 0.01, since peculiar "
+            f"velocities rule below it, and {np.sum(z <= 0.01)} rows do not pass. Give "
+            "z_min=0.01 (--z-min), or 0 to keep them",
+            DataWarning,
+        )
     if matrix is not None:
         covariance, provenance["covariance"] = errors.with_matrix(
             matrix, covariance_kind

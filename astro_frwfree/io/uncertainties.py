@@ -14,12 +14,12 @@ from ..covariance import (
     DenseCovariance,
     DiagonalCovariance,
     LowRankCovariance,
-    check_dense_size,
 )
 from ..errors import DataError, DataWarning, warn
 from .columns import Columns, key
 from .files import blaming
-from .matrices import checked_matrix, read_matrix
+from .matrices import Matrix, given_matrix, read_matrix
+from .matrix_kinds import check_total, infer_kind, upright
 
 KINDS = ("total", "systematic")
 
@@ -84,7 +84,11 @@ class Errors:
                     f"{caveat}. Give the covariance (Pantheon+SH0ES_STAT+SYS.cov), or "
                     "ask for statistical errors only"
                 )
-            warn(f"{caveat}; a fit to them has the wrong uncertainties", DataWarning)
+            warn(
+                f"{caveat}; a fit to them has the wrong uncertainties. The statistical "
+                "errors are in the matrix Pantheon+SH0ES_STATONLY.cov",
+                DataWarning,
+            )
         variances = self.variances(zero_allowed=False)
         if "modes" in vectors:
             modes = table.numbers(vectors["modes"], self.rows, unit=u.mag, ndim=2)
@@ -99,34 +103,17 @@ class Errors:
     ) -> tuple[Covariance, str]:
         """The covariance with a matrix or its file, and its rule in words."""
         table, rows = self.table, self.rows
-        says_total = False
         if isinstance(matrix, str) or hasattr(matrix, "__fspath__"):
-            source = str(matrix)
-            values, says_total = read_matrix(matrix, table.floats(self.role["z"]))
+            matrix = read_matrix(matrix, table.floats(self.role["z"]))
         else:
-            check_dense_size(len(table))
-            values = checked_matrix(np.asarray(matrix), source, len(table))
+            matrix = given_matrix(matrix, source, len(table))
+        variances = self.variances(zero_allowed=True)
+        matrix = upright(matrix, matrix.values.diagonal()[rows], variances)
+        values, source = matrix.values, matrix.source
         if not np.array_equal(rows, np.arange(len(table))):
             values = values[np.ix_(rows, rows)]
-        variances = self.variances(zero_allowed=True)
 
-        if says_total or self.for_plots:
-            if kind == "systematic" and says_total:
-                raise DataError(
-                    f"{source} is an inverse, which can only be of the total"
-                )
-            kind, why = kind or "total", "as stated" if kind else "by its format"
-        elif kind is None:
-            kind, why = self._infer_kind(values.diagonal(), variances, source)
-        else:
-            why = "as stated"
-            if kind == "total" and np.any(values.diagonal() < 0.9 * variances):
-                warn(
-                    f"{source} is taken as the total, but its diagonal is smaller than "
-                    f"the errors in {self.name!r}: are statistical errors left out?",
-                    DataWarning,
-                )
-
+        kind, why = self._kind(matrix, kind, values.diagonal(), variances)
         if kind == "systematic":
             if self.index is None:
                 self.variances(zero_allowed=False)  # says that there is nothing to add
@@ -134,6 +121,13 @@ class Errors:
             values[np.diag_indices(len(rows))] += variances
             rule = f"{source} holds systematics ({why}), and {self.name} is added"
         else:
+            check_total(
+                source,
+                values.diagonal(),
+                variances,
+                self.name,
+                for_plots=self.for_plots,
+            )
             rule = f"{source} is the total ({why}), and nothing is added"
         with blaming(source):
             if np.count_nonzero(values) == np.count_nonzero(values.diagonal()):
@@ -141,10 +135,25 @@ class Errors:
             known = variances.all() and not self.for_plots
             return DenseCovariance(values, variances if known else None), rule
 
-    def _infer_kind(
-        self, diagonal: Array, variances: Array, source: str
+    def _kind(
+        self, matrix: Matrix, stated: str | None, diagonal: Array, variances: Array
     ) -> tuple[str, str]:
-        """A total's diagonal holds the statistical variances, so it cannot be smaller."""
+        """Whether a matrix is the total or holds systematics, and how that is known."""
+        source = matrix.source
+        if stated == "systematic" and matrix.inverted:
+            raise DataError(f"{source} is an inverse, which can only be of the total")
+        if stated == "systematic" and self.for_plots:
+            warn(
+                f"the errors in {self.name!r} are for plots only, and their release's "
+                f"matrix is the total: adding them to {source} counts them twice",
+                DataWarning,
+            )
+        if stated is not None:
+            return stated, "as stated"
+        if matrix.inverted:
+            return "total", "it was stored as an inverse"
+        if self.for_plots:
+            return "total", "the table's errors are for plots only"
         unused = [n for n in self.table.names if re.search("err|sig|unc", key(n))]
         if self.index is None and unused:
             warn(
@@ -156,21 +165,10 @@ class Errors:
             return "total", "the table has no errors of its own"
         with np.errstate(all="ignore"):
             ratio = diagonal[variances > 0] / variances[variances > 0]
-        if np.all(np.abs(ratio - 1) < 0.05):
-            return "total", "its diagonal is the table's errors"
-        kind = "systematic" if np.median(ratio) < 0.95 else "total"
-        is_cosmomc = key(self.name) == "dmb" and ratio.min() < 0.95
-        if is_cosmomc or np.median(ratio) < 0.5:
-            return "systematic", "its diagonal is below the table's errors"
-        taken = (
-            "systematics, to which"
-            if kind == "systematic"
-            else "the total, to which no"
+        return infer_kind(
+            source,
+            ratio,
+            self.name,
+            cosmomc=key(self.name) == "dmb",
+            dataset=str(self.table.matrix) == source,
         )
-        warn(
-            f"{source} does not say whether it includes the statistical errors. From its "
-            f"diagonal it is taken as {taken} {self.name!r} is added. State "
-            "covariance_kind as 'total' or 'systematic' to be sure",
-            DataWarning,
-        )
-        return kind, "guessed from its diagonal"

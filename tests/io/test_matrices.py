@@ -4,6 +4,7 @@ import gzip
 import io
 import pathlib
 
+import astropy.units as u
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,6 +73,12 @@ FORMS = {
     ),
     "inverse": saved(np.savez, inv_cov=np.linalg.inv(TOTAL)),
     "union3": union3(),
+    "packed systematics": saved(np.savez, nsn=[3], cov=SYSTEMATIC[np.triu_indices(3)]),
+    "inverse as text": saved(np.savetxt, np.linalg.inv(TOTAL)),
+    "inverse as npy": saved(np.save, np.linalg.inv(TOTAL)),
+    "fits in mmag": saved(
+        fits.PrimaryHDU(1e6 * SYSTEMATIC, fits.Header({"BUNIT": "mmag**2"})).writeto
+    ),
 }
 
 
@@ -139,6 +146,67 @@ class TestStatisticalErrorsCountOnce:
             )
 
 
+class TestWhatAMatrixHolds:
+    @pytest.mark.parametrize("kind", [None, "total"])
+    def test_a_packed_total_is_no_inverse(self, kind):
+        np.savez("covtot_000.npz", nsn=[3], cov=TOTAL[np.triu_indices(3)])
+        sample = SupernovaSample.from_table(
+            TABLE, "covtot_000.npz", covariance_kind=kind
+        )
+        assert_allclose(sample.covariance, TOTAL)
+
+    def test_snanas_name_settles_large_systematics(self):
+        np.savez("covsys_000.npz", nsn=[3], cov=2 * TOTAL[np.triu_indices(3)])
+        sample = SupernovaSample.from_table(TABLE, "covsys_000.npz")
+        assert_allclose(sample.covariance, 2 * TOTAL + np.diag(ERR**2))
+
+    @pytest.mark.parametrize("stored", [TOTAL, np.linalg.inv(TOTAL)])
+    def test_packed_beside_a_table_without_errors(self, stored):
+        np.savez("a.npz", nsn=[3], cov=stored[np.triu_indices(3)])
+        sample = SupernovaSample.from_table({"z": Z, "mu": MU}, "a.npz")
+        assert_allclose(sample.covariance, TOTAL)
+
+    def test_errors_of_a_magnitude_cannot_tell(self):
+        table, packed = TABLE | {"mu_err": [1, 1, 1]}, np.eye(3)[np.triu_indices(3)] / 2
+        for name in ("a.npz", "a_inv.npz"):
+            np.savez(name, nsn=[3], cov=packed)
+        with pytest.raises(DataError, match="may be a covariance or its inverse"):
+            SupernovaSample.from_table(table, "a.npz")
+        assert_allclose(SupernovaSample.from_table(table, "a_inv.npz").mag_err, 2**0.5)
+
+    @pytest.mark.parametrize("table", [TABLE, {"z": Z, "mu": MU}])
+    @pytest.mark.parametrize("matrix", [1e6 * TOTAL, np.eye(3)], ids=["mmag", "unit"])
+    def test_other_things_are_refused(self, table, matrix):
+        with pytest.raises(DataError, match="a correlation matrix, or in mmag"):
+            SupernovaSample.from_table(table, matrix, covariance_kind="total")
+
+    def test_a_unit_is_used_and_a_mask_refused(self):
+        sample = SupernovaSample.from_table(TABLE, 1e6 * SYSTEMATIC * u.mmag**2)
+        assert_allclose(sample.covariance, TOTAL)
+        with pytest.raises(DataError, match="not convertible"):
+            SupernovaSample.from_table(TABLE, SYSTEMATIC * u.Mpc**2)
+        with pytest.raises(DataError, match="masked"):
+            SupernovaSample.from_table(TABLE, np.ma.masked_less(SYSTEMATIC, 0))
+
+    def test_rows_in_another_order(self):
+        with pytest.warns(DataWarning, match="1 of 3 rows.*in another order"):
+            SupernovaSample.from_table(TABLE, np.linalg.inv(TOTAL[::-1, ::-1]))
+
+    def test_a_dataset_whose_matrix_may_be_the_total(self):
+        pd.DataFrame(TABLE).to_csv("table.csv", index=False)
+        np.savetxt("cov.txt", TOTAL)
+        pathlib.Path("a.dataset").write_text(
+            "data_file = table.csv\nmag_covmat_file = cov.txt"
+        )
+        with pytest.warns(
+            DataWarning, match="As in CosmoMC it is taken as systematics"
+        ):
+            twice = SupernovaSample.read("a.dataset")
+        assert_allclose(twice.covariance, TOTAL + np.diag(ERR**2))
+        once = SupernovaSample.read("a.dataset", covariance_kind="total")
+        assert_allclose(once.covariance, TOTAL)
+
+
 def npy_claiming(shape):
     header = {"descr": "<f8", "fortran_order": False, "shape": shape}
     return saved(np.lib.format.write_array_header_1_0, header) + bytes(72)
@@ -181,3 +249,12 @@ def test_refusals_name_the_file_and_the_cause(content, cause):
     with pytest.raises(DataError, match=cause) as caught:
         read(content)
     assert "matrix.bin" in str(caught.value)
+
+
+def test_a_lack_of_memory_is_not_blamed_on_the_file(monkeypatch):
+    def exhausted(*args):
+        raise MemoryError
+
+    monkeypatch.setattr(np, "frombuffer", exhausted)
+    with pytest.raises(MemoryError, match=r"not enough memory to read matrix\.bin"):
+        read(FORMS["npy"])

@@ -323,3 +323,12 @@ def test_bao(header):
     pathlib.Path("mean").write_text("2.3 8.6 DH_over_rs\n2.3 0.4 f_sigma8\n")
     with pytest.raises(DataError, match=r"line 2.*'f_sigma8' is none of"):
         BAOSample.read("mean", "cov")
+
+
+@pytest.mark.parametrize("header", ["# [z] [value at z] [quantity]\n", ""])
+def test_bao_are_not_taken_for_supernovae(header):
+    pathlib.Path("mean").write_text(
+        header + "0.3 7.9 DV_over_rs\n0.5 13.6 DM_over_rs\n"
+    )
+    with pytest.raises(DataError, match="a table of BAO, not of supernovae"):
+        SupernovaSample.read("mean")

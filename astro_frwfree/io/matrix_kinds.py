@@ -1,0 +1,105 @@
+"""Tell from a table's own errors what the matrix that goes with it holds."""
+
+import pathlib
+import re
+
+import numpy as np
+
+from .._typing import Array
+from ..errors import DataError, DataWarning, warn
+from .matrices import Matrix, invert
+
+
+def upright(matrix: Matrix, diagonal: Array, variances: Array) -> Matrix:
+    """The matrix as a covariance, inverted if the table's `variances` show it an inverse.
+
+    A supernova's variance lies far below 1 mag², and so its reciprocal far above.
+    """
+    source, typical, known = matrix.source, float(np.median(diagonal)), variances > 0
+    if known.any():
+        with np.errstate(all="ignore"):
+            ratio = np.median(diagonal[known] / variances[known])
+            product = np.median(diagonal[known] * variances[known])
+        as_it_is = bool(typical < 0.99 or ratio < 10)
+        least = 0 if matrix.packed and not as_it_is else 0.1
+        as_inverse = bool(least < product < 10) and not matrix.inverted
+        if as_it_is and as_inverse and matrix.packed:
+            as_it_is = False
+            if "inv" not in pathlib.Path(source).name.lower():
+                raise DataError(
+                    f"{source} may be a covariance or its inverse, and with errors near "
+                    "1 mag the table cannot tell: unpack it, and give the covariance"
+                )
+        beside = f", where the table's are {np.median(variances[known]) ** 0.5:.2g}"
+    else:
+        as_it_is = typical < (1 if matrix.packed else 9) and set(diagonal) != {1}
+        as_inverse, beside = matrix.packed, ""
+    if as_it_is:
+        return matrix
+    if as_inverse:
+        return Matrix(invert(matrix.values, source), source, inverted=True)
+    raise DataError(
+        f"{source} gives errors of typically {typical**0.5:.2g} mag{beside}: is it an "
+        "inverse, a correlation matrix, or in mmag²? Give the covariance in mag²"
+    )
+
+
+def infer_kind(
+    source: str, ratio: Array, errors: str, *, cosmomc: bool, dataset: bool
+) -> tuple[str, str]:
+    """Whether a matrix is the total, and why, from its diagonal over the table's variances.
+
+    A total's diagonal holds the statistical variances, so it cannot be smaller.
+    """
+    name = pathlib.Path(source).name.lower()
+    could_be_total = ratio.min() >= 0.95
+    if re.match("cov_?sys", name):
+        return "systematic", "by SNANA's name for it"
+    if re.match("cov_?tot", name):
+        return "total", "by SNANA's name for it"
+    if np.all(np.abs(ratio - 1) < 0.05):
+        return "total", "its diagonal is the table's errors"
+    if dataset and (cosmomc or not could_be_total):
+        return "systematic", "as a .dataset file's matrix does"
+    if (cosmomc and not could_be_total) or np.median(ratio) < 0.5:
+        return "systematic", "its diagonal is below the table's errors"
+    if dataset:
+        kind, how = "systematic", "As in CosmoMC"
+    else:
+        kind = "systematic" if np.median(ratio) < 0.95 else "total"
+        how = "From its diagonal"
+    taken = (
+        "systematics, to which" if kind == "systematic" else "the total, to which no"
+    )
+    warn(
+        f"{source} does not say whether it includes the statistical errors. {how} it is "
+        f"taken as {taken} {errors!r} is added. State covariance_kind as 'total' or "
+        "'systematic' to be sure",
+        DataWarning,
+    )
+    return kind, f"guessed {how[0].lower()}{how[1:]}"
+
+
+def check_total(
+    source: str, diagonal: Array, variances: Array, errors: str, *, for_plots: bool
+) -> None:
+    """Warn if a total does not follow the errors of the rows that it is said to be for."""
+    order = "are its rows in another order than the table's"
+    if (
+        for_plots
+    ):  # such errors are no lower bound, but they rise and fall with the total
+        both = np.array([diagonal, variances])
+        comparable = len(diagonal) >= 50 and both.all() and np.ptp(both, axis=1).all()
+        if comparable and np.corrcoef(np.log(both))[0, 1] < 0.3:
+            warn(
+                f"the diagonal of {source} is unrelated to the errors in {errors!r}: "
+                f"{order}?",
+                DataWarning,
+            )
+    elif (below := diagonal < 0.9 * variances).any():
+        warn(
+            f"{source} is taken as the total, but in {below.sum()} of {len(below)} rows "
+            f"its diagonal is smaller than the errors in {errors!r}: {order}, or are "
+            "statistical errors left out?",
+            DataWarning,
+        )
