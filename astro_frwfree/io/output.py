@@ -1,5 +1,6 @@
 """Write files whole or not at all, and keep users' text as text."""
 
+import errno
 import gzip
 import os
 import pathlib
@@ -17,6 +18,7 @@ from astropy.table import Table
 from .._typing import Path
 from .columns import FORMULA
 
+_PARTIAL = ".partial-"
 _SUFFIXES = (".ecsv", ".csv", ".fits", ".fit", ".vot", ".xml", ".txt", ".dat", "")
 
 
@@ -35,11 +37,23 @@ def check_writable(path: Path, overwrite: bool) -> pathlib.Path:
 
 
 @contextmanager
+def _scratch(folder: pathlib.Path, path: Path) -> Iterator[pathlib.Path]:
+    """A temporary folder, whose failures are reported under the user's `path`."""
+    try:
+        with tempfile.TemporaryDirectory(dir=folder, prefix=_PARTIAL) as scratch:
+            yield pathlib.Path(scratch)
+    except OSError as error:
+        if _PARTIAL not in str(error.filename) and error.errno != errno.ENOSPC:
+            raise
+        raise type(error)(f"{path} cannot be written: {error.strerror}") from None
+
+
+@contextmanager
 def replacing(path: Path, overwrite: bool) -> Iterator[pathlib.Path]:
     """A scratch file that becomes `path` only if the block ends well."""
     target = check_writable(path, overwrite)
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as scratch:
-        draft = pathlib.Path(scratch, target.name)
+    with _scratch(target.parent, path) as scratch:
+        draft = scratch / target.name
         yield draft
         draft.replace(target)
 
@@ -51,10 +65,10 @@ def filling(path: Path, overwrite: bool) -> Iterator[pathlib.Path]:
     if target.exists() and not target.is_dir():
         raise NotADirectoryError(f"{path} is a file, not a folder")
     nearest = next(folder for folder in (target, *target.parents) if folder.is_dir())
-    with tempfile.TemporaryDirectory(dir=nearest, prefix=".partial-") as scratch:
-        yield pathlib.Path(scratch)
+    with _scratch(nearest, path) as scratch:
+        yield scratch
         target.mkdir(parents=True, exist_ok=True)
-        drafts = sorted(pathlib.Path(scratch).iterdir())
+        drafts = sorted(scratch.iterdir())
         for draft in drafts:
             check_writable(os.fspath(pathlib.Path(path, draft.name)), overwrite)
         for draft in drafts:

@@ -54,3 +54,14 @@ def test_a_failure_leaves_the_old_file_and_nothing_else():
     with pytest.raises(KeyError):
         fail(filling("new/folder", overwrite=True), "b")
     assert [(p.name, p.read_text()) for p in pathlib.Path().iterdir()] == [("a", "old")]
+
+
+@pytest.mark.parametrize("context", [replacing, filling])
+def test_an_unwritable_folder_is_reported_under_the_users_name(context, monkeypatch):
+    def refuse(path, mode=0):  # a test may run as root, whom no mode stops
+        raise PermissionError(13, "Permission denied", path)
+
+    monkeypatch.setattr("os.mkdir", refuse)
+    message = "^out cannot be written: Permission denied$"
+    with pytest.raises(PermissionError, match=message), context("out", overwrite=False):
+        pass
