@@ -1,7 +1,11 @@
 """Keep every test and doctest off the network, and out of the user's files."""
 
+import atexit
 import os
 import pathlib
+import shutil
+import site
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -18,6 +22,18 @@ settings.load_profile("quick")
 
 if folder := os.environ.get("ASTRO_FRWFREE_DATA"):  # tests run in other folders
     os.environ["ASTRO_FRWFREE_DATA"] = str(pathlib.Path(folder).expanduser().resolve())
+# astropy 7.0.0 heeds none of the variables that move its cache, so the home folder moves.
+os.environ.setdefault("PYTHONUSERBASE", site.getuserbase())
+os.environ["HOME"] = os.environ["USERPROFILE"] = tempfile.mkdtemp()
+atexit.register(shutil.rmtree, os.environ["HOME"], ignore_errors=True)
+for variable in (
+    "XDG_CACHE_HOME",
+    "XDG_CONFIG_HOME",
+    "ASTROPY_CACHE_DIR",
+    "ASTROPY_CONFIG_DIR",
+    "MPLCONFIGDIR",
+):
+    os.environ.pop(variable, None)
 # Nothing listens here, so a download that a test did not set up fails at once.
 os.environ["ASTRO_FRWFREE_MIRROR"] = "http://127.0.0.1:9"
 os.environ["MPLBACKEND"] = "Agg"

@@ -1,12 +1,16 @@
 """Find a published file: in the user's folder, in astropy's cache, or on the web."""
 
+import atexit
 import hashlib
 import http.client
 import os
 import pathlib
+import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
-from urllib.error import HTTPError
+from urllib.error import HTTPError, URLError
 from urllib.parse import quote
 
 from astropy.utils import data as cache
@@ -16,6 +20,27 @@ from .errors import DataWarning, MissingDataError, warn
 FOLDER_VARIABLE = "ASTRO_FRWFREE_DATA"
 MIRROR_VARIABLE = "ASTRO_FRWFREE_MIRROR"
 _HOST = "https://raw.githubusercontent.com"
+
+# Downloads that astropy's cache could not take.
+_SPARES: dict["File", pathlib.Path] = {}
+
+
+@contextmanager
+def _trying_the_cache() -> Iterator[None]:
+    """The cache may not be made yet, or be unusable. The caller does without it."""
+    with (
+        warnings.catch_warnings(action="ignore", category=cache.CacheMissingWarning),
+        suppress(OSError, RuntimeError),  # the latter where there is no home folder
+    ):
+        yield
+
+
+def _cause(error: BaseException) -> str:
+    """The innermost reason, without the addresses that astropy wraps it in."""
+    while isinstance(inner := getattr(error, "reason", None), BaseException):
+        error = inner
+    text = str(getattr(error, "reason", error) if type(error) is URLError else error)
+    return " ".join(re.sub(r"\.? requested URL: \S+", "", text).split())
 
 
 class File(NamedTuple):
@@ -40,11 +65,7 @@ class File(NamedTuple):
         return path if root and path.is_file() else None
 
     def at_hand(self) -> bool:
-        # astropy warns when it has not yet made its cache, which is no fault here.
-        with warnings.catch_warnings(
-            action="ignore", category=cache.CacheMissingWarning
-        ):
-            return self.local() is not None or bool(cache.is_url_in_cache(self.url()))
+        return self.local() is not None or self._stored() is not None
 
     def matches(self, path: pathlib.Path) -> bool:
         prefix = b"blob %d\0" % path.stat().st_size
@@ -64,16 +85,22 @@ class File(NamedTuple):
                     DataWarning,
                 )
             return path, published
-        if self.at_hand() and not self.matches(self._cached()):
-            cache.clear_download_cache(self.url())
-        if not self.at_hand():
-            self._download()
-        return self._cached(), True
+        if (path := self._stored()) is None or not self.matches(path):
+            path = self._download()
+        return path, True
 
-    def _cached(self) -> pathlib.Path:
-        return pathlib.Path(cache.download_file(self.url(), cache=True, sources=[]))
+    def _stored(self) -> pathlib.Path | None:
+        """The copy that an earlier download left."""
+        if (spare := _SPARES.get(self)) is not None and spare.is_file():
+            return spare
+        with _trying_the_cache():
+            if cache.is_url_in_cache(self.url()):
+                return pathlib.Path(
+                    cache.download_file(self.url(), cache=True, sources=[])
+                )
+        return None
 
-    def _download(self) -> None:
+    def _download(self) -> pathlib.Path:
         """Download beside the cache, which then takes only a verified file."""
         source = self.url(os.environ.get(MIRROR_VARIABLE) or _HOST)
         try:
@@ -81,13 +108,24 @@ class File(NamedTuple):
         except (OSError, ValueError, http.client.HTTPException) as error:
             if isinstance(error, HTTPError):  # it holds the connection open
                 error.close()
-            raise self._missing(" ".join(str(error).split())[:120]) from error
-        try:
-            if not self.matches(path):
-                raise self._missing("what arrived has the wrong hash")
-            cache.import_file_to_cache(self.url(), os.fspath(path))
-        finally:
+            raise self._missing(_cause(error)) from error
+        if not self.matches(path):
             path.unlink()
+            raise self._missing("what arrived has the wrong hash")
+        with _trying_the_cache():
+            cache.import_file_to_cache(self.url(), os.fspath(path), replace=True)
+        if (stored := self._stored()) is not None and self.matches(stored):
+            path.unlink()
+            return stored
+        warn(
+            f"astropy's cache cannot be written, so {self.name} is kept only until Python "
+            f"exits. To keep it, fill a folder with datasets.download and name it in "
+            f"${FOLDER_VARIABLE}",
+            cache.CacheMissingWarning,
+        )
+        atexit.register(path.unlink, missing_ok=True)
+        _SPARES[self] = path
+        return path
 
     def _missing(self, cause: str) -> MissingDataError:
         root = os.environ.get(FOLDER_VARIABLE)

@@ -14,7 +14,7 @@ from ._download import File
 from ._typing import Path
 from .bao import BAOSample
 from .covariance import LowRankCovariance
-from .errors import DataError
+from .errors import DataError, DataWarning, MissingDataError, warn
 from .io import supernovae
 from .io.matrices import read_matrix
 from .io.output import replacing
@@ -75,6 +75,8 @@ class _Release:
     z_min: float | None = None
     #: Where the statistical errors are a matrix too.
     statistical: File | None = None
+    #: Whether the table has errors for plots, which stand in for that with a warning.
+    plot_errors: bool = False
     separable: bool = True
     #: The same data in other published forms, which only `download` fetches.
     others: tuple[File, ...] = ()
@@ -109,6 +111,10 @@ _RELEASES = {
         ),
         "total",
         z_min=0.01,
+        statistical=_plus(
+            "Pantheon+SH0ES_STATONLY.cov", "bd0fef3f25150a3aee5100b3f35c895cbdf63235"
+        ),
+        plot_errors=True,
     ),
     "des-sn5yr": _Release(
         "DES Collaboration 2024, ApJL 973, L14",
@@ -246,14 +252,22 @@ def load(
         raise DataError("a cut in redshift applies to supernovae only")
 
     files = release.files(statistical_only)
-    paths, published = zip(*(file.fetch() for file in files), strict=True)
+    fetched = [files[0].fetch()]
+    try:
+        fetched += [file.fetch() for file in files[1:]]
+    except MissingDataError as error:
+        if not (statistical_only and release.plot_errors):
+            raise
+        warn(f"errors that are for plots only are used, since {error}", DataWarning)
+        files = files[:1]
+    paths, published = zip(*fetched, strict=True)
     sample: SupernovaSample | BAOSample
     if release.rule == "bao":
         sample = BAOSample.read(*paths)
     else:
         z_min = release.z_min if z_min is None else z_min
         sample = _read_supernovae(release.rule, paths, z_min, z_max)
-        if statistical_only and release.statistical:
+        if statistical_only and paths[1:]:
             sample.provenance["covariance"] = f"statistical only, from {paths[1]}"
 
     # A path on this computer, or into the cache, would tell a reader nothing.

@@ -9,13 +9,14 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pytest
-from astropy.utils.data import get_cached_urls
+from astropy.utils.data import CacheMissingWarning, get_cached_urls
 from numpy.testing import assert_allclose
 
 from astro_frwfree import DataError, DataWarning, MissingDataError, datasets
 
 TABLE = b"zHD m_b_corr m_b_corr_err_DIAG\n0.005 12.1 0.5\n0.1 19.0 0.2\n0.5 23.0 0.2\n"
 MATRIX = b"3\n0.2\n0\n0\n0\n0.02\n0.01\n0\n0.01\n0.03\n"
+STATISTICAL = b"3\n0.1\n0\n0\n0\n0.01\n0\n0\n0\n0.0225\n"
 FOLDER = (
     "/PantheonPlusSH0ES/DataRelease/c447f0fea703fcd0fff57de5000947b5ca81286b/"
     "Pantheon%2B_Data/4_DISTANCES_AND_COVAR/"
@@ -24,16 +25,18 @@ TABLE_URL, MATRIX_URL = (
     FOLDER + "Pantheon%2BSH0ES.dat",
     FOLDER + "Pantheon%2BSH0ES_STAT%2BSYS.cov",
 )
+STATISTICAL_URL = FOLDER + "Pantheon%2BSH0ES_STATONLY.cov"
 
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
     """An empty download cache, and no folder of data."""
-    (tmp_path / "cache" / "astropy").mkdir(parents=True)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    for variable in ("ASTROPY_CACHE_DIR", "ASTRO_FRWFREE_DATA"):
-        monkeypatch.delenv(variable, raising=False)
-    return tmp_path / "cache"
+    (home := tmp_path / "home").mkdir()
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(home))
+    monkeypatch.delenv("ASTRO_FRWFREE_DATA", raising=False)
+    monkeypatch.setattr("astro_frwfree._download._SPARES", {})
+    return home
 
 
 @pytest.fixture
@@ -66,11 +69,12 @@ def server(monkeypatch):
         release,
         table=pinned(release.table, TABLE),
         matrix=pinned(release.matrix, MATRIX),
+        statistical=pinned(release.statistical, STATISTICAL),
     )
     monkeypatch.setitem(datasets._RELEASES, "pantheon-plus", small)
     with HTTPServer(("127.0.0.1", 0), Handler) as httpd:
         httpd.files, httpd.requests, httpd.missing = (
-            {TABLE_URL: TABLE, MATRIX_URL: MATRIX},
+            {TABLE_URL: TABLE, MATRIX_URL: MATRIX, STATISTICAL_URL: STATISTICAL},
             [],
             0,
         )
@@ -127,16 +131,39 @@ def test_statistical_errors_are_never_a_fallback(server):
         MissingDataError, match=r"STAT\+SYS.cov could not be downloaded"
     ):
         datasets.load("pantheon-plus")
+    sample = datasets.load("pantheon-plus", statistical_only=True)
+    assert_allclose(sample.mag_err, [0.1, 0.15])
+    assert sample.provenance["covariance"].endswith("from Pantheon+SH0ES_STATONLY.cov")
     assert at_hand("pantheon-plus") == "statistical only"
-    with pytest.warns(DataWarning, match="for plots only"):
-        assert_allclose(
-            datasets.load("pantheon-plus", statistical_only=True).mag_err, 0.2
-        )
+
+
+def test_errors_for_plots_stand_in_only_with_a_warning(server):
+    del server.files[STATISTICAL_URL]
+    with pytest.warns(DataWarning, match="for plots only") as caught:
+        sample = datasets.load("pantheon-plus", statistical_only=True)
+    assert_allclose(sample.mag_err, 0.2)
+    assert "STATONLY.cov could not be downloaded (HTTP Error 404" in str(
+        caught[0].message
+    )
+
+
+def test_downloads_work_without_a_cache(server, cache, monkeypatch):
+    (cache / "file").touch()
+    monkeypatch.setenv("HOME", str(cache / "file"))
+    with pytest.warns(CacheMissingWarning, match="kept only until"):
+        assert len(datasets.load("pantheon-plus")) == 2
+    assert len(datasets.load("pantheon-plus")) == 2
+    assert server.requests == [TABLE_URL, MATRIX_URL]
+
+
+def test_the_cache_is_not_the_users(server, cache):
+    datasets.load("pantheon-plus")
+    assert {path.read_bytes() for path in cache.rglob("contents")} == {TABLE, MATRIX}
 
 
 def test_the_folder_comes_first(server, monkeypatch):
     datasets.download("folder", "pantheon-plus")
-    assert len(get_cached_urls()) == 2
+    assert len(get_cached_urls()) == 3
     monkeypatch.setenv("ASTRO_FRWFREE_DATA", "folder")
     pathlib.Path("folder/pantheon-plus/Pantheon+SH0ES.dat").write_bytes(
         TABLE.replace(b"23.0", b"24.0")
@@ -149,7 +176,8 @@ def test_the_folder_comes_first(server, monkeypatch):
 
 def test_no_network():
     with pytest.raises(
-        ValueError, match=r"lcparam_full_long_zhel\.txt.* ASTRO_FRWFREE_DATA=FOLDER"
+        ValueError,
+        match=r"zhel\.txt could not.*refused\)\. Save.* ASTRO_FRWFREE_DATA=FOLDER",
     ):
         datasets.load("pantheon")
 
