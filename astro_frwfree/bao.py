@@ -1,12 +1,15 @@
 """Samples of baryon acoustic oscillations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import block_diag
 
+from ._matching import flat_lcdm_distance
 from ._typing import Array, Path, Values
 from .covariance import Covariance, as_covariance, frozen_array, require
 from .errors import DataError
@@ -58,6 +61,8 @@ class BAOSample:
     kind: NDArray[np.str_]
     covariance: Covariance
     provenance: dict[str, str]
+    #: The independent surveys, if this sample was joined from several.
+    surveys: tuple["BAOSample", ...] = ()
 
     def __init__(
         self,
@@ -95,6 +100,45 @@ class BAOSample:
     def __repr__(self) -> str:
         span = f"z from {self.z.min():g} to {self.z.max():g}"
         return f"<BAOSample: {len(self)} measurements, {span}>"
+
+    @classmethod
+    def joined(cls, surveys: Sequence[Self]) -> Self:
+        """Independent surveys as one sample."""
+        if len(surveys) == 1:
+            return surveys[0]
+        points = [set(zip(s.z, s.kind, s.value, strict=True)) for s in surveys]
+        for (i, first), (j, second) in combinations(enumerate(points, start=1), 2):
+            if shared := first & second:
+                raise DataError(
+                    f"BAO surveys {i} and {j} share the measurement at z = "
+                    f"{min(shared)[0]:g}, which would count twice"
+                )
+        sample = cls(
+            np.concatenate([s.z for s in surveys]),
+            np.concatenate([s.value for s in surveys]),
+            np.concatenate([s.kind for s in surveys]),
+            block_diag(*(np.asarray(s.covariance) for s in surveys)),
+        )
+        sample.__dict__["surveys"] = tuple(surveys)
+        return sample
+
+    def doubts(self) -> Iterator[str]:
+        """Signs that the values or the matrix are not what they are taken for."""
+        Om0 = 0.3  # any universe is within a factor of three of this one
+        inv_e = (Om0 * (1 + self.z) ** 3 + 1 - Om0) ** -0.5
+        usual = 30 * self.combine(flat_lcdm_distance(self.z, Om0), inv_e)
+        if (off := np.abs(np.log(self.value / usual))).max() > np.log(3):
+            i = off.argmax()
+            yield (
+                f"{self.kind[i]} / r_d at z = {self.z[i]:g} is {self.value[i]:g}, where about "
+                f"{usual[i]:.2g} is usual. If it is scaled by a fiducial r_d, or is H r_d or "
+                "a reciprocal, convert it and its errors"
+            )
+        variances = self.covariance.diagonal()
+        if len(self) > 1 and np.allclose(variances, 1):
+            yield "its variances are all 1: is the matrix a correlation matrix?"
+        elif (error := np.median(np.sqrt(variances) / self.value)) > 0.12:
+            yield f"its errors are typically {error:.0%}: is the matrix an inverse?"
 
     @property
     def powers(self) -> Array:

@@ -22,7 +22,7 @@ def coverage(
     truth: FLRW,
     sample: SupernovaSample | BAOSample | None,
     *,
-    bao: BAOSample | None = None,
+    bao: BAOSample | Sequence[BAOSample] | None = None,
     basis: str = "eds",
     n_basis: int | None = None,
     method: str = "magnitude",

@@ -1,18 +1,22 @@
 """`reconstruct`: from samples to a `Reconstruction`."""
 
-import numpy as np
+from collections.abc import Sequence
 
+from . import simulation
+from ._goodness import judge
 from .bao import BAOSample
 from .basis import MAX_FUNCTIONS, MIN_FUNCTIONS
 from .errors import DataWarning, FitError, warn
 from .estimators import Problem
-from .reconstruction import Reconstruction
+from .reconstruction import Reconstruction, named
 from .samples import SupernovaSample
-from .selection import compare_bases
+from .selection import Truncation, compare_bases
 
 __all__ = ["reconstruct"]
 
-_ABSURD_CHI2 = 10  # per degree of freedom
+_TOO_SHORT = (
+    2  # the bias, in errors, at which a 68% band holds the truth one time in six
+)
 
 
 def reconstruct(
@@ -20,7 +24,7 @@ def reconstruct(
     basis: str = "eds",
     n_basis: int | str | None = None,
     method: str = "magnitude",
-    bao: BAOSample | None = None,
+    bao: BAOSample | Sequence[BAOSample] | None = None,
     *,
     Ok0: float | str = 0.0,
 ) -> Reconstruction:
@@ -42,7 +46,8 @@ def reconstruct(
         one function on ``D_L(0) = 0``. ``"wagner19"`` reproduces the paper, and its
         bands are too narrow.
     bao
-        BAO measurements to fit as well, with the sound horizon free.
+        BAO measurements to fit as well, with the sound horizon free: one sample, or a
+        list of independent surveys.
     Ok0
         The curvature, or ``"free"`` to measure it with BAO.
 
@@ -70,20 +75,23 @@ def reconstruct(
             )
         n_basis = int(table["n_basis"][table["recommended"]][0])
     fit = problem.fit(basis, n_basis)
-    if fit.reduced_chi2 > _ABSURD_CHI2:
-        warn(
-            f"the reduced chi-square is {fit.reduced_chi2:.4g}, so this fit and its bands mean "
-            f"little: check the data and their errors, or raise n_basis{_worst(fit)}",
-            DataWarning,
-        )
+    for name, data in named(fit.sample, fit.bao).items():
+        judge(name, data, fit.chi2_by_probe[name], fit.n_free, fit.residuals_of(data))
+    _check_length(problem, fit)
     return fit
 
 
-def _worst(fit: Reconstruction) -> str:
-    """Where to look first."""
-    if fit.sample is None or fit.method != "magnitude":
-        return ""
-    pulls = np.abs(fit.residuals) / fit.sample.mag_err
-    row = int(pulls.argmax())
-    where = f"index {row}, z = {fit.sample.z[row]:g}"
-    return f". The supernova at {where}, is {pulls[row]:.0f} sigma off"
+def _check_length(problem: Problem, fit: Reconstruction) -> None:
+    """Warn if the series is too short for the data, which chi-square does not show."""
+    try:
+        reference = simulation.evolving(fit.z_max, problem.Ok0 or 0.0)
+        _, _, ratio = Truncation(problem, reference)(fit)
+    except ValueError:  # no reference has this curvature, or this series holds none
+        return
+    if ratio > _TOO_SHORT:
+        warn(
+            f"these data are too precise for {fit.n_basis} functions: on a mock with evolving "
+            f"dark energy the fit is off by {min(ratio, 1000):.0f} times its error, which the "
+            "bands leave out. Raise n_basis",
+            DataWarning,
+        )

@@ -7,13 +7,15 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from . import _checks
+from ._goodness import judge
 from ._matching import flat_lcdm_distance
 from ._typing import Array, Seed
 from .bands import Band
 from .bao import BAOSample
-from .errors import FitError
+from .errors import FitError, MonteCarloWarning, warn
 from .estimators import Problem
 from .estimators.linear import r_factor
+from .reconstruction import named
 from .samples import SupernovaSample
 
 __all__ = ["LambdaCDMFit", "fit_lcdm"]
@@ -75,6 +77,15 @@ class _Profile:
         scale = 1 if self.additive else model @ self.observed / (model @ model)
         return float(np.sum((self.observed - scale * model) ** 2))
 
+    def residuals(self, Om0: float) -> Array | None:
+        """Observed minus fitted values, where the fit is to the values as they are."""
+        model = self.model(Om0)
+        if isinstance(self.data, BAOSample):
+            white = self.whiten(model[:, np.newaxis])[:, 0]
+            return self.data.value - model * (white @ self.observed / (white @ white))
+        residuals = self.data.mag - model
+        return residuals - np.median(residuals) if self.additive else None
+
     def refits(self, grid: Array, n_draws: int, rng: Seed) -> Array:
         """The best Om0 for each redrawing of the data.
 
@@ -130,6 +141,21 @@ def fit_lcdm(
     grid = np.linspace(
         max(Om0 - reach, _OM0_RANGE[0]), min(Om0 + reach, _OM0_RANGE[1]), 65
     )
-    refits = profile.refits(grid, n_draws, rng)[np.newaxis]
-    spread = Band(Om0, refits, n_draws=n_draws, name="Om0")
+    refits = profile.refits(grid, n_draws, rng)
+    judge(
+        next(iter(named(problem.sample, problem.bao))),
+        sample,
+        chi2,
+        2,
+        profile.residuals(Om0),
+    )
+    if (
+        held := np.mean((refits < grid[0] + 1e-9) | (refits > grid[-1] - 1e-9))
+    ) > 0.005:
+        warn(
+            f"{held:.0%} of the draws are held at a bound, Om0 = {grid[0]:.3g} or "
+            f"{grid[-1]:.3g}: these data hardly measure Om0, and its band is too narrow",
+            MonteCarloWarning,
+        )
+    spread = Band(Om0, refits[np.newaxis], n_draws=n_draws, name="Om0")
     return LambdaCDMFit(Om0, spread, chi2, chi2 / (len(sample) - 2))

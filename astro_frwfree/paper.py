@@ -17,6 +17,7 @@ from .bands import Band
 from .basis import BASES
 from .cosmology import DataDrivenFLRW
 from .errors import FitError, warn
+from .estimators import Problem
 from .figures import Panel, panels
 from .fitting import reconstruct
 from .reconstruction import Reconstruction
@@ -78,9 +79,9 @@ class Paper:
     def _try(
         self, sample: SupernovaSample, basis: str, n: int | None
     ) -> DataDrivenFLRW | None:
-        """A fit that may fail without spoiling its figure."""
+        """A fit that may fail without spoiling its figure, which shows its truncation."""
         try:
-            return self._scaled(reconstruct(sample, basis, n, self.method))
+            return self._scaled(Problem.of(sample, None, self.method).fit(basis, n))
         except FitError as error:
             warn(f"a curve for the {basis} basis is left out: {error}", UserWarning)
             return None

@@ -23,6 +23,16 @@ __all__ = ["Reconstruction"]
 DEFAULT_H0 = 67.74  # Planck 2015, as in the paper
 
 
+def named(
+    sample: SupernovaSample | None, bao: BAOSample | None
+) -> dict[str, SupernovaSample | BAOSample]:
+    """The independent parts of the data, under their names in ``chi2_by_probe``."""
+    parts: dict[str, Any] = {"supernovae": sample, "bao": bao}
+    if bao is not None and bao.surveys:
+        parts |= {"bao": None} | {f"bao {i}": s for i, s in enumerate(bao.surveys, 1)}
+    return {name: part for name, part in parts.items() if part is not None}
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Reconstruction:
     """A fitted distance-redshift relation without a scale, from `reconstruct`.
@@ -47,7 +57,7 @@ class Reconstruction:
     coefficients: Array
     #: Independent one-sigma shifts, one a row, of the coefficients and then ``Ok0``.
     modes: Array
-    #: The chi-square of ``"supernovae"`` and of ``"bao"``.
+    #: The chi-square of ``"supernovae"`` and of ``"bao"``, or of ``"bao 1"`` and so on.
     chi2_by_probe: dict[str, float]
     #: The number of fitted parameters.
     n_free: int
@@ -126,6 +136,18 @@ class Reconstruction:
         z_hel = sample.z if self.method == "wagner19" else sample.z_hel
         shift = 5 * np.log10((1 + z_hel) / (1 + sample.z))
         return np.asarray(sample.mag - self.magnitude(sample.z) - shift)
+
+    def residuals_of(self, data: SupernovaSample | BAOSample) -> Array | None:
+        """Observed minus fitted values of one probe, where the fit defines them."""
+        if isinstance(data, SupernovaSample):
+            try:
+                return self.residuals
+            except FitError:  # the paper's estimator can leave a distance negative
+                return None
+        assert self.H0_rd is not None
+        series = self._series()
+        model = data.combine(series.transverse(data.z), series.inv_efunc(data.z))
+        return np.asarray(data.value - model * SPEED_OF_LIGHT / self.H0_rd.value)
 
     def binned_residuals(self, n_bins: int = 25) -> tuple[Array, Array, Array]:
         """Redshifts, residuals and their errors, in bins of equal width in log z.
@@ -297,14 +319,13 @@ class Reconstruction:
             "chi2": self.chi2,
             "dof": self.dof,
         }
-        for probe, data in (("supernovae", self.sample), ("bao", self.bao)):
-            if data is not None:
-                meta[probe] = {
-                    **data.provenance,
-                    "n": len(data),
-                    "chi2": self.chi2_by_probe[probe],
-                }
+        for probe, data in named(self.sample, self.bao).items():
+            meta[probe] = {
+                **data.provenance,
+                "n": len(data),
+                "chi2": self.chi2_by_probe[probe],
+            }
         if self.H0_rd is not None and self.H0_rd_err is not None:
-            meta["bao"]["H0_rd_km_s"] = float(self.H0_rd.value)
+            meta.setdefault("bao", {})["H0_rd_km_s"] = float(self.H0_rd.value)
             meta["bao"]["H0_rd_err_km_s"] = float(self.H0_rd_err.value)
         return meta

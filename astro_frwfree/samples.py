@@ -1,7 +1,7 @@
 """Supernova samples, validated once and then immutable."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -160,6 +160,14 @@ class SupernovaSample:
     def mag_err(self) -> Array:
         """The total error of each magnitude, for plots."""
         return np.sqrt(self.covariance.diagonal())
+
+    def doubts(self) -> Iterator[str]:
+        """Signs that the errors are not what they are taken for."""
+        if (error := np.median(self.mag_err)) >= 1:
+            yield (
+                f"its errors are typically {error:.3g} mag: is the covariance an inverse, a "
+                "correlation matrix, or in mmag²?"
+            )
 
     def cut(self, z_min: float | None = None, z_max: float | None = None) -> Self:
         """The supernovae with ``z_min < z <= z_max``.

@@ -1,6 +1,6 @@
 """Choose a basis and its number of functions (sections 3.4 and 4.2 of the paper)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ def compare_bases(
     bases: Iterable[str] = tuple(BASES),
     n_basis: Iterable[int] = range(2, 7),
     method: str = "magnitude",
-    bao: BAOSample | None = None,
+    bao: BAOSample | Sequence[BAOSample] | None = None,
     Ok0: float | str = 0.0,
     reference: FLRW | None = None,
 ) -> QTable:
@@ -84,16 +84,8 @@ def compare_bases(
             if problem.Ok0
             else flat
         )
-    mock = problem.with_data(
-        problem.sample and simulation.mock(reference, problem.sample, noise=False),
-        problem.bao and simulation.mock(reference, problem.bao, noise=False),
-        reweight=False,  # the paper fits its mock with the data's converted covariance
-    )
+    truncation = Truncation(problem, reference)
     z_max = problem.redshifts[-1]
-    # The paper scales by H at the lowest redshift, where E then has no error to judge.
-    z_scale = float(problem.redshifts[0]) if method == "wagner19" else 0.0
-    curves = Curves(np.linspace(z_scale, z_max, 51)[1:], None, z_max, z_scale)
-    truth = curves.of_cosmology(reference)
 
     rows: list[dict[str, Any]] = []
     failure = FitError("there is no basis to compare")
@@ -101,14 +93,11 @@ def compare_bases(
     for basis in [bases] if isinstance(bases, str) else bases:
         for n in numbers:
             try:
-                fit, exact = problem.fit(basis, n), mock.fit(basis, n)
+                fit = problem.fit(basis, n)
+                inaccuracy, imprecision, ratio = truncation(fit)
             except FitError as error:
                 failure = error
                 continue
-            imprecision = _imprecision(fit, curves)
-            inaccuracy = np.abs(truth / curves.of_series(exact._series()) - 1)
-            # Two functions can fix the shape altogether, and then have no imprecision.
-            ratio = float(np.max(inaccuracy / np.maximum(imprecision, 1e-6)))
             rows.append(
                 {
                     "basis": basis,
@@ -141,6 +130,31 @@ def compare_bases(
             column = [v[k] if k < len(v) else np.nan for v in values]
             table[f"{prefix}{k}"] = np.ma.masked_invalid(column)
     return table
+
+
+class Truncation:
+    """What the shortness of a series costs on these data, in a reference universe."""
+
+    def __init__(self, problem: Problem, reference: FLRW) -> None:
+        self._mock = problem.with_data(
+            problem.sample and simulation.mock(reference, problem.sample, noise=False),
+            problem.bao and simulation.mock(reference, problem.bao, noise=False),
+            reweight=False,  # the paper fits its mock with the data's converted covariance
+        )
+        z_max = problem.redshifts[-1]
+        # The paper scales by H at the lowest redshift, where E then has no error to judge.
+        z_scale = float(problem.redshifts[0]) if problem.method == "wagner19" else 0.0
+        self._curves = Curves(np.linspace(z_scale, z_max, 51)[1:], None, z_max, z_scale)
+        self._truth = self._curves.of_cosmology(reference)
+
+    def __call__(self, fit: Reconstruction) -> tuple[Array, Array, float]:
+        """A fit's inaccuracy and imprecision along the curves, and their largest ratio."""
+        exact = self._mock.fit(fit.basis, fit.n_basis)
+        imprecision = _imprecision(fit, self._curves)
+        inaccuracy = np.abs(self._truth / self._curves.of_series(exact._series()) - 1)
+        # Two functions can fix the shape altogether, and then have no imprecision.
+        ratio = float(np.max(inaccuracy / np.maximum(imprecision, 1e-6)))
+        return inaccuracy, imprecision, ratio
 
 
 def _imprecision(fit: Reconstruction, curves: Curves) -> Array:

@@ -81,6 +81,19 @@ def test_fit_files_with_bao(run, survey, bao_survey):
         assert part in out
 
 
+def test_every_bao_survey_is_fitted(run, survey, bao_survey):
+    survey.write("sn.ecsv")
+    for name, rows in (("a", np.s_[:5]), ("b", np.s_[5:])):
+        table = [bao_survey.z[rows], bao_survey.value[rows], bao_survey.kind[rows]]
+        np.savetxt(name, np.transpose(table), "%s")
+        np.savetxt(f"{name}_cov", np.asarray(bao_survey.covariance)[rows, rows])
+    out = run("fit sn.ecsv --bao a a_cov --bao b b_cov").out
+    for part in ("bao 1: 5 measurements", "bao 2: 8 measurements", "sn + a + b"):
+        assert part in out
+    assert "a table of BAO" in run("fit a -o a.ecsv", 1).err
+    assert "'b' is neither" in run("select sn.ecsv --bao a a_cov b", 1).err
+
+
 def test_lens_and_distances(run):
     band = confidence.band(
         Pantheon18.clone(H0=73), "time_delay_distance", 0.5, 1.5, rng=0
@@ -157,6 +170,9 @@ def test_select_calibrate_datasets_and_paper(run):
         ("fit junk.txt -o junk.txt", "exists already"),
         ("fit junk.txt -o no/folder.ecsv", "folder does not exist"),
         ("fit pantheon --covariance junk.txt", "need a table"),
+        ("fit junk.txt --covariance a --covariance b", "only once"),
+        ("fit junk.txt --column z=a --column z=b", "both a and b"),
+        ("simulate --z-min 0", "need DATA"),
         ("fit junk.txt --H0 70 --M -19", "not allowed with"),
         ("fit union3 -o fit.fits", "end it in .ecsv"),
         ("distances 1 -o d.xlsx", "a table is written as"),

@@ -70,6 +70,11 @@ TABLE_3 = [
 ]
 
 
+# The table goes down to series that are too short, on purpose.
+SHORT = pytest.mark.filterwarnings("ignore:.*(too precise|mean little)")
+
+
+@SHORT
 @pytest.mark.parametrize(("basis", "reduced_chi2", "coefficients", "errors"), TABLE_3)
 def test_table_3(pantheon_2018, basis, reduced_chi2, coefficients, errors):
     if (basis, len(coefficients)) == ("eds", 3):
@@ -80,6 +85,7 @@ def test_table_3(pantheon_2018, basis, reduced_chi2, coefficients, errors):
     assert_allclose(fit.errors * 1e4, errors, rtol=0.1)
 
 
+@SHORT
 def test_basis_4_as_the_paper_states_it(pantheon_2018):
     fits = [reconstruct(pantheon_2018, "modified", n, "wagner19") for n in (2, 3, 4)]
     assert_allclose(

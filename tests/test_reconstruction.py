@@ -21,6 +21,7 @@ from astro_frwfree import (
 METHODS = ["magnitude", "wagner19"]
 Z = np.array([0.01, 0.3, 1.0, 2.2])
 HUBBLE = 299792.458 / 70
+SHORT = pytest.mark.filterwarnings("ignore:these data are too precise")
 
 
 def exact(distance, like):
@@ -39,6 +40,7 @@ def small():
     ("basis", "n"),
     [("eds", n) for n in range(2, 11)] + [("combined", 4), ("combined", 8)],
 )
+@SHORT
 def test_einstein_de_sitter_is_recovered(small, basis, n, method):
     sample = exact(lambda z: 2 - 2 / np.sqrt(1 + z), small)
     cosmo = reconstruct(sample, basis, n, method).to_cosmology(M=-19.3)
@@ -52,6 +54,7 @@ def test_einstein_de_sitter_is_recovered(small, basis, n, method):
 @pytest.mark.parametrize(
     ("basis", "n"), [("lambda", 2), ("lambda", 10), ("combined", 3)]
 )
+@SHORT
 def test_de_sitter_is_recovered(small, basis, n, method):
     cosmo = reconstruct(exact(lambda z: z, small), basis, n, method).to_cosmology()
     assert_allclose(cosmo.efunc(Z), 1, rtol=1e-8)
@@ -196,7 +199,11 @@ def test_each_scale_is_held_fixed_in_the_bands(survey):
 def test_binned_residuals_show_an_offset(lcdm):
     mock = simulation.pantheon_like(lcdm, noise=False)
     bump = 0.1 * ((mock.z > 0.1675) & (mock.z < 0.208))  # one whole bin
-    fit = reconstruct(SupernovaSample(mock.z, mock.mag + bump, mock.covariance))
+    fit = reconstruct(
+        SupernovaSample(
+            mock.z, mock.mag + bump, mock.covariance, provenance=mock.provenance
+        )
+    )
     z, residual, error = fit.binned_residuals()
     peak = residual.argmax()
     assert 0.1675 < z[peak] < 0.208

@@ -5,7 +5,7 @@ import pathlib
 from .. import datasets, realizations, selection
 from ..fitting import reconstruct
 from ..io.output import filling, replacing
-from ..reconstruction import Reconstruction
+from ..reconstruction import Reconstruction, named
 from . import options
 from .options import Arguments, Commands
 
@@ -57,7 +57,8 @@ def run_fit(args: Arguments) -> None:
     if sample is not None:  # so that `report` can draw them without the data
         binned = (column.tolist() for column in fit.binned_residuals())
         meta["residuals"] = dict(zip(("z", "mag", "mag_err"), binned, strict=True))
-    names = [pathlib.Path(name).stem for name in (args.data, *(args.bao or [])[:1])]
+    files = [s.provenance.get("dataset") or s.provenance["table"] for s in bao]
+    names = dict.fromkeys(pathlib.Path(name).stem for name in (args.data, *files))
     name = " ".join((args.name or " + ".join(names)).split()).lstrip("#")
     cosmo = fit.to_cosmology(
         args.H0, H_z_min=args.H_z_min, M=args.M, name=name, meta=meta
@@ -70,14 +71,13 @@ def run_fit(args: Arguments) -> None:
 
 
 def _describe(fit: Reconstruction) -> None:
-    for probe, data in (("supernovae", fit.sample), ("bao", fit.bao)):
-        if data is not None:
-            print(
-                f"{probe}: {len(data)} measurements, chi2 = {fit.chi2_by_probe[probe]:.2f}"
-            )
-            for entry in ("simulated", "columns", "covariance", "cut", "citation"):
-                if entry in data.provenance:
-                    print(f"  {entry}: {data.provenance[entry]}")
+    for probe, data in named(fit.sample, fit.bao).items():
+        print(
+            f"{probe}: {len(data)} measurements, chi2 = {fit.chi2_by_probe[probe]:.2f}"
+        )
+        for entry in ("simulated", "columns", "covariance", "cut", "citation"):
+            if entry in data.provenance:
+                print(f"  {entry}: {data.provenance[entry]}")
     print(
         f"fit: {fit.n_basis} {fit.basis} functions, method {fit.method}, chi2 = {fit.chi2:.2f} "
         f"for {fit.dof} degrees of freedom (reduced: {fit.reduced_chi2:.4f})"

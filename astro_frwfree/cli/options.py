@@ -153,6 +153,24 @@ def band_options(args: Arguments) -> dict[str, Any]:
     return {"n_draws": args.n_draws, "rng": args.seed, "H0_err": args.H0_err}
 
 
+class _Once(argparse.Action):
+    """A flag whose second use would drop the first one's file."""
+
+    def __call__(self, parser: Parser, args: Arguments, value: Any, *_: Any) -> None:
+        if getattr(args, self.dest) not in (None, value):
+            raise argparse.ArgumentError(self, "it can be given only once")
+        setattr(args, self.dest, value)
+
+
+def columns(args: Arguments) -> dict[str, str]:
+    """The roles that ``--column`` assigns."""
+    named = dict(args.column)
+    for role, name in args.column:
+        if named[role] != name:
+            raise ValueError(f"--column names both {name} and {named[role]} as {role}")
+    return named
+
+
 def _assignment(text: str) -> tuple[str, str]:
     role, equals, name = text.partition("=")
     if not equals:
@@ -189,7 +207,9 @@ def add_data(
         help=f"a data set's name, or a table of supernovae{fallback}",
     )
     group = parser.add_argument_group("data")
-    group.add_argument("--covariance", metavar="FILE", help="the table's matrix")
+    group.add_argument(
+        "--covariance", action=_Once, metavar="FILE", help="the table's matrix"
+    )
     group.add_argument(
         "--covariance-kind", choices=KINDS, help="what that matrix holds"
     )
@@ -208,12 +228,13 @@ def add_data(
         group.add_argument(
             "--bao",
             nargs="+",
+            action="extend",
             metavar="BAO",
-            help="add desi-dr2, or a table and its matrix",
+            help="add desi-dr2, or a table and its matrix; repeat it for more surveys",
         )
 
 
-def samples(args: Arguments) -> tuple[SupernovaSample | None, BAOSample | None]:
+def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
     """The supernovae and the BAO that the arguments name."""
     choices = {
         "statistical_only": args.statistical_only,
@@ -229,7 +250,7 @@ def samples(args: Arguments) -> tuple[SupernovaSample | None, BAOSample | None]:
             args.data,
             args.covariance,
             covariance_kind=args.covariance_kind,
-            columns=dict(args.column),
+            columns=columns(args),
             **choices,
         )
     elif args.covariance or args.covariance_kind or args.column:
@@ -238,22 +259,25 @@ def samples(args: Arguments) -> tuple[SupernovaSample | None, BAOSample | None]:
         )
     elif args.data is not None:
         first = datasets.load(args.data, **choices)
-    elif any(choices.values()):
+    elif args.statistical_only or (args.z_min, args.z_max) != (None, None):
         raise ValueError("--statistical-only, --z-min and --z-max need DATA")
     else:
         first = simulation.pantheon_like(noise=False)
 
-    bao = None
-    if args.bao is not None:
-        if len(args.bao) == 2:
-            bao = BAOSample.read(*args.bao)
-        elif len(args.bao) == 1 and args.bao[0] in datasets.NAMES:
-            bao = datasets.load(args.bao[0])
-        if not isinstance(bao, BAOSample) or isinstance(first, BAOSample):
+    surveys, words = [], iter(args.bao or [])
+    for word in words:
+        if word in datasets.NAMES:
+            surveys.append(datasets.load(word))
+        else:
+            matrix = next(words, None)
+            surveys.append(matrix and BAOSample.read(word, matrix))
+        if not isinstance(surveys[-1], BAOSample):
             raise ValueError(
-                "--bao adds desi-dr2, or a table and its matrix, to supernovae"
+                f"--bao takes desi-dr2, or a table and its matrix, and {word!r} is neither"
             )
-    return (None, first) if isinstance(first, BAOSample) else (first, bao)
+    return (
+        (None, [first, *surveys]) if isinstance(first, BAOSample) else (first, surveys)
+    )
 
 
 def _or_word(convert: Callable[[str], Any], word: str) -> Callable[[str], Any]:

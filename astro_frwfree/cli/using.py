@@ -129,7 +129,7 @@ def run_lens(args: Arguments) -> None:
             "give the redshifts of a lens and its source, or one catalogue"
         )
     if is_catalogue:
-        catalogue, z_lens, z_source = read_catalogue(args.lens, dict(args.column))
+        catalogue, z_lens, z_source = read_catalogue(args.lens, options.columns(args))
         table = catalogue.to_table()
     else:
         z_lens, z_source = np.array([[float(args.lens)], [args.source]])

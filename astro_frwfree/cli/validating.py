@@ -33,7 +33,9 @@ def add_commands(commands: Commands) -> None:
     options.add_estimator(parser)
     options.add_basis(parser, auto=False)
     parser.add_argument("--free-Ok0", action="store_true", help="fit the curvature too")
-    parser.add_argument("--z", nargs="+", type=float, help="the redshifts to test")
+    parser.add_argument(
+        "--z", nargs="+", action="extend", type=float, help="the redshifts to test"
+    )
     parser.add_argument(
         "--n-mocks", type=int, default=2000, metavar="N", help="(default: 2000)"
     )

@@ -1,7 +1,9 @@
 """Check the data against an estimator, and fit them in a given basis."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -31,20 +33,23 @@ class Problem:
     def of(
         cls,
         sample: SupernovaSample | BAOSample | None,
-        bao: BAOSample | None,
+        bao: BAOSample | Sequence[BAOSample] | None,
         method: str,
         Ok0: float | str = 0.0,
     ) -> "Problem":
         """From the arguments of `reconstruct`."""
-        if isinstance(sample, BAOSample) and bao is None:
-            sample, bao = None, sample
-        if not isinstance(sample, SupernovaSample | None) or not isinstance(
-            bao, BAOSample | None
-        ):
+        surveys: Any = (
+            bao if isinstance(bao, list | tuple) else [bao] * (bao is not None)
+        )
+        if isinstance(sample, BAOSample):
+            sample, surveys = None, [sample, *surveys]
+        wrong = [s for s in surveys if not isinstance(s, BAOSample)]
+        if wrong or not isinstance(sample, SupernovaSample | None):
             raise DataError(
-                "give a SupernovaSample, and a BAOSample as bao=, not "
-                f"{type(sample).__name__} and {type(bao).__name__}"
+                "give a SupernovaSample, and one BAOSample or a list of them as bao=, "
+                f"not {type((wrong or [sample])[0]).__name__}"
             )
+        bao = BAOSample.joined(surveys) if surveys else None
         if sample is None and bao is None:
             raise DataError("there are no data: give supernovae, BAO or both")
         if _checks.choice(method, "method", METHODS) == "wagner19" and bao is not None:
@@ -52,11 +57,24 @@ class Problem:
         if not isinstance(Ok0, str):
             return cls(sample, bao, method, _checks.number(Ok0, "Ok0"))
         _checks.choice(Ok0, "Ok0, if no number,", ["free"])
-        if bao is None or not (
-            bao.powers[2].any() and (sample is not None or bao.powers[1].any())
-        ):
+        if bao is None:
             raise FitError(
                 "Ok0 can be free only with BAO, whose D_H beside D_M measures it"
+            )
+        if not bao.powers[2].any():
+            raise FitError(
+                "these BAO are all D_M, which like supernovae leaves Ok0 open: to measure "
+                "it they need D_H or D_V too"
+            )
+        if sample is None and len(set(bao.kind)) == 1:
+            raise FitError(
+                f"these BAO are all {bao.kind[0]}, which alone leaves Ok0 open: to measure "
+                "it they need D_M or supernovae beside them"
+            )
+        if len(bao) == 1:
+            raise FitError(
+                "one BAO measurement is spent on the sound horizon, and leaves Ok0 open: "
+                "to measure it takes at least two"
             )
         return cls(sample, bao, method, None)
 

@@ -12,7 +12,7 @@ from ..bao import BAOSample
 from ..basis import Basis
 from ..cosmology import SPEED_OF_LIGHT
 from ..errors import FitError
-from ..reconstruction import Reconstruction
+from ..reconstruction import Reconstruction, named
 from ..samples import SupernovaSample
 from ..series import series_variable
 from .linear import LN_PER_MAG, least_squares, scale_free_distance
@@ -74,7 +74,9 @@ class MagnitudeFit:
         if self.bao is not None:
             if (block := self._oscillations(self.bao, parameters)) is None:
                 return None
-            blocks["bao"] = self.bao.covariance.whiten(block)
+            white = self.bao.covariance.whiten(block)
+            for name, survey in named(None, self.bao).items():
+                blocks[name], white = np.split(white, [len(survey)])
         return blocks
 
     def _magnitudes(self, sample: SupernovaSample, parameters: Array) -> Array | None:

@@ -220,7 +220,7 @@ def test_rows_that_are_cut_may_hold_anything():
         ("version https://git-lfs.github.com/spec/v1\nsize 5", "Git LFS pointer"),
         ("", "is empty"),
         ("z,mu,err\n", "no rows of numbers"),
-        (gzip.compress(CSV.encode())[:-9], "truncated gzip"),
+        (gzip.compress(CSV.encode(), mtime=0)[:-9], "truncated gzip"),
         (b"PK\x03\x04....", "a workbook"),
         (b"\x80\x04\x95\x00\x00\x00 a pickle, which stays one", "neither text nor"),
         ('<VOTABLE><STREAM href="file:other"/>', "data outside itself"),
