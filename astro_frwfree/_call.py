@@ -3,7 +3,9 @@
 import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy, deepcopy
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -13,6 +15,8 @@ from astropy.cosmology import FLRW
 
 from . import _checks
 from ._typing import Array
+from .bands import Blocks
+from .errors import MonteCarloWarning, warn
 
 
 @dataclass(frozen=True)
@@ -64,8 +68,10 @@ class Call:
         given = dict(zip(list(bound.arguments)[1:], bound.args[1:], strict=False))
         if method:  # copies, since a long band is evaluated again later
             given = {k: _as_array(v) for k, v in given.items() if v is not None}
-            args, kwargs = tuple(given.values()), bound.kwargs
-        numeric = {k: v for k, v in given.items() if _is_numeric(v)}
+            args, kwargs = tuple(given.values()), deepcopy(bound.kwargs)
+        numeric = {
+            k: v if method else copy(v) for k, v in given.items() if _is_numeric(v)
+        }
         return cls(name, method, quantity, args, kwargs, numeric)
 
     def __call__(self, cosmo: FLRW, args: Sequence[Any] | None = None) -> Any:
@@ -88,8 +94,21 @@ class Call:
         for start in range(0, math.prod(shape), size):
             yield [arg[start : start + size] for arg in flat]
 
-    def blocks(self, models: Sequence[FLRW], best: Any) -> Iterator[Array]:
-        """Blocks for a `Band`, from evaluating each model in turn."""
+    def for_band(self, models: Sequence[FLRW], best: Any) -> Blocks:
+        """The draws for a `Band`, from evaluating each model in turn."""
+        if self.method is not None:
+            return partial(self._blocks, models, best)
+        # A function is evaluated only now: what it refers to may change later.
+        (block,) = self._blocks(models, best)
+        if block.size and np.all(block == block[:, :1]):
+            warn(
+                f"{self.name} is the same in every draw, so its band has no width: does it "
+                "use the cosmology that it is given, and something uncertain in that?",
+                MonteCarloWarning,
+            )
+        return block
+
+    def _blocks(self, models: Sequence[FLRW], best: Any) -> Iterator[Array]:
         unit = best.unit if isinstance(best, u.Quantity) else None
         elementwise = self.method is not None and self.args
         size = max(4_000_000 // len(models), 1)

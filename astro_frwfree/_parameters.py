@@ -10,7 +10,7 @@ from astropy.cosmology import FLRW, Parameter
 from . import _checks
 from .covariance import frozen_array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 EXTRAPOLATE = ("warn", "raise", "allow")
 
 
@@ -40,6 +40,10 @@ def flag(cosmo: FLRW, param: Parameter, value: Any) -> int:
     if value not in (0, 1):
         raise ValueError(f"{param.name} must be 0 or 1, not {value!r}")
     return int(value)
+
+
+def optional_flag(cosmo: FLRW, param: Parameter, value: Any) -> int | None:
+    return None if value is None else flag(cosmo, param, value)
 
 
 def vector(cosmo: FLRW, param: Parameter, value: Any) -> u.Quantity:
@@ -83,9 +87,9 @@ def extrapolate(cosmo: FLRW, param: Parameter, value: Any) -> str:
 
 
 def format_version(cosmo: FLRW, param: Parameter, value: Any) -> int:
-    if value != FORMAT_VERSION:
+    if value not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
             f"this cosmology has format version {value}, and this release of "
-            f"astro_frwfree reads version {FORMAT_VERSION}: upgrade the package"
+            f"astro_frwfree reads up to version {FORMAT_VERSION}: upgrade the package"
         )
-    return FORMAT_VERSION
+    return int(value)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import astropy.units as u
 import numpy as np
@@ -14,6 +14,8 @@ from ._typing import Array, Values
 __all__ = ["Band"]
 
 LEVELS = (0.68, 0.95, 0.99)
+#: The draws of a band, or a function that makes them a block at a time.
+Blocks: TypeAlias = Callable[[], Iterable[Array]] | Array
 
 # Up to this many values (32 MB) the sorted draws are kept. Above, they are made again
 # when a new percentile is asked for.
@@ -64,7 +66,7 @@ class Band:
     def __init__(
         self,
         best: Any,
-        blocks: Callable[[], Iterable[Array]] | Array,
+        blocks: Blocks,
         *,
         n_draws: int,
         name: str,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import block_diag
 
-from ._matching import flat_lcdm_distance
+from ._matching import lcdm_distance
 from ._typing import Array, Path, Values
 from .covariance import Covariance, as_covariance, frozen_array, require
 from .errors import DataError
@@ -126,7 +126,7 @@ class BAOSample:
         """Signs that the values or the matrix are not what they are taken for."""
         Om0 = 0.3  # any universe is within a factor of three of this one
         inv_e = (Om0 * (1 + self.z) ** 3 + 1 - Om0) ** -0.5
-        usual = 30 * self.combine(flat_lcdm_distance(self.z, Om0), inv_e)
+        usual = 30 * self.combine(lcdm_distance(self.z, Om0), inv_e)
         if (off := np.abs(np.log(self.value / usual))).max() > np.log(3):
             i = off.argmax()
             yield (

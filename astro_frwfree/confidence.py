@@ -10,7 +10,7 @@ import numpy as np
 from ._blocks import BLOCK
 from ._call import Call
 from ._typing import Array, Seed
-from .bands import LEVELS, Band
+from .bands import LEVELS, Band, Blocks
 from .cosmology import DataDrivenFLRW
 from .draws import Draws
 from .errors import ExtrapolationError
@@ -21,6 +21,11 @@ __all__ = ["Band", "band", "draws"]
 _RECIPROCAL = {"efunc", "H", "lensing_distance_ratio", "time_delay_distance"}
 # These depend on the history out to z_max, whatever redshift they are asked for.
 _WHOLE_RANGE = {"age", "growth_factor", "growth_rate"}
+# These depend on Om0.
+_OF_MATTER = {
+    *("Om0", "Odm0", "Ode0", "Om", "Odm", "Ode", "de_density_scale", "w"),
+    *("growth_factor", "growth_rate"),
+}
 # The methods that evaluate all draws at once. The others go through them one by one.
 _VECTORISED = {
     *_RECIPROCAL,
@@ -97,7 +102,8 @@ def band(
     Warns
     -----
     MonteCarloWarning
-        If some draws stop growing inside the range asked for.
+        If some draws stop growing inside the range asked for, or if a function or a
+        property is the same in all of them.
 
     Examples
     --------
@@ -107,13 +113,12 @@ def band(
     3476 Mpc ± 95 Mpc
     """
     sample = Draws(cosmo, n_draws, rng, H0_err)
-    if isinstance(quantity, str) and quantity in ("Om0", "Odm0", "Ode0"):
-        raise ValueError(
-            f"{quantity} is bookkeeping and has no error: parametric.fit_lcdm measures one"
-        )
     call = Call.of(cosmo, quantity, args, kwargs)
+    if call.name in _OF_MATTER and kwargs.get("Om0") is None:
+        sample.report_held()
     best = call(cosmo)
 
+    blocks: Blocks
     if call.method in _VECTORISED:
         reach = np.inf if call.method in _WHOLE_RANGE else call.highest_redshift()
         n_stalled = sample.n_stalled(reach)
@@ -121,7 +126,7 @@ def band(
     else:
         models = sample.cosmologies("allow")
         n_stalled = sum(_stalls(call, m) for m in models if m.z_max < cosmo.z_max)
-        blocks = partial(call.blocks, models, best)
+        blocks = call.for_band(models, best)
     sample.report_stalled(n_stalled)
     return Band(
         best,
@@ -147,7 +152,7 @@ def _stalls(call: Call, model: DataDrivenFLRW) -> bool:
 def _vectorised_blocks(
     call: Call, sample: Draws, shape: tuple[int, ...]
 ) -> Iterator[Array]:
-    ensemble = sample.ensemble()
+    ensemble = sample.ensemble(with_Om0=call.name in _OF_MATTER)
     # Small blocks stay in the cache, but each solves the growth equation anew.
     size = (2_000_000 if call.method in _WHOLE_RANGE else 50_000) // sample.n_draws
     for args in call.chunks(shape, min(max(size, 1), BLOCK)):

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks, _dark_energy, _parameters
 from ._blocks import blockwise, with_unit
-from ._matching import matching_Om0
+from ._matching import Matching
 from ._typing import Array, Values
 from .errors import ExtrapolationError, ExtrapolationWarning, warn
 from .growth import Growth
@@ -68,7 +68,7 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
     Om0, Tcmb0, Neff, m_nu, Ob0
         Bookkeeping for code that reads them: they change no distance and no time,
         and dark energy is whatever they leave of E². ``Om0`` defaults to that of
-        the flat ΛCDM model that best matches the series.
+        the ΛCDM model, of the same curvature, that best matches the series.
     coefficients : array_like
         The :math:`c_j` below, in any scale.
     z_max : float
@@ -84,6 +84,9 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
     Ok0_fitted : bool
         Whether the fit depended on ``Ok0``, as one with BAO does. `clone` then
         refuses to change it.
+    Om0_fitted : bool
+        Whether ``Om0`` is that match, so that it varies with the series in bands. By
+        default it is so unless ``Om0`` is given. Equality does not look at it.
     extrapolate : {"warn", "raise", "allow"}
         What to do about a redshift past ``z_max``, where E continues in proportion
         to :math:`(1+z)^{3/2}`.
@@ -149,6 +152,11 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
     Ok0_fitted: Parameter = Parameter(
         default=0, doc="Whether the fit depended on Ok0.", fvalidate=_parameters.flag
     )
+    Om0_fitted: Parameter = Parameter(
+        default=None,
+        doc="Whether Om0 was matched to the series.",
+        fvalidate=_parameters.optional_flag,
+    )
     extrapolate: Parameter = Parameter(
         default="warn",
         doc="Past z_max: warn, raise or allow.",
@@ -189,11 +197,27 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
         state["_series"] = series
         state["_hubble_mpc"] = SPEED_OF_LIGHT / float(self.H0.value)
 
-        if self.Om0 is None:
-            state["Om0"] = matching_Om0(series, self._mode_rows[:, :-2])
-            type(self).Ob0.validate(self, self.Ob0)
+        self._settle_Om0()
+        state["format_version"] = _parameters.FORMAT_VERSION
         super().__post_init__()
         state["Ode0"] = float(1.0 - (self.Om0 + self.Ogamma0 + self.Onu0 + self.Ok0))
+
+    def _settle_Om0(self) -> None:
+        """Match Om0 if it was left open, and record whether it was."""
+        state, fitted = self.__dict__, self.Om0_fitted
+        if self.Om0 is None:
+            # A clone is matched anew, and keeps the baryons that it has.
+            state["Om0"] = max(self._matching.Om0(), self.Ob0 if fitted else 0.0)
+            type(self).Ob0.validate(self, self.Ob0)
+            fitted = 1
+        elif fitted is None and self.format_version == 1:
+            # That version did not record it, and matched flat ΛCDM at any curvature.
+            fitted = abs(self._matching.Om0(Ok0=0.0) - self.Om0) < 1e-7
+        state["Om0_fitted"] = int(bool(fitted))
+
+    @cached_property
+    def _matching(self) -> Matching:
+        return Matching(self._series, self._mode_rows[:, :-1])
 
     # -- Identity ------------------------------------------------------------------
 
@@ -204,7 +228,8 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
     def __equiv__(self, other: object) -> bool:
         if not isinstance(other, DataDrivenFLRW) or type(other) is not type(self):
             return NotImplemented  # type: ignore[no-any-return]
-        return self._plain() == other._plain()
+        unseen = {"Om0_fitted": None}
+        return self._plain() | unseen == other._plain() | unseen
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, DataDrivenFLRW) or type(other) is not type(self):
@@ -230,7 +255,8 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
         """A copy with some parameters changed.
 
         A new ``H0`` counts as exact: an error that the scale had from an absolute
-        magnitude, or from H at the lowest redshift, does not carry over.
+        magnitude, or from H at the lowest redshift, does not carry over. An ``Om0`` that
+        was matched to the series is matched again to a new series or curvature.
 
         Examples
         --------
@@ -245,6 +271,13 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
         if self.H0.value != H0 and "modes" not in kwargs:
             changes["modes"] = self._mode_rows.copy()
             changes["modes"][:, -1] = 0
+        if "Om0" in kwargs:
+            changes.setdefault("Om0_fitted", None)
+        elif self.Om0_fitted and any(
+            name in kwargs and not np.array_equal(kwargs[name], getattr(self, name))
+            for name in ("coefficients", "Ok0")
+        ):
+            changes["Om0"] = None
         cloned = replace(self, **changes)
         if cloned.z_max > self.z_max and "coefficients" not in kwargs:
             raise ValueError(
@@ -543,9 +576,9 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
         if low < 0:
             raise ValueError(f"growth is solved for z >= 0 only, not for z = {low:g}")
         self._history(low, high)
-        growth = Growth(
-            self._series, _checks.positive(self.Om0 if Om0 is None else Om0, "Om0")
-        )
+        if Om0 is not None or not np.ndim(self.Om0):  # or it has a value for each draw
+            Om0 = _checks.positive(self.Om0 if Om0 is None else Om0, "Om0")
+        growth = Growth(self._series, self.Om0 if Om0 is None else Om0)
         return blockwise(partial(function, growth), 1.0, z)
 
     def growth_factor(self, z: ArrayLike, *, Om0: float | None = None) -> Values:

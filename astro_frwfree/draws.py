@@ -1,5 +1,7 @@
 """Monte-Carlo draws of a cosmology, all at once or one by one."""
 
+from functools import cached_property
+
 import astropy.units as u
 import numpy as np
 
@@ -37,7 +39,8 @@ class Draws:
             raise ValueError("this cosmology carries no errors to draw from")
 
         generator = np.random.default_rng(rng)
-        shifts = generator.standard_normal((n_draws, len(modes))) @ modes
+        offsets = generator.standard_normal((n_draws, len(modes)))
+        self._offsets, shifts = offsets, offsets @ modes
         self.series: Series = cosmo._series.shifted(shifts[:, :-1])
         H0 = cosmo.H0.value
         if H0_err:
@@ -46,13 +49,37 @@ class Draws:
         if self.H0.min() <= 0:
             raise ValueError("the error of H0 is so large that some draws are negative")
 
-    def ensemble(self) -> DataDrivenFLRW:
+    @cached_property
+    def Om0(self) -> Array:
+        """The matter density of each draw, which varies if it was matched to the series."""
+        cosmo = self.cosmo
+        if not cosmo.Om0_fitted:
+            return np.full(self.n_draws, cosmo.Om0)
+        Om0 = cosmo.Om0 + self._offsets @ cosmo._matching.shifts(cosmo.Om0)
+        return np.asarray(np.maximum(Om0, self._least_Om0))
+
+    @property
+    def _least_Om0(self) -> float:
+        return float(max(self.cosmo.Ob0, min(self.cosmo.Om0, 1e-3)))
+
+    def report_held(self) -> None:
+        """Warn if the default Om0 is so uncertain that its draws reach their bound."""
+        held = np.mean(self.Om0 == self._least_Om0) if self.cosmo.Om0_fitted else 0
+        if held > 0.005:
+            warn(
+                f"in {held:.0%} of the draws the default Om0 is held at its bound, "
+                f"{self._least_Om0:g}: these data hardly measure it, so give your own",
+                MonteCarloWarning,
+            )
+
+    def ensemble(self, *, with_Om0: bool) -> DataDrivenFLRW:
         """A stand-in whose geometric methods give all draws, along a last axis."""
         H0 = u.Quantity(self.H0, _checks.HUBBLE_UNIT)
         return self.cosmo._variant(
             _series=self.series,
             _hubble_mpc=SPEED_OF_LIGHT / self.H0,
             H0=H0,
+            Om0=self.Om0 if with_Om0 else self.cosmo.Om0,
             hubble_time=u.Quantity(_HUBBLE_GYR / self.H0, u.Gyr),
             extrapolate="allow",
         )
@@ -76,6 +103,7 @@ class Draws:
         """Each draw as a cosmology. One that stalls has its ``z_max`` just before."""
         cosmo = self.cosmo
         shared = {**cosmo.parameters, "modes": (), "extrapolate": extrapolate}
+        shared["Om0_fitted"] = 0
         curvatures = np.broadcast_to(self.series.Ok0, self.n_draws).tolist()
         ends = self.series.grows_until()
         result = []
@@ -92,6 +120,7 @@ class Draws:
                 )
             own = {
                 "H0": self.H0[i],
+                "Om0": self.Om0[i],
                 "coefficients": coefficients,
                 "Ok0": Ok0,
                 "z_max": z_max,

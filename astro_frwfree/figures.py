@@ -5,7 +5,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.cosmology import FLRW, FlatLambdaCDM
+from astropy.cosmology import FLRW, LambdaCDM
 from astropy.table import QTable
 from astropy.utils.masked import Masked
 from matplotlib.axes import Axes
@@ -85,7 +85,7 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
 def report_figure(
     cosmo: DataDrivenFLRW, *, figure: Figure | None = None, **options: Any
 ) -> Figure:
-    """E, D_L and D(0.5, z_s) with their bands and relative errors, beside flat ΛCDM.
+    """E, D_L and D(0.5, z_s) with their bands and relative errors, beside ΛCDM.
 
     Binned residuals are drawn too if ``cosmo.meta["residuals"]`` has them, as it does
     after ``astro-frwfree fit``. Give an empty `figure`, such as ``plt.figure()``, to draw
@@ -102,9 +102,12 @@ def report_figure(
     figure.set_size_inches(11, sum(heights) + 1.2)
     figure.set_layout_engine("constrained")
     grid = figure.add_gridspec(len(heights), 3, height_ratios=heights)
-    lcdm = FlatLambdaCDM(cosmo.H0, cosmo.Om0)
+    lcdm = LambdaCDM(cosmo.H0, cosmo.Om0, 1 - cosmo.Om0 - cosmo.Ok0)
     style: dict[str, Any] = {"color": plotting.ORANGE, "linestyle": "--", "zorder": 4}
-    label = rf"flat $\Lambda$CDM, $\Omega_\mathrm{{m}}$ = {lcdm.Om0:.3f}"
+    label = (
+        "flat " * cosmo.is_flat
+        + rf"$\Lambda$CDM, $\Omega_\mathrm{{m}}$ = {lcdm.Om0:.3f}"
+    )
 
     for column, panel in enumerate(panels(cosmo.z_max / 400, cosmo.z_max)):
         band, model = panel.band(cosmo, **options), panel.values(lcdm)

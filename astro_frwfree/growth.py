@@ -22,7 +22,7 @@ class Growth:
     constant, so the growing mode is a power of a. That fixes the start.
     """
 
-    def __init__(self, series: Series, Om0: float) -> None:
+    def __init__(self, series: Series, Om0: Values) -> None:
         self._series = series
         a = 1 / (1 + series.z_max)
         inv_e = series.inv_efunc(series.z_max)

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from . import _checks
 from ._goodness import judge
-from ._matching import flat_lcdm_distance
+from ._matching import lcdm_distance
 from ._typing import Array, Seed
 from .bands import Band
 from .bao import BAOSample
@@ -65,7 +65,7 @@ class _Profile:
 
     def model(self, Om0: float) -> Array:
         z = self.data.z
-        distance = flat_lcdm_distance(z, Om0)
+        distance = lcdm_distance(z, Om0)
         if isinstance(self.data, BAOSample):
             return self.data.combine(distance, (Om0 * (1 + z) ** 3 + 1 - Om0) ** -0.5)
         if self.additive:

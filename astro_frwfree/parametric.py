@@ -1,7 +1,6 @@
 """Parametric models beside the reconstruction: fits, bands and closest matches."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import astropy.units as u
@@ -102,10 +101,9 @@ def band(
         quantity = getattr(lensing, quantity)
     call = Call.of(model, quantity, args, kwargs)
     best = call(model)
-    blocks = partial(call.blocks, models, best)
     return Band(
         best,
-        blocks,
+        call.for_band(models, best),
         n_draws=n_draws,
         name=call.name,
         arguments=call.arguments,

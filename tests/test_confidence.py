@@ -202,6 +202,27 @@ def test_a_long_catalogue_goes_in_chunks():
     assert_allclose(later[::999], expected.interval(0.5)[0], rtol=1e-12)
 
 
+def test_a_long_band_of_a_function_keeps_its_arguments_as_they_were():
+    z, closed_over = np.full(50_000, 1.0), np.full(50_000, 1.0)
+    band = confidence.band(
+        PantheonDESI,
+        lambda c, z: c.luminosity_distance(z * closed_over),
+        z,
+        n_draws=101,
+        rng=0,
+    )
+    z[:] = closed_over[:] = 1.4
+    short = confidence.band(PantheonDESI, "luminosity_distance", 1, n_draws=101, rng=0)
+    assert u.allclose(band.interval(0.5)[0], short.interval(0.5)[0])
+    assert set(band.to_table()["z"]) == {1}
+
+
+@pytest.mark.parametrize("quantity", [lambda c: Pantheon18.H(1), "H0", "Om0"])
+def test_a_band_without_width_warns(quantity):
+    with pytest.warns(MonteCarloWarning, match="the same in every draw"):
+        confidence.band(Pantheon18.clone(Om0=0.3), quantity, n_draws=5, rng=0)
+
+
 def test_table_and_shapes():
     band = confidence.band(
         Pantheon18, "lensing_distance_ratio", [[0.3], [0.5]], Z, rng=0
@@ -220,7 +241,6 @@ def test_bad_arguments():
     exact = DataDrivenFLRW(70, coefficients=[1], z_max=1)
     for call, cause in [
         (lambda: band.interval(68), "between 0 and 1"),
-        (lambda: confidence.band(Pantheon18, "Om0"), "bookkeeping"),
         (lambda: confidence.band(Pantheon18, PantheonDESI.H, 1), "another cosmology"),
         (lambda: band.percentile(101), "between 0 and 100"),
         (lambda: confidence.band(Planck18, "efunc", 1), "parametric.band"),

@@ -338,7 +338,7 @@ class TestArguments:
             ({"coefficients": [1, -3, 0, 0]}, "stops growing"),
             ({"coefficients": [-1, 0, 0, 0]}, "first coefficient"),
             ({"modes": [1, 2]}, "each row of modes needs 6"),
-            ({"format_version": 2}, "upgrade the package"),
+            ({"format_version": 99}, "upgrade the package"),
         ],
     )
     def test_bad_parameters(self, changes, cause):
