@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import astropy.units as u
 import numpy as np
 
 from ._typing import Values
@@ -35,13 +34,3 @@ def blockwise(function: Callable[..., Values], scale: Values, *args: Values) -> 
         for *block, out in blocks:
             np.multiply(function(*block), scale, out=out)
         return blocks.operands[-1]
-
-
-def with_unit(values: Values, unit: u.UnitBase) -> u.Quantity:
-    """Give a fresh result its unit, without a copy.
-
-    The checks in ``Quantity(...)`` would take longer than a whole scalar distance.
-    """
-    quantity = np.asarray(values).view(u.Quantity)
-    quantity._unit = unit
-    return quantity

@@ -10,10 +10,11 @@ import inspect
 from typing import Any
 
 import numpy as np
-from astropy.cosmology import Cosmology, FlatLambdaCDM
+from astropy.cosmology import Cosmology
 from astropy.io.misc.yaml import AstropyLoader
 from astropy.modeling import Model, Parameter
 
+from ._astropy import model_class
 from ._parameters import EXTRAPOLATE
 from .cosmology import DataDrivenFLRW
 
@@ -24,10 +25,6 @@ class _Evaluation:
     """What our models do differently from astropy's."""
 
     standard_broadcasting = False
-    _input_units = _return_units = None  # or astropy takes annotations for units
-
-    def _check_param_broadcast(self, max_ndim: int | None) -> None:
-        """The parameters describe one cosmology, so they need not broadcast."""
 
     def _build(self: Model, values: tuple[Any, ...] = ()) -> DataDrivenFLRW:
         """The cosmology with these values, or else the model's, as its parameters."""
@@ -67,14 +64,12 @@ def to_model(cosmology: DataDrivenFLRW, *_: object, method: str) -> Model:
     values = {k: v for k, v in cosmology.parameters.items() if v is not None}
     values["extrapolate"] = EXTRAPOLATE.index(cosmology.extrapolate)
 
-    # astropy's base class moves between releases, so find it through an instance.
-    example = FlatLambdaCDM(70, 0.3, Tcmb0=1).to_format("astropy.model", method="efunc")
-    model = type(
+    model = model_class(
         f"DataDrivenFLRW{method.title().replace('_', '')}Model",
-        (_Evaluation, *type(example).__bases__),
+        _Evaluation,
+        type(cosmology),
+        method,
         {
-            "_cosmology_class": type(cosmology),
-            "_method_name": method,
             "evaluate": _Evaluation.evaluate,
             "n_inputs": sum(p.kind is not p.KEYWORD_ONLY for p in inputs),
             "n_outputs": 1,

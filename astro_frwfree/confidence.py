@@ -13,7 +13,6 @@ from ._typing import Array, Seed
 from .bands import LEVELS, Band, Blocks
 from .cosmology import DataDrivenFLRW
 from .draws import Draws
-from .errors import ExtrapolationError
 
 __all__ = ["Band", "band", "draws"]
 
@@ -125,7 +124,7 @@ def band(
         blocks = partial(_vectorised_blocks, call, sample, np.shape(best))
     else:
         models = sample.cosmologies("allow")
-        n_stalled = sum(_stalls(call, m) for m in models if m.z_max < cosmo.z_max)
+        n_stalled = sample.n_stalling_in(call, models)
         blocks = call.for_band(models, best)
     sample.report_stalled(n_stalled)
     return Band(
@@ -138,15 +137,6 @@ def band(
         reciprocal=call.method in _RECIPROCAL,
         n_stalled=n_stalled,
     )
-
-
-def _stalls(call: Call, model: DataDrivenFLRW) -> bool:
-    """Whether the call goes past the point where this draw stops growing."""
-    try:
-        call(model._variant(extrapolate="raise"))
-    except ExtrapolationError:
-        return True
-    return False
 
 
 def _vectorised_blocks(

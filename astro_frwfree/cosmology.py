@@ -13,7 +13,8 @@ from astropy.utils.exceptions import AstropyUserWarning
 from numpy.typing import ArrayLike
 
 from . import _checks, _dark_energy, _parameters
-from ._blocks import blockwise, with_unit
+from ._astropy import TwoRedshifts, with_unit
+from ._blocks import blockwise
 from ._matching import Matching
 from ._typing import Array, Values
 from .errors import ExtrapolationError, ExtrapolationWarning, warn
@@ -55,7 +56,7 @@ def _inherited(name: str, *, needs_history: bool = True) -> Callable[..., Any]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DataDrivenFLRW(FLRW):  # type: ignore[misc]
+class DataDrivenFLRW(TwoRedshifts, FLRW):  # type: ignore[misc]
     r"""An FLRW cosmology whose expansion history was measured, not modelled.
 
     Take a built-in one, or make one with `Reconstruction.to_cosmology`. It has all
@@ -405,9 +406,6 @@ class DataDrivenFLRW(FLRW):  # type: ignore[misc]
     ) -> u.Quantity:
         """Transverse comoving distance to z, or from z to z2."""
         return self._distance("transverse", z, z2)
-
-    _comoving_distance_z1z2 = comoving_distance
-    _comoving_transverse_distance_z1z2 = comoving_transverse_distance
 
     def luminosity_distance(self, z: ArrayLike) -> u.Quantity:
         """Luminosity distance."""

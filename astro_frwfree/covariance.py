@@ -310,7 +310,7 @@ class DenseCovariance(Covariance):
     def solve(self, x: Array) -> Array:
         return self._divide(self.whiten(x), "T")
 
-    def _inverse(self) -> Array:
+    def inverse(self) -> Array:
         """The inverse of the matrix, from the factor that is already there."""
         lower = np.tril(lapack.dpotri(self._factor, lower=True)[0])
         return np.asarray(lower + np.tril(lower, -1).T)

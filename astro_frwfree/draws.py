@@ -1,5 +1,6 @@
 """Monte-Carlo draws of a cosmology, all at once or one by one."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import astropy.units as u
@@ -8,7 +9,7 @@ import numpy as np
 from . import _checks
 from ._typing import Array, Seed
 from .cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
-from .errors import MonteCarloWarning, warn
+from .errors import ExtrapolationError, MonteCarloWarning, warn
 from .series import Series
 
 _HUBBLE_GYR = (1 / _checks.HUBBLE_UNIT).to_value(u.Gyr)
@@ -89,6 +90,19 @@ class Draws:
         return int(
             np.count_nonzero(self.series.grows_until(z) < min(z, self.series.z_max))
         )
+
+    def n_stalling_in(
+        self, call: Callable[[DataDrivenFLRW], object], models: list[DataDrivenFLRW]
+    ) -> int:
+        """How many of the `cosmologies` a call takes past the point where they stall."""
+        count = 0
+        for model in models:
+            if model.z_max < self.cosmo.z_max:
+                try:
+                    call(model._variant(extrapolate="raise"))
+                except ExtrapolationError:
+                    count += 1
+        return count
 
     def report_stalled(self, n_stalled: int) -> None:
         """Warn of draws that stall, if there are any."""

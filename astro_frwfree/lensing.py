@@ -10,6 +10,7 @@ from astropy.cosmology import FLRW
 from numpy.typing import ArrayLike
 
 from . import _checks, confidence
+from ._astropy import angular_distance_between
 from ._typing import Seed, Values
 from .cosmology import DataDrivenFLRW
 
@@ -32,12 +33,11 @@ def _distances(
     zero, lens, source = np.broadcast_arrays(
         0.0, np.asarray(lens, float), np.asarray(source, float)
     )
-    # The public spelling of this distance differs between releases of astropy. One
-    # call for all three gives one warning past the data.
-    to_lens, to_source, between = cosmo._comoving_transverse_distance_z1z2(
-        np.stack([zero, zero, lens]), np.stack([lens, source, source])
+    # One call for all three gives one warning past the data.
+    to_lens, to_source, between = angular_distance_between(
+        cosmo, np.stack([zero, zero, lens]), np.stack([lens, source, source])
     )
-    return to_lens / (1 + lens), to_source / between
+    return to_lens, to_source / between
 
 
 def lensing_distance_ratio(
@@ -139,7 +139,7 @@ def critical_surface_density(
 
 @dataclass(frozen=True)
 class ErrorBudget:
-    """Independent relative errors of a Fermat-potential difference.
+    """The relative errors of a Fermat-potential difference.
 
     Examples
     --------
@@ -156,10 +156,18 @@ class ErrorBudget:
     distance: Values
     #: The relative error of the time delay.
     delay: Values
+    #: What that same error of the redshift does to the distance ratio, with its sign.
+    redshift_in_distance: Values = 0.0
 
     @property
     def total(self) -> Values:
-        """The three added in quadrature."""
+        """The whole relative error. The redshift's two effects add before they square."""
+        redshift = self.redshift + self.redshift_in_distance
+        return np.sqrt(redshift**2 + self.distance**2 + self.delay**2)
+
+    @property
+    def paper_total(self) -> Values:
+        """The paper's sum, which leaves out `redshift_in_distance`."""
         return np.sqrt(self.redshift**2 + self.distance**2 + self.delay**2)
 
 
@@ -178,16 +186,16 @@ def error_budget(
     """The relative error of `fermat_difference`, term by term (section 5 of the paper).
 
     The distance term is the half-width of the 68% band of the lensing distance ratio,
-    for which `H0_err`, `n_draws` and `rng` are as in `confidence.band`. As in the
-    paper, the redshift term is that of the factor ``1 + z_lens`` alone; the error of
-    the redshift also moves the distances, and that is left out.
+    for which `H0_err`, `n_draws` and `rng` are as in `confidence.band`. The error of
+    the lens redshift enters twice: in the factor ``1 + z_lens``, as in the paper, and
+    usually far more through the distances.
 
     Examples
     --------
     >>> from astro_frwfree import Pantheon18, lensing
     >>> budget = lensing.error_budget(Pantheon18, 0.5, 1, 30, 0.3, 0.015, rng=0)
-    >>> print(f"{budget.distance:.1%} of {budget.total:.1%}")
-    2.1% of 2.5%
+    >>> print(f"{budget.total:.1%}, where the paper's sum is {budget.paper_total:.1%}")
+    6.5%, where the paper's sum is 2.5%
     """
     days = _finite(delay, "delays", u.day).value
     days_err = _finite(delay_err, "errors of delays", u.day).value
@@ -203,8 +211,19 @@ def error_budget(
         n_draws=n_draws,
         rng=rng,
     )
+    lens, source, _ = _checks.lens_redshifts(z_lens, z_source)
+    lens = np.asarray(lens, float)[()]
+    step, quiet = (
+        1e-5 * np.minimum(lens, source - lens),
+        cosmo.clone(extrapolate="allow"),
+    )
+    nearer, farther = (
+        quiet.lensing_distance_ratio(lens + shift, source).value
+        for shift in (-step, step)
+    )
     return ErrorBudget(
-        redshift=z_err / (1 + _checks.redshifts(z_lens)[0]),
+        redshift=z_err / (1 + lens),
+        redshift_in_distance=z_err * np.log(farther / nearer) / (2 * step),
         distance=ratio.imprecision(0.68),
         delay=days_err / np.abs(days),
     )

@@ -242,6 +242,6 @@ class Paper:
             redshift=0.01, distance=ratio.imprecision()[0], delay=0.01
         )
         result["error of Δφ with that D and two other 1% errors"] = (
-            f"{budget.total:.1%}"
+            f"{budget.paper_total:.1%}"
         )
         return result

@@ -11,24 +11,16 @@ from scipy.integrate import cumulative_simpson
 from scipy.optimize import minimize
 
 from . import _checks, lensing
+from ._astropy import quick_clone
 from ._call import Call
 from ._typing import Array, Seed
 from .bands import LEVELS, Band
 from .cosmology import DataDrivenFLRW
 from .covariance import DenseCovariance
+from .draws import Draws
 from .lcdm import LambdaCDMFit, fit_lcdm
 
 __all__ = ["LambdaCDMFit", "Match", "band", "closest_lcdm", "closest_w0wa", "fit_lcdm"]
-
-
-def _varied(model: FLRW, changes: Mapping[str, Any]) -> FLRW:
-    """``model.clone(**changes)``, without the 20 ms that astropy 8 spends on one unit."""
-    parameters = {**model.parameters, **changes}
-    varied = object.__new__(type(model))
-    scale = u.Quantity(parameters["H0"], model.H0.unit).value / model.H0.value
-    varied.__dict__["critical_density0"] = model.critical_density0 * scale**2
-    varied.__init__(**parameters)
-    return varied
 
 
 def band(
@@ -47,7 +39,7 @@ def band(
     Parameters
     ----------
     model
-        An astropy cosmology.
+        An astropy cosmology. A `DataDrivenFLRW` brings its own errors as well.
     errors
         The standard deviation of each uncertain parameter, by name.
     quantity, *args, n_draws, rng, levels, **kwargs
@@ -69,6 +61,10 @@ def band(
         raise ValueError(
             f"{type(model).__name__} {cause}: it has {list(model.parameters)}"
         )
+    if "Ok0" in errors and getattr(model, "Ok0_fitted", False):
+        raise ValueError(
+            "this fit depended on Ok0: for its error, refit with Ok0='free'"
+        )
     n_draws = _checks.count(n_draws, "n_draws", 2)
     mixing = DenseCovariance(
         np.eye(len(errors)) if correlation is None else correlation
@@ -83,24 +79,32 @@ def band(
         sigma = _checks.non_negative(error, f"the error of {name}", unit or u.one)
         sigmas[name] = sigma if unit is None else sigma * unit
 
-    generator = np.random.default_rng(rng)
-    models = []
-    for _ in range(n_draws):
-        offsets = zip(sigmas.items(), mixing.noise(generator), strict=True)
-        changes = {
-            name: model.parameters[name] + x * sigma for (name, sigma), x in offsets
-        }
-        try:
-            models.append(_varied(model, changes))
-        except ValueError as error:
-            raise ValueError(
-                f"the errors are too large for a Gaussian: {error}"
-            ) from None
-
     if isinstance(quantity, str) and quantity in lensing.__all__:
         quantity = getattr(lensing, quantity)
     call = Call.of(model, quantity, args, kwargs)
     best = call(model)
+
+    generator, centres, n_stalled = np.random.default_rng(rng), [model] * n_draws, 0
+    ours = isinstance(model, DataDrivenFLRW)
+    if ours and model.covariance.any():
+        own = model.clone(Om0=model.Om0) if "Om0" in errors else model
+        sample = Draws(own, n_draws, generator)
+        centres = sample.cosmologies("allow")
+        sample.report_stalled(n_stalled := sample.n_stalling_in(call, centres))
+    models = []
+    for centre in centres:
+        offsets = zip(sigmas.items(), mixing.noise(generator), strict=True)
+        changes = {
+            name: centre.parameters[name] + x * sigma for (name, sigma), x in offsets
+        }
+        try:
+            models.append(
+                centre.clone(**changes) if ours else quick_clone(centre, changes)
+            )
+        except ValueError as error:
+            raise ValueError(
+                f"the errors are too large for a Gaussian: {error}"
+            ) from None
     return Band(
         best,
         call.for_band(models, best),
@@ -108,6 +112,7 @@ def band(
         name=call.name,
         arguments=call.arguments,
         levels=levels,
+        n_stalled=n_stalled,
     )
 
 
@@ -162,7 +167,7 @@ def _closest(cosmo: DataDrivenFLRW, kind: type[FLRW], start: dict[str, float]) -
     template = kind(**shared, **start)
 
     def model(values: Array) -> FLRW:
-        return _varied(template, dict(zip(start, values, strict=True)))
+        return quick_clone(template, dict(zip(start, values, strict=True)))
 
     def deviations(values: Array) -> Array:
         return np.asarray(

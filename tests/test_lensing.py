@@ -64,6 +64,18 @@ def test_the_error_budget():
     )
 
 
+def test_the_redshifts_error_moves_the_distances_too():
+    budget = lensing.error_budget(PantheonDESI, 0.5, 1, 30, 0.3, 0.015, rng=0)
+    assert (budget.total, budget.paper_total) == pytest.approx((0.062, 0.018), abs=6e-4)
+    z = np.random.default_rng(0).normal(0.5, 0.001, 20_000)
+    scatter = np.log(lensing.fermat_difference(PantheonDESI, z, 1, 30).value).std()
+    whole = (budget.redshift + budget.redshift_in_distance) / 15
+    assert whole == pytest.approx(scatter, rel=0.02)
+    with_H0 = lensing.error_budget(PantheonDESI, 0.5, 1, 30, 0.3, H0_err=2, rng=0)
+    expected = np.hypot(budget.distance, 2 / 67.74)
+    assert with_H0.distance == pytest.approx(expected, rel=0.08)
+
+
 def test_bad_lensing_arguments(lcdm):
     for call, cause in [
         (lambda: lensing.time_delay(lcdm, 1, 0.5, 1), "behind the lens"),

@@ -1,5 +1,6 @@
 """Expected values: astropy's models, and refits with scipy."""
 
+import astropy.units as u
 import numpy as np
 import pytest
 from astropy.cosmology import FlatLambdaCDM, Flatw0waCDM
@@ -8,7 +9,9 @@ from numpy.testing import assert_allclose
 from astro_frwfree import (
     FitError,
     Pantheon18,
+    PantheonDESI,
     SupernovaSample,
+    confidence,
     parametric,
     reconstruct,
     simulation,
@@ -108,3 +111,14 @@ def test_the_deviation_is_the_largest_and_the_least():
     assert parametric.closest_w0wa(Pantheon18).deviation < match.deviation
     with pytest.raises(ValueError, match="a flat model cannot stand in"):
         parametric.closest_lcdm(Pantheon18.clone(Ok0=0.1))
+
+
+def test_a_reconstruction_keeps_its_own_errors():
+    call = ("time_delay_distance", 0.5, 1.5)
+    shape = confidence.band(Pantheon18, *call, n_draws=20_000, rng=0)
+    band = parametric.band(Pantheon18, {"H0": 1}, *call, n_draws=600, rng=0)
+    assert u.isclose(band.std, np.hypot(shape.std, shape.best / 67.74), rtol=0.08)
+    given = parametric.band(Pantheon18, {"Om0": 0.005}, "Om", 0, n_draws=200, rng=0)
+    assert given.std == pytest.approx(0.005, rel=0.15)
+    with pytest.raises(ValueError, match="refit with Ok0='free'"):
+        parametric.band(PantheonDESI, {"Ok0": 0.01}, "efunc", 1)

@@ -94,7 +94,7 @@ def _other_table(source: str, claimed: int, n: int) -> DataError:
 def invert(inverse: NDArray[Any], source: str) -> Array:
     """A covariance from its inverse, which must be done before any row is cut."""
     with blaming(source), np.errstate(all="ignore"):
-        return DenseCovariance(inverse)._inverse()
+        return DenseCovariance(inverse).inverse()
 
 
 def unpack_union3(image: Array, source: str) -> tuple[Array, Array, Array]:
