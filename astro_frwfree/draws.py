@@ -15,6 +15,15 @@ from .series import Series
 _HUBBLE_GYR = (1 / _checks.HUBBLE_UNIT).to_value(u.Gyr)
 
 
+def require_reconstructed(cosmo: object) -> None:
+    """Refuse anything but a `DataDrivenFLRW`."""
+    if not isinstance(cosmo, DataDrivenFLRW):
+        raise ValueError(
+            f"this needs a DataDrivenFLRW, which carries its errors, not a {type(cosmo).__name__}: "
+            "for a fit call to_cosmology, and for a parametric model use parametric.band"
+        )
+
+
 class Draws:
     """Gaussian draws of the coefficients, the curvature and the scale.
 
@@ -28,11 +37,7 @@ class Draws:
         rng: Seed,
         H0_err: float | u.Quantity = 0.0,
     ) -> None:
-        if not isinstance(cosmo, DataDrivenFLRW):
-            raise ValueError(
-                f"only a DataDrivenFLRW carries its errors, not a {type(cosmo).__name__}: "
-                "for a parametric model use parametric.band"
-            )
+        require_reconstructed(cosmo)
         self.cosmo, self.n_draws = cosmo, _checks.count(n_draws, "n_draws", 2)
         H0_err = _checks.non_negative(H0_err, "H0_err", _checks.HUBBLE_UNIT)
         modes = cosmo._mode_rows

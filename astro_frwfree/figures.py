@@ -16,6 +16,7 @@ from ._curves import METHODS, NAMES, behind, default_lens
 from ._typing import Array
 from .bands import Band
 from .cosmology import DataDrivenFLRW
+from .draws import require_reconstructed
 
 __all__ = ["report_figure", "report_table"]
 
@@ -67,6 +68,7 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
     >>> figures.report_table(PantheonDESI, rng=0).colnames[:6]
     ['z', 'E', 'E_median', 'E_std', 'E_low_68', 'E_high_68']
     """
+    require_reconstructed(cosmo)
     step = 10 ** np.floor(np.log10(cosmo.z_max / 5))
     z = (step * np.arange(1, np.ceil(cosmo.z_max / step - 1e-6))).round(12)
     z, z_lens = np.append(z, cosmo.z_max), default_lens(cosmo.z_max)
@@ -96,6 +98,7 @@ def report_figure(
     >>> from astro_frwfree import PantheonDESI, figures
     >>> figures.report_figure(PantheonDESI, rng=0).savefig("report.pdf")
     """
+    require_reconstructed(cosmo)
     binned: Mapping[str, Any] | None = cosmo.meta.get("residuals")
     heights = [3, 1.8] + ([1.6] if binned else [])
     figure = figure or Figure()

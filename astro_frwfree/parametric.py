@@ -17,7 +17,7 @@ from ._typing import Array, Seed
 from .bands import LEVELS, Band
 from .cosmology import DataDrivenFLRW
 from .covariance import DenseCovariance
-from .draws import Draws
+from .draws import Draws, require_reconstructed
 from .lcdm import LambdaCDMFit, fit_lcdm
 
 __all__ = ["LambdaCDMFit", "Match", "band", "closest_lcdm", "closest_w0wa", "fit_lcdm"]
@@ -137,6 +137,7 @@ def closest_lcdm(cosmo: DataDrivenFLRW) -> Match:
     >>> print(f"Om0 = {match.cosmology.Om0:.3f}, within {match.deviation:.1%}")
     Om0 = 0.303, within 0.2%
     """
+    require_reconstructed(cosmo)
     return _closest(cosmo, FlatLambdaCDM, {"Om0": cosmo.Om0})
 
 

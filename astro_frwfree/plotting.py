@@ -6,6 +6,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
+from astropy.cosmology import FLRW
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.ticker import PercentFormatter
@@ -26,14 +27,30 @@ def literal(text: str) -> str:
     return " ".join(text.replace("$", r"\$").split())
 
 
+def _require(value: object, kind: type, name: str, maker: str) -> None:
+    if not isinstance(value, kind):
+        raise ValueError(
+            f"{name} must be of type {kind.__name__}, as from {maker}, not {type(value).__name__}"
+        )
+
+
+def _require_axes(ax: object) -> None:
+    _require(ax, Axes, "ax, the first argument,", "plt.subplots")
+
+
 def _abscissa(band: Band, x: ArrayLike | None) -> tuple[Array, NDArray[np.intp]]:
     """The horizontal coordinate in rising order, and that order."""
+    _require(band, Band, "band", "confidence.band")
     varying = [v for v in band.arguments.values() if np.shape(v) == np.shape(band.best)]
     if np.ndim(band.best) != 1 or (x is None and not varying):
         raise ValueError(
             "only a band over one array of redshifts can be drawn without x"
         )
     values = np.asarray(varying[-1] if x is None else x, dtype=float)
+    if values.shape != np.shape(band.best):
+        raise ValueError(
+            f"x has shape {values.shape}, and the band {np.shape(band.best)}"
+        )
     order = np.argsort(values)
     return values[order], order
 
@@ -75,7 +92,12 @@ def band(
     >>> e = confidence.band(Pantheon18, "efunc", [0.2, 0.6, 1.0], rng=0)
     >>> plotting.band(Figure().subplots(), e)
     """
+    _require_axes(ax)
     x, order = _abscissa(band, x)
+    if isinstance(relative_to, FLRW | Band):
+        raise ValueError(
+            "relative_to takes values, such as band.best or cosmo.efunc(z)"
+        )
     unit = getattr(band.best, "unit", None)
 
     def shown(values: Any) -> Array:
@@ -87,7 +109,7 @@ def band(
 
     best = shown(band.best)
     ax.plot(x, best, color=color, label=label, zorder=3)
-    levels = sorted(band.levels if levels is None else levels)
+    levels = sorted(np.ravel(band.levels if levels is None else levels).tolist())
     for rank, level in enumerate(levels):
         low, high = map(shown, band.interval(level))
         # An end that is unbounded is drawn as high as anything else in the band.
@@ -129,9 +151,10 @@ def imprecision(
     >>> e = confidence.band(Pantheon18, "efunc", [0.2, 0.6, 1.0], rng=0)
     >>> plotting.imprecision(Figure().subplots(), e, levels=[0.68])
     """
+    _require_axes(ax)
     x, order = _abscissa(band, x)
     for level, style in zip(
-        band.levels if levels is None else levels, cycle(["-", "--", ":"])
+        np.ravel(band.levels if levels is None else levels), cycle(["-", "--", ":"])
     ):
         ax.plot(
             x,
@@ -155,6 +178,9 @@ def inaccuracy(ax: Axes, x: ArrayLike, fitted: Any, truth: Any, **style: Any) ->
     >>> cosmo, z = reconstruct(mock).to_cosmology(), [0.5, 1, 2]
     >>> plotting.inaccuracy(Figure().subplots(), z, cosmo.efunc(z), Planck18.efunc(z))
     """
+    _require_axes(ax)
+    if isinstance(fitted, FLRW | Band) or isinstance(truth, FLRW | Band):
+        raise ValueError("fitted and truth take values, such as cosmo.efunc(z)")
     ax.axhline(0, color=GREY, linewidth=0.6, zorder=0)
     ax.plot(x, u.Quantity(np.divide(fitted, truth)).to_value(u.one) - 1, **style)
     _per_cent(ax, "relative inaccuracy")
@@ -170,6 +196,7 @@ def residuals(ax: Axes, z: ArrayLike, residual: ArrayLike, error: ArrayLike) -> 
     >>> fit = reconstruct(simulation.pantheon_like(rng=0))
     >>> plotting.residuals(Figure().subplots(), *fit.binned_residuals())
     """
+    _require_axes(ax)
     ax.axhline(0, color=BLUE, linewidth=1)
     ax.errorbar(z, residual, error, fmt="o", color="black", markersize=3, linewidth=0.9)
     ax.set(xscale="log", xlabel="$z$", ylabel="data − fit [mag]")
@@ -191,6 +218,8 @@ def hubble_diagram(
     >>> fit = reconstruct(simulation.pantheon_like(rng=0))
     >>> lower = plotting.hubble_diagram(Figure().subplots(), fit)
     """
+    _require_axes(ax)
+    _require(fit, Reconstruction, "fit", "reconstruct")
     offsets = fit.residuals  # refuses a fit without supernovae
     assert fit.sample is not None
     z = fit.sample.z

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import Any
 
 import astropy.units as u
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import logsumexp
 
 from . import _checks, lensing
+from ._marginal import marginalise
 from ._typing import Array, Path, Seed, Values
 from .cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
 from .covariance import frozen_array, require
@@ -22,6 +24,21 @@ from .io import lenses as lens_files
 __all__ = ["H0LICOW", "H0Posterior", "Lens", "infer_H0", "read_lenses"]
 
 H0_RANGE = (20.0, 150.0)  # the default prior, in km/s/Mpc
+
+
+def _n_effective(weights: Array) -> float:
+    scaled = weights / weights.max()
+    return float(scaled.sum() ** 2 / (scaled @ scaled))
+
+
+def _checked_weights(given: ArrayLike, samples: Array) -> Array:
+    weights = frozen_array(given, "weights", 1)
+    if len(weights) != len(samples):
+        raise DataError(f"there are {len(weights)} weights for {len(samples)} samples")
+    require(weights >= 0, weights, "weights", "at least 0 (not logarithms)")
+    if not weights.any() or _n_effective(weights) < 50:
+        raise DataError("the weights leave fewer than 50 effective samples")
+    return weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +60,14 @@ class Lens:
         How far its 84th and 16th percentiles lie from the median. The likelihood is
         the shifted log-normal with those three percentiles.
     samples
-        At least 100 equally weighted posterior samples, made with a flat prior on the
-        distance. The likelihood is their kernel density estimate.
+        At least 100 posterior samples, made with a flat prior on the distance. The
+        likelihood is their kernel density estimate.
+    weights
+        The weight of each sample, by default the same for all.
     name
         For tables and messages.
+    citation
+        Who measured it.
 
     Examples
     --------
@@ -63,7 +84,9 @@ class Lens:
     err_plus: Values = None
     err_minus: Values = None
     samples: Values = field(default=None, repr=False)
+    weights: Values = field(default=None, repr=False)
     name: str = ""
+    citation: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         state = self.__dict__
@@ -72,15 +95,21 @@ class Lens:
         _checks.lens_redshifts(self.z_lens, self.z_source)
         given = [
             k
-            for k in ("ddt", "err", "err_plus", "err_minus", "samples")
+            for k in ("ddt", "err", "err_plus", "err_minus", "samples", "weights")
             if state[k] is not None
         ]
-        if given == ["samples"]:
+        if given in (["samples"], ["samples", "weights"]):
             state["samples"] = samples = frozen_array(self.samples, "samples", 1, u.Mpc)
             require(samples > 0, samples, "samples", "positive")
             if np.unique(samples).size < 100:
                 raise DataError("a density needs at least 100 different samples")
-            low, median, high = np.quantile(samples, [0.16, 0.5, 0.84]).tolist()
+            quantiles: Any = {}
+            if self.weights is not None:
+                state["weights"] = _checked_weights(self.weights, samples)
+                quantiles = {"weights": self.weights, "method": "inverted_cdf"}
+            low, median, high = np.quantile(
+                samples, [0.16, 0.5, 0.84], **quantiles
+            ).tolist()
             state.update(ddt=median, err_plus=high - median, err_minus=median - low)
         elif given in (["ddt", "err"], ["ddt", "err_plus", "err_minus"]):
             units = {getattr(state[k], "unit", None) for k in given}
@@ -94,17 +123,22 @@ class Lens:
         else:
             raise DataError(
                 "a lens needs ddt with err, ddt with err_plus and err_minus, or samples "
-                f"alone, not {given}"
+                f"with or without weights, not {given}"
             )
 
     @cached_property
     def _log_density(self) -> Callable[[Array], Array]:
         """The samples' Gaussian kernel estimate, tabulated far into its tails."""
-        ln = np.log(self.samples)
-        width = 0.9 * ln.std() * len(ln) ** -0.2
+        weights = np.ones(len(self.samples)) if self.weights is None else self.weights
+        # A nested sampler's first points lie anywhere, and weigh nothing.
+        counted = weights > 1e-12 * weights.max()
+        ln, weights = np.log(self.samples[counted]), weights[counted]
+        mean = np.average(ln, weights=weights)
+        spread = np.average((ln - mean) ** 2, weights=weights) ** 0.5
+        width = 0.9 * spread * _n_effective(weights) ** -0.2
         # Shrinking the samples keeps the kernel from adding to their variance.
-        ln = ln.mean() + (ln - ln.mean()) * np.sqrt(1 - (width / ln.std()) ** 2)
-        counts, edges = np.histogram(ln, 1024)
+        ln = mean + (ln - mean) * np.sqrt(1 - (width / spread) ** 2)
+        counts, edges = np.histogram(ln, 1024, weights=weights)
         centres = (edges[1:] + edges[:-1]) / 2
         grid = np.linspace(edges[0] - 40 * width, edges[-1] + 40 * width, 2048)
         kernels = -0.5 * ((grid[:, np.newaxis] - centres[counts > 0]) / width) ** 2
@@ -138,14 +172,33 @@ class Lens:
         return np.where(possible, -0.5 * (ln / skew) ** 2 - ln, -np.inf)
 
 
-#: The six lenses of H0LiCOW (Wong et al. 2020, MNRAS 498, 1420).
-H0LICOW = (
-    Lens(0.6304, 1.394, 5156, err_plus=296, err_minus=236, name="B1608+656"),
-    Lens(0.295, 0.654, 2096, err_plus=98, err_minus=83, name="RXJ1131-1231"),
-    Lens(0.4546, 1.693, 2707, err_plus=183, err_minus=168, name="HE0435-1223"),
-    Lens(0.745, 1.789, 5769, err_plus=589, err_minus=471, name="SDSS J1206+4332"),
-    Lens(0.6575, 1.662, 4784, err_plus=399, err_minus=248, name="WFI2033-4723"),
-    Lens(0.311, 1.722, 1470, err_plus=137, err_minus=127, name="PG1115+080"),
+_SUYU, _CHEN = "Suyu et al. 2014, ApJL 788, L35", "Chen et al. 2019, MNRAS 490, 1743"
+_WONG, _BIRRER = (
+    "Wong et al. 2017, MNRAS 465, 4895",
+    "Birrer et al. 2019, MNRAS 484, 4726",
+)
+_RUSU = "Rusu et al. 2019, arXiv:1905.09338"
+
+#: The six lenses of H0LiCOW (Wong et al. 2020, MNRAS 498, 1420). Each one's
+#: ``citation`` names the papers that measured it, which the collaboration asks you to cite.
+H0LICOW = tuple(
+    Lens(
+        z_lens,
+        z_source,
+        ddt,
+        err_plus=plus,
+        err_minus=minus,
+        name=name,
+        citation=citation,
+    )
+    for name, z_lens, z_source, ddt, plus, minus, citation in (
+        ("B1608+656", 0.6304, 1.394, 5156, 296, 236, "Suyu et al. 2010, ApJ 711, 201"),
+        ("RXJ1131-1231", 0.295, 0.654, 2096, 98, 83, f"{_SUYU}; {_CHEN}"),
+        ("HE0435-1223", 0.4546, 1.693, 2707, 183, 168, f"{_WONG}; {_CHEN}"),
+        ("SDSS J1206+4332", 0.745, 1.789, 5769, 589, 471, _BIRRER),
+        ("WFI2033-4723", 0.6575, 1.662, 4784, 399, 248, _RUSU),
+        ("PG1115+080", 0.311, 1.722, 1470, 137, 127, _CHEN),
+    )
 )
 
 
@@ -154,7 +207,9 @@ def read_lenses(path: Path) -> list[Lens]:
 
     It needs the columns ``z_lens`` and ``z_source``, and then ``ddt`` with ``ddt_err``,
     ``ddt`` with ``err_plus`` and ``err_minus``, or ``samples`` with the name of a file
-    of samples for each lens. ``name`` is optional.
+    of samples for each lens. ``name`` is optional. A file of samples has a column ``ddt``,
+    and may have one of weights (``weight``, ``w``, ``wt``, ``multiplicity``) or of their
+    natural logarithms (``logwt``, ``log_weight``).
 
     Examples
     --------
@@ -258,62 +313,33 @@ def infer_H0(
     )
     if low >= high:
         raise ValueError(f"H0_range must rise, and {low:g} to {high:g} does not")
-    z_lens, z_source = np.array([(lens.z_lens, lens.z_source) for lens in lenses]).T[
-        ..., np.newaxis
-    ]
-
-    def log_likelihood(H0: Array, shapes: Array) -> Array:
-        total = np.zeros((len(H0), shapes.shape[1]))
-        for lens, shape in zip(lenses, shapes, strict=True):
-            total += lens.log_likelihood(shape / H0[:, np.newaxis])
-        return total
-
-    # H0 D_dt, with a row for each lens and a column for each draw.
-    best = shapes = (
-        lensing.time_delay_distance(cosmo, z_lens, z_source) * cosmo.H0
-    ).value
+    z_lens, z_source = np.array([(lens.z_lens, lens.z_source) for lens in lenses]).T
+    best = (lensing.time_delay_distance(cosmo, z_lens, z_source) * cosmo.H0).value
+    history = None
     if isinstance(cosmo, DataDrivenFLRW) and cosmo.covariance.any():
         draws = Draws(cosmo, n_draws, rng)
-        shapes = draws.series.continued.time_delay(z_lens, z_source) * SPEED_OF_LIGHT
         draws.report_stalled(draws.n_stalled(z_source.max()))
+        history = draws.series.continued
 
-    # Find the best fit's posterior on a fine grid, and widen it by the draws' spread.
-    grid = np.geomspace(low, high, 8000)
-    profile = log_likelihood(grid, best)[:, 0]
-    if profile.argmax() in (0, len(grid) - 1):
-        which = (
-            "these lenses agree" if lenses[1:] else f"the lens {lenses[0].name} settles"
-        )
-        raise ValueError(
-            f"{which} on no H0 between {low:g} and {high:g} km/s/Mpc: are the "
-            "distances time-delay distances in Mpc? If so, widen H0_range"
-        )
-    core = grid[profile > profile.max() - 20]
-    least, most = np.quantile(np.median(shapes / best, axis=0), [1e-3, 1 - 1e-3]).clip(
-        0.5, 2
-    )
-    H0 = np.linspace(
-        max(low, 0.999 * core[0] * min(least, 1)),
-        min(high, 1.001 * core[-1] * max(most, 1)),
-        400,
-    )
+    def shapes(i: int) -> Array:
+        """H0 D_dt of a lens in each draw."""
+        if history is None:
+            return np.asarray(best[i : i + 1])
+        pair = z_lens[i : i + 1], z_source[i : i + 1]
+        return np.asarray(history.time_delay(*pair) * SPEED_OF_LIGHT)
 
-    joint = log_likelihood(H0, shapes)
-    joint = np.exp(joint - joint.max())
-    if np.max(joint[[0, -1]].sum(axis=1)) > 0.02 * joint.sum(axis=1).max():
+    H0, pdf, weights = marginalise(lenses, best, shapes, low, high)
+    if max(pdf[0] * (H0[0] == low), pdf[-1] * (H0[-1] == high)) > 0.02 * pdf.max():
         warn(
             f"the posterior is cut off by the prior, {low:g} to {high:g} km/s/Mpc: "
             "it depends on H0_range",
             DataWarning,
         )
-    weights, pdf = joint.sum(axis=0), joint.sum(axis=1)
-    n_effective = float(weights.sum() ** 2 / (weights @ weights))
+    n_effective = _n_effective(weights)
     if len(weights) > 1 and n_effective < 100:
         warn(
             f"only {n_effective:.0f} of {n_draws} draws of the reconstruction carry weight, "
             "so the posterior is noisy: raise n_draws",
             MonteCarloWarning,
         )
-    return H0Posterior(
-        H0 * _checks.HUBBLE_UNIT, pdf / np.trapezoid(pdf, H0), n_effective
-    )
+    return H0Posterior(H0 * _checks.HUBBLE_UNIT, pdf, n_effective)

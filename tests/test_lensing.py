@@ -146,6 +146,75 @@ def test_few_useful_draws_are_reported():
         infer_H0(Pantheon18, lenses, n_draws=500, rng=0)
 
 
+@pytest.mark.filterwarnings("ignore::astro_frwfree.MonteCarloWarning")
+def test_the_grid_follows_the_most_precise_lens():
+    cosmo = Pantheon18.clone(H0=70)
+    lenses = [
+        Lens(*z, ddt := cosmo.time_delay_distance(*z), error * ddt)
+        for z, error in (((1, 2), 0.01), ((0.2, 0.6), 0.3), ((0.3, 0.7), 0.3))
+    ]
+    posterior = infer_H0(Pantheon18, lenses, n_draws=20_000, rng=0)
+    assert_allclose(posterior.interval(0.95).value, [61.9, 84.3], atol=0.4)
+
+
+@pytest.mark.filterwarnings("ignore::astro_frwfree.MonteCarloWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_the_posterior_is_the_plain_sum_over_draws(seed):
+    rng, H0 = np.random.default_rng(seed), np.linspace(20, 150, 13_001)
+    cosmologies = confidence.draws(PantheonDESI, 60, rng=0)
+    lenses, log_joint = [], 0
+    for _ in range(seed + 1):
+        pair, error = np.cumsum(rng.uniform(0.2, 1, 2)), 10 ** rng.uniform(-2.5, -1)
+        ddt = PantheonDESI.time_delay_distance(*pair).value * rng.normal(1, error)
+        lenses.append(
+            Lens(*pair, ddt, err_plus=1.4 * error * ddt, err_minus=error * ddt)
+        )
+        shapes = [(c.H0 * c.time_delay_distance(*pair)).value for c in cosmologies]
+        log_joint += lenses[-1].log_likelihood(np.outer(shapes, 1 / H0))
+    cdf = cumulative_trapezoid(np.exp(log_joint).sum(axis=0), H0, initial=0)
+    found = infer_H0(PantheonDESI, lenses, n_draws=60, rng=0).interval(0.99).value
+    assert_allclose(found, np.interp([0.005, 0.995], cdf / cdf[-1], H0), atol=0.02)
+
+
+def chain(header, weigh):
+    """Samples that are uniform until they are weighted to 3000 ± 100 Mpc."""
+    ddt = np.linspace(1500, 5500, 4001)
+    columns = [ddt, *weigh(-0.5 * ((ddt - 3000) / 100) ** 2)]
+    np.savetxt("chain.txt", np.transpose(columns), header=header)
+    pathlib.Path("lenses").write_text("z_lens z_source samples\n0.5 2 chain.txt\n")
+    return read_lenses("lenses")[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "weigh"),
+    [(name, np.exp) for name in ("w", "wt", "weight", "Weights")]
+    + [(name, lambda ln: ln - 999) for name in ("logwt", "log_weight", "lnw")]
+    + [("log10_weight", lambda ln: ln / np.log(10))]
+    + [("multiplicity", lambda ln: np.rint(1000 * np.exp(ln)))],
+)
+def test_weighted_chains(lcdm, name, weigh):
+    lens = chain(f"ddt {name}", lambda ln: [weigh(ln)])
+    assert (lens.ddt, lens.err_plus) == pytest.approx((3000, 99.4), abs=1.1)
+    exact = summary(infer_H0(lcdm, Lens(0.5, 2, 3000, 100)))
+    assert summary(infer_H0(lcdm, lens)) == pytest.approx(exact, abs=0.05)
+
+
+def test_columns_that_may_be_weights():
+    for name in ("w", "sample_weight"):
+        with pytest.warns(DataWarning, match=f"'{name}'. may hold weights"):
+            assert chain(f"ddt {name}", lambda ln: [ln]).ddt == 3500
+    with pytest.raises(DataError, match="each of which may hold the weights"):
+        chain("ddt w weight", lambda ln: [np.exp(ln)] * 2)
+    samples = np.arange(1.0, 201)
+    for weights, cause in [
+        (-samples, "not logarithms"),
+        (samples[1:], "199 weights for 200"),
+        (samples**99, "fewer than 50 effective"),
+    ]:
+        with pytest.raises(DataError, match=cause):
+            Lens(0.5, 2, samples=samples, weights=weights)
+
+
 def test_tables_of_lenses():
     pathlib.Path("a").write_text(
         "Lens;zd;zs;D_dt [Gpc];plus [Gpc];minus [Mpc]\nJ1;0,5;2;3,1;0,2;-100\n"

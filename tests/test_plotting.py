@@ -66,3 +66,26 @@ def test_a_name_stays_text():
     figure.savefig("report.png", dpi=30)
     assert figure.get_suptitle().startswith(r"\$\nonsense{ \$5")
     assert len(figure.axes) == 6
+
+
+def test_wrong_types_are_named(ax, survey):
+    band, fit = confidence.band(PantheonDESI, "efunc", Z, rng=0), reconstruct(survey)
+    for call, cause in [
+        (lambda: plotting.band(band, ax), "ax, the first argument, must be"),
+        (lambda: plotting.imprecision(Figure(), band), "not Figure"),
+        (
+            lambda: plotting.band(ax, PantheonDESI),
+            "confidence.band, not DataDrivenFLRW",
+        ),
+        (lambda: plotting.band(ax, band, [1, 2]), r"x has shape \(2,\)"),
+        (lambda: plotting.band(ax, band, relative_to=Pantheon18), "takes values"),
+        (lambda: plotting.inaccuracy(ax, Z, Pantheon18, Z), "take values"),
+        (lambda: plotting.inaccuracy(None, Z, Z, Z), "not NoneType"),
+        (lambda: plotting.residuals(fit, Z, Z, Z), "not Reconstruction"),
+        (lambda: plotting.hubble_diagram(ax, survey), "not SupernovaSample"),
+        (lambda: plotting.hubble_diagram(fit, ax), "the first argument"),
+        (lambda: figures.report_figure(fit), "call to_cosmology"),
+        (lambda: figures.report_table(fit), "call to_cosmology"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            call()

@@ -187,6 +187,9 @@ def run_h0(args: Arguments) -> None:
     table = QTable(rows, meta={"cosmology": cosmo.name or args.cosmology})
     source = args.lenses or "H0LiCOW (Wong et al. 2020, MNRAS 498, 1420)"
     print(f"{source} in {table.meta['cosmology']}")
+    for lens in lenses:
+        if lens.citation:
+            print(f"  {lens.name}: {lens.citation}")
     print(
         "medians and 68% intervals, for a flat prior from {:g} to {:g}".format(
             *args.H0_range

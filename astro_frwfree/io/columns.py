@@ -234,6 +234,8 @@ def _filled(column: Any, blank: str) -> list[Any]:
 
 def _to_float(cell: str) -> float:
     cell = cell.strip()
+    if cell.lower() == "-inf":
+        return -np.inf
     if "," in cell or not NUMBER.fullmatch(cell):
         return np.nan
     return float(cell.translate(_SPELLING))

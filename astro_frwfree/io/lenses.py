@@ -1,6 +1,7 @@
 """Tables of lenses."""
 
 import pathlib
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,7 @@ import astropy.units as u
 import numpy as np
 
 from .._typing import Array, Path
-from ..errors import DataError
+from ..errors import DataError, DataWarning, warn
 from .columns import NO_REDSHIFT, Columns, key
 from .tables import read_table
 
@@ -22,6 +23,8 @@ _KEYS = {
     "samples": ("samples", "ddtsamples"),
     "name": ("name", "lens", "id"),
 }
+_WEIGHT = re.compile("(log10|log|ln)?(?:w|wts?|wgts?|weights?|mult|multiplicity)")
+_LIKE_A_WEIGHT = re.compile("weight|wgt|^wt|wt$|mult|count|importance|^prob|^freq")
 
 
 def _column(table: Columns, role: str) -> int:
@@ -62,9 +65,8 @@ def read_measurements(path: Path) -> list[dict[str, Any]]:
         values["name"] = table.texts(index)
     if (index := table.find(_KEYS["samples"])) is not None:
         folder = pathlib.Path(path).parent
-        values["samples"] = [
-            _read_samples(folder / name) for name in table.texts(index)
-        ]
+        chains = [read_chain(folder / name) for name in table.texts(index)]
+        values["samples"], values["weights"] = zip(*chains, strict=True)
     else:
         skewed = any(
             table.find(_KEYS[role]) is not None for role in ("err_plus", "err_minus")
@@ -85,9 +87,47 @@ def read_measurements(path: Path) -> list[dict[str, Any]]:
     ]
 
 
-def _read_samples(path: pathlib.Path) -> Array:
-    table = read_table(path, _KEYS["ddt"])
-    if table.find(("weight", "weights")) is not None:
-        raise DataError(f"{path} has weights: resample it to equal weights first")
-    index = 0 if len(table.names) == 1 else _column(table, "ddt")
-    return table.numbers(index, unit=u.Mpc, above=0)
+def read_chain(path: pathlib.Path) -> tuple[Array, Array | None]:
+    """Posterior samples of a time-delay distance, and their weights if they have any."""
+    table = read_table(path, (*_KEYS["ddt"], "dt"))
+    if len(table.names) == 1:
+        return table.numbers(0, unit=u.Mpc, above=0), None
+    index = table.find((*_KEYS["ddt"], "dt"))
+    index = _column(table, "ddt") if index is None else index
+    return table.numbers(index, unit=u.Mpc, above=0), _weights(table)
+
+
+def _weights(table: Columns) -> Array | None:
+    """The one column that holds weights. Any other that might is named in a warning."""
+    forms = {i: _WEIGHT.fullmatch(key(name)) for i, name in enumerate(table.names)}
+    known = {i: form[1] for i, form in forms.items() if form}
+    # "w" is also dark energy's equation of state, which is negative.
+    known = {
+        i: log
+        for i, log in known.items()
+        if key(table.names[i]) != "w" or not np.median(table.floats(i)) < 0
+    }
+    if len(known) > 1:
+        raise DataError(
+            f"{table.source} has the columns {[table.names[i] for i in known]}, each of "
+            "which may hold the weights: keep one"
+        )
+    if doubtful := [
+        name
+        for i, name in enumerate(table.names)
+        if i not in known and (forms[i] or _LIKE_A_WEIGHT.search(key(name)))
+    ]:
+        warn(
+            f"{table.source}: {doubtful} may hold weights, and is not used. If it does, call "
+            "it 'weight', or 'log_weight'",
+            DataWarning,
+        )
+    if not known:
+        return None
+    ((index, log),) = known.items()
+    if log is None:
+        return table.numbers(index, above=-np.finfo(float).tiny)
+    logs = table.floats(index)  # where -999 is no placeholder, and -inf a weight of 0
+    if (bad := ~(logs < np.inf)).any():
+        raise table.refuse(index, int(bad.argmax()), "it is no logarithm of a weight")
+    return np.asarray((10 if log == "log10" else np.e) ** (logs - logs.max()))
