@@ -172,6 +172,11 @@ def test_select_calibrate_datasets_and_paper(run):
         ("fit pantheon --covariance junk.txt", "need a table"),
         ("fit junk.txt --covariance a --covariance b", "only once"),
         ("fit junk.txt --column z=a --column z=b", "both a and b"),
+        ("fit junk.txt --column z", "not of the form ROLE=NAME"),
+        ("lens junk.txt --column z=a", "has the roles z_lens and z_source"),
+        ("simulate union3 -n 5", "cannot go with DATA"),
+        ("fit", "required: DATA"),
+        ("simulate --bao desi-dr2", "unrecognized arguments"),
         ("simulate --z-min 0", "need DATA"),
         ("fit junk.txt --H0 70 --M -19", "not allowed with"),
         ("fit union3 -o fit.fits", "end it in .ecsv"),
@@ -207,3 +212,10 @@ def test_a_terminal_gets_a_progress_bar():
     os.close(terminal)
     with os.fdopen(reader, "rb", buffering=0) as screen:
         assert b"100.00%" in screen.read(4096)
+
+
+def test_other_tables_are_no_cosmology_and_no_catalogue(run):
+    QTable({"H0": [70]}).write("other.ecsv")
+    assert "a table of something else" in run("distances 1 -c other.ecsv", 1).err
+    pathlib.Path("twice.csv").write_text("zl,zs,a,a\n0.5,2.5,1,2\n")
+    assert "repeats a column name" in run("lens twice.csv", 1).err

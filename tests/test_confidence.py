@@ -269,3 +269,20 @@ def test_bad_arguments():
     ]:
         with pytest.raises(ValueError, match=cause):
             call()
+
+
+def test_the_levels_and_arguments_of_a_table():
+    def function(cosmo, z, words, wide, other, scale):
+        return scale * cosmo.efunc(z)
+
+    extra = np.array(["a"] * 3), np.ones((2, 3)), np.ones(2), 2
+    band = confidence.band(
+        Pantheon18, function, Z, *extra, n_draws=5, levels=[0.5], rng=0
+    )
+    names = ["z", "scale", "best", "median", "std", "low_50", "high_50"]
+    assert band.to_table().colnames == names
+
+
+def test_draws_that_do_not_expand_at_all():
+    with pytest.raises(ValueError, match="do not expand at all"):
+        confidence.draws(Pantheon18.clone(modes=[9, 0, 0, 0, 0, 0]), 20, rng=0)

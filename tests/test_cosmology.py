@@ -293,6 +293,10 @@ class TestArguments:
         with pytest.raises(ValueError, match=cause):
             getattr(FREE, method)(z)
 
+    def test_text_is_no_redshift(self):
+        with pytest.raises(TypeError, match="must be real numbers"):
+            FREE.efunc(np.array(["1"]))
+
     def test_long_arrays_broadcast_like_short_ones(self):
         lens, source = (
             np.linspace(0.1, 0.5, 300, dtype="f4")[:, None],
@@ -332,6 +336,7 @@ class TestArguments:
             ({"H0": 70 * u.km}, "H0 must be in km"),
             ({"H0": np.nan}, "H0 must be finite"),
             ({"H0": 0}, "H0 must be positive"),
+            ({"power": 2}, "power must be 0 or 1"),
             ({"z_max": 2.5}, "means nothing past z_max"),
             ({"Ok0": -1}, "closes space"),
             ({"extrapolate": "no"}, "extrapolate must be one of"),

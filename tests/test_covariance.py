@@ -112,3 +112,14 @@ def test_a_large_sample_is_never_made_dense(n_modes, method, lcdm):
     tracemalloc.stop()
     assert peak < 60e6
     assert fit.to_cosmology().efunc(1) == pytest.approx(lcdm.efunc(1), rel=2e-3)
+
+
+def test_the_statistical_part_of_a_dense_matrix():
+    assert DenseCovariance(np.eye(2), [0.5, 0.25]).statistical.tolist() == [0.5, 0.25]
+    with pytest.raises(DataError, match="3 statistical variances do not match"):
+        DenseCovariance(np.eye(2), [1, 1, 1])
+
+
+def test_modes_that_overflow():
+    with pytest.raises(DataError, match="modes are too large"):
+        LowRankCovariance([1e-200], [[1e200]])

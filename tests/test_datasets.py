@@ -216,3 +216,14 @@ def test_bad_arguments():
         datasets.load("jla")
     with pytest.raises(DataError, match="does not publish its statistical errors"):
         datasets.load("union3", statistical_only=True)
+
+
+@pytest.mark.filterwarnings("ignore:.*hash differs")
+def test_bins_out_of_order(monkeypatch):
+    monkeypatch.setenv("ASTRO_FRWFREE_DATA", ".")
+    pathlib.Path("pantheon").mkdir()
+    for name in ("lcparam_full_long_zhel.txt", "lcparam_DS17f.txt"):
+        pathlib.Path("pantheon", name).write_text("z mb dmb\n0.5 23 0.1\n0.1 19 0.1\n")
+    np.savetxt("pantheon/sys_DS17f.txt", 1e-4 * np.eye(2))
+    with pytest.raises(DataError, match="bins in order of redshift"):
+        datasets.load("pantheon")

@@ -205,6 +205,8 @@ def test_columns_that_may_be_weights():
             assert chain(f"ddt {name}", lambda ln: [ln]).ddt == 3500
     with pytest.raises(DataError, match="each of which may hold the weights"):
         chain("ddt w weight", lambda ln: [np.exp(ln)] * 2)
+    with pytest.raises(DataError, match="no logarithm of a weight"):
+        chain("ddt logwt", lambda ln: [ln * np.nan])
     samples = np.arange(1.0, 201)
     for weights, cause in [
         (-samples, "not logarithms"),
@@ -251,6 +253,9 @@ def test_doubtful_units_of_lenses(unit, cause):
 def test_a_prior_that_matters_is_reported(lcdm):
     with pytest.warns(DataWarning, match="cut off by the prior"):
         infer_H0(lcdm, Lens(0.5, 2, 1600, 300))
+    with pytest.warns(DataWarning, match="cut off by the prior, 72 to 75"):
+        posterior = infer_H0(lcdm, H0LICOW, H0_range=(72, 75))
+    assert posterior.H0[[0, -1]].value.tolist() == [72, 75]
 
 
 def test_bad_lenses(lcdm):
@@ -260,6 +265,8 @@ def test_bad_lenses(lcdm):
         (lambda: Lens(0.5, 2, samples=[1, 2]), "at least 100"),
         (lambda: Lens(2, 0.5, 3000, 1), "behind the lens"),
         (lambda: infer_H0(lcdm, []), "give one Lens"),
+        (lambda: infer_H0(H0LICOW, lcdm), "must be a cosmology"),
+        (lambda: infer_H0(lcdm, H0LICOW, H0_range=(90, 60)), "must rise"),
         (lambda: infer_H0(lcdm, Lens(0.5, 2, 3.0, 0.1)), "settles on no H0"),
         (lambda: Lens(0.5, 2, 3 * u.Gpc, 0.1), "all with units"),
     ]:

@@ -122,3 +122,18 @@ def test_a_reconstruction_keeps_its_own_errors():
     assert given.std == pytest.approx(0.005, rel=0.15)
     with pytest.raises(ValueError, match="refit with Ok0='free'"):
         parametric.band(PantheonDESI, {"Ok0": 0.01}, "efunc", 1)
+
+
+def test_the_options_of_a_band(lcdm):
+    band = parametric.band(lcdm, {"H0": 2}, "H0", n_draws=3, rng=4, levels=[0.5])
+    expected = 70 + 2 * np.random.default_rng(4).standard_normal(3)
+    assert_allclose(band.to_table()["high_50"].value, np.percentile(expected, 75))
+    with pytest.raises(ValueError, match="ones on its diagonal"):
+        parametric.band(lcdm, {"H0": 2}, "H0", correlation=[[2]])
+
+
+def test_the_options_of_the_lcdm_fit(survey):
+    a, b = (parametric.fit_lcdm(survey, n_draws=7, rng=1).band for _ in range(2))
+    assert (a.std, a.n_draws) == (b.std, 7)
+    with pytest.raises(FitError, match="at least 3 distinct redshifts"):
+        parametric.fit_lcdm(survey[:2])

@@ -89,3 +89,21 @@ def test_wrong_types_are_named(ax, survey):
     ]:
         with pytest.raises(ValueError, match=cause):
             call()
+
+
+@pytest.mark.parametrize("draw", [plotting.band, plotting.imprecision])
+def test_styles(ax, draw):
+    band = confidence.band(PantheonDESI, "efunc", Z, rng=0)
+    draw(ax, band, 1 / (1 + Z), levels=[0.5], color="red", label="mine")
+    (line,) = ax.lines
+    assert (line.get_color(), line.get_label()) == ("red", "mine")
+    assert_allclose(line.get_xdata(), 1 / (1 + Z[::-1]))
+    assert {shade.get_label() for shade in ax.collections} <= {"50%"}
+
+
+def test_drawing_on_what_is_given(survey):
+    ax, below = (figure := Figure()).subplots(2)
+    assert plotting.hubble_diagram(ax, reconstruct(survey), below) is below
+    assert len(figure.axes) == 2
+    empty = Figure()
+    assert figures.report_figure(PantheonDESI, figure=empty, n_draws=5, rng=0) is empty

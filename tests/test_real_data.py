@@ -298,3 +298,20 @@ def test_the_bands_are_honest(pantheon, desi, truth, with_bao):
 def test_fit_pantheon(data, capsys):
     assert main(["fit", "pantheon"]) == 0
     assert "chi2 = 1025.36" in capsys.readouterr().out
+
+
+def test_cuts_of_a_release(data):
+    z = np.loadtxt(data / "union3" / "lcparam_full.txt", usecols=1)
+    assert_array_equal(datasets.load("union3", z_max=0.5).z, z[z <= 0.5])
+    with pytest.raises(ValueError, match="supernovae only"):
+        datasets.load("desi-dr2", z_max=1)
+
+
+def test_the_paper_command_defaults_to_the_papers_data(data, capsys, monkeypatch):
+    monkeypatch.setattr(
+        "matplotlib.figure.Figure.savefig", lambda *args, **kwargs: None
+    )
+    assert main(["paper", "--n-draws", "20"]) == 0
+    assert "Om0: 0.2870" in capsys.readouterr().out
+    assert main(["paper", "desi-dr2"]) == 1
+    assert "needs supernovae" in capsys.readouterr().err

@@ -263,3 +263,26 @@ def test_bad_arguments(survey, bao_survey):
     ]:
         with pytest.raises(ValueError, match=cause):
             call()
+
+
+def test_data_that_cannot_carry_the_series(bao_survey, monkeypatch):
+    close = SupernovaSample(
+        0.5 + 1e-7 * np.arange(20), np.full(20, 23), np.full(20, 0.01)
+    )
+    with pytest.raises(FitError, match="cannot tell these basis functions apart"):
+        reconstruct(close)
+    z, mag = [0.1, 0.3, 0.6, 1], [19.1, 21.7, 23.4, 24.8]
+    with pytest.raises(FitError, match="4 measurements are too few for 4 free"):
+        reconstruct(SupernovaSample(z, mag, [0.01] * 4), method="wagner19")
+
+
+def test_the_papers_estimator_refuses_a_huge_dense_matrix():
+    with pytest.raises(FitError, match="at most 30,000 correlated"):
+        reconstruct(simulation.pantheon_like(n=30_001, rng=0), method="wagner19")
+
+
+@pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")
+def test_a_fitted_distance_below_zero(small):
+    sample = exact(lambda z: z - 0.4, small.cut(z_min=0.5))  # which three functions hold
+    with pytest.raises(FitError, match="distance is negative"):
+        reconstruct(sample, "lambda", 3, "wagner19").magnitude(0.2)

@@ -1,5 +1,7 @@
 """Mocks, and the two analyses that rest on them: selection and calibration."""
 
+import warnings
+
 import numpy as np
 import pytest
 from astropy.cosmology import FlatLambdaCDM, Flatw0waCDM, LambdaCDM, Planck18
@@ -126,3 +128,79 @@ def test_calibration_finds_bands_that_do_not_cover(survey, lcdm):
     )
     with pytest.raises(ValueError, match="inside the data"):
         calibration.coverage(lcdm, survey, z=[3])
+
+
+def test_calibration_reports_the_scatter_of_real_refits(lcdm):
+    like, ticks = simulation.pantheon_like(n=300), []
+    table = calibration.coverage(
+        lcdm,
+        like,
+        z=[0.8],
+        z_lens=0.3,
+        levels=[0.5],
+        n_mocks=400,
+        n_draws=100,
+        rng=0,
+        progress=lambda: ticks.append(1),
+    )
+    cosmo = reconstruct(simulation.mock(lcdm, like, noise=False)).to_cosmology()
+    calls = ("efunc", 0.8), ("distmod", 0.8), ("lensing_distance_ratio", 0.3, 0.8)
+    bands = [confidence.band(cosmo, *call, n_draws=9000, rng=0) for call in calls]
+    widths = [bands[0].imprecision(), 0.46 * bands[1].std.value, bands[2].imprecision()]
+    assert_allclose(table["scatter"], widths, rtol=0.15)
+    assert_allclose(table["coverage_50"], 0.5, atol=0.08)
+    assert (len(ticks), table.meta["z_lens"]) == (400, 0.3)
+
+
+def test_calibration_takes_the_true_curvature_and_any_basis(survey):
+    sharp = SupernovaSample(survey.z, survey.mag, np.full(1048, 1e-10))
+    options = {"z": [1.5], "n_mocks": 2, "n_draws": 2, "rng": 0}
+    curved = LambdaCDM(70, 0.3, 0.5)
+    assert abs(calibration.coverage(curved, sharp, **options)["bias"][0]) < 0.01
+    # Taken for flat, E is too low by the factor sqrt(1 + Ok0 d²).
+    d = float(curved.comoving_transverse_distance(1.5) / curved.hubble_distance)
+    bias = calibration.coverage(curved, sharp, Ok0=0, **options)["bias"][0]
+    assert bias == pytest.approx((1 + 0.2 * d * d) ** -0.5 - 1, abs=0.01)
+    de_sitter = FlatLambdaCDM(70, 0)
+    table = calibration.coverage(de_sitter, sharp, basis="lambda", n_basis=2, **options)
+    assert_allclose(table["bias"], 0, atol=1e-5)
+
+
+@pytest.mark.parametrize("Ok0", [-0.1, 0.1])
+def test_selections_reference_has_the_fits_curvature(survey, bao_survey, Ok0):
+    options = {"bases": "eds", "n_basis": [8], "bao": bao_survey, "Ok0": Ok0}
+    row = selection.compare_bases(survey, **options)[0]
+    assert row["inaccuracy"] < 1e-3  # the other sign would give 15%
+    with warnings.catch_warnings(action="ignore"):  # the BAO are from flat space
+        assert (
+            row["chi2"] == reconstruct(survey, "eds", 8, bao=bao_survey, Ok0=Ok0).chi2
+        )
+
+
+def test_selection_takes_another_reference(survey):
+    matter = FlatLambdaCDM(70, 1)
+    table = selection.compare_bases(survey, bases="eds", reference=matter)
+    assert table["inaccuracy"].max() < 1e-6
+    # Two functions are then exact and the most precise, but three fit far better.
+    assert table["chi2"][0] - table["chi2"][1] > 100
+    assert table["recommended"].tolist() == [False, True, False, False, False]
+
+
+def test_a_fit_that_stalls_is_not_recommended(survey):
+    mag = 5 * np.log10((1 + survey.z) * survey.z * np.exp(-0.7 * survey.z)) + 24
+    sample = SupernovaSample(survey.z, mag, survey.covariance)
+    row = selection.compare_bases(sample, bases="eds", n_basis=[7])[0]
+    assert row["bias_ratio"] < 1 / 3
+    assert (row["growing"], row["recommended"]) == (False, False)
+
+
+def test_the_absolute_magnitude_of_a_mock():
+    mock = simulation.pantheon_like(Planck18, n=5, noise=False, M=-18)
+    assert_allclose(mock.mag, Planck18.distmod(mock.z).value - 18)
+
+
+def test_bad_arguments(survey, lcdm):
+    with pytest.raises(ValueError, match="cosmology and then a sample"):
+        simulation.mock(survey, lcdm)
+    with pytest.raises(FitError, match="at least 9 distinct redshifts"):
+        selection.compare_bases(survey[:5], n_basis=[9])

@@ -80,12 +80,10 @@ def _supernovae(args: Arguments) -> SupernovaSample:
 
 def run_simulate(args: Arguments) -> None:
     """Write a mock sample, with the redshifts and covariance of DATA."""
+    if args.n is not None and args.data is not None:
+        raise ValueError("-n sizes the Pantheon-like survey, and cannot go with DATA")
     like = _supernovae(args)
     if args.n is not None:
-        if args.data is not None:
-            raise ValueError(
-                "-n sizes the Pantheon-like survey, and cannot go with DATA"
-            )
         like = simulation.pantheon_like(n=args.n, noise=False)
     sample = simulation.mock(_truth(args), like, noise=not args.no_noise, rng=args.seed)
     sample.write(args.output, overwrite=args.overwrite)

@@ -1,5 +1,6 @@
 import csv
 import pathlib
+import re
 
 import numpy as np
 import pytest
@@ -65,3 +66,29 @@ def test_an_unwritable_folder_is_reported_under_the_users_name(context, monkeypa
     message = "^out cannot be written: Permission denied$"
     with pytest.raises(PermissionError, match=message), context("out", overwrite=False):
         pass
+
+
+def test_what_cannot_be_written(survey):
+    survey[:3].write("a.ecsv")
+    survey[:2].write("a.ecsv", overwrite=True)
+    assert len(SupernovaSample.read("a.ecsv")) == 2
+    pathlib.Path("folder.ecsv").mkdir()
+    with pytest.raises(IsADirectoryError, match="a folder or a device"):
+        survey.write("folder.ecsv", overwrite=True)
+    with pytest.raises(ValueError, match="a VOTable would lose metadata"):
+        survey.write("a.xml")
+    with (
+        pytest.raises(FileNotFoundError, match="other"),
+        replacing("b", overwrite=False),
+    ):
+        pathlib.Path("other").read_text()
+
+
+def test_a_later_format_is_refused(survey):
+    survey[:3].write("a.ecsv")
+    text = pathlib.Path("a.ecsv").read_text()
+    pathlib.Path("b.ecsv").write_text(
+        re.sub(r'(format_version": )\d', r"\g<1>99", text)
+    )
+    with pytest.raises(ValueError, match="format version 99: upgrade"):
+        SupernovaSample.read("b.ecsv")

@@ -1,7 +1,9 @@
 """Every way of saving one small table must give the numbers that went into it."""
 
 import gzip
+import os
 import pathlib
+import threading
 
 import astropy.units as u
 import numpy as np
@@ -332,3 +334,38 @@ def test_bao_are_not_taken_for_supernovae(header):
     )
     with pytest.raises(DataError, match="a table of BAO, not of supernovae"):
         SupernovaSample.read("mean")
+
+
+def test_cuts_while_reading():
+    Table({"z": Z, "mu": MAG, "mu_err": ERR}).write("a.csv")
+    assert SupernovaSample.read("a.csv", z_max=0.5).mag.tolist() == [42.25, 35.2, 42.3]
+    with pytest.raises(DataError, match=r"a\.csv: no supernova is left"):
+        SupernovaSample.read("a.csv", z_max=0.01)
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (Table({"z": Z, "mu": MAG, "mu_err": ERR})[:0], "a.fits has no rows|neither"),
+        (Table({"z": Z, "mu": np.ones((4, 2)), "mu_err": ERR}), "a.fits.*one number"),
+        (fits.PrimaryHDU(np.ones((2, 3))), "not Union3's square"),
+        (fits.CompImageHDU(np.ones((9, 9))), "is compressed"),
+    ],
+)
+def test_fits_files_of_other_things(table, cause):
+    (table.write if isinstance(table, Table) else table.writeto)("a.fits")
+    with pytest.raises(DataError, match=cause):
+        SupernovaSample.read("a.fits")
+
+
+def test_a_table_without_rows():
+    with pytest.raises(DataError, match="the table has no rows"):
+        SupernovaSample.from_table({"z": [], "mu": []})
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="no named pipes on Windows")
+def test_a_pipe_is_held_to_the_limit():
+    os.mkfifo("pipe")
+    threading.Thread(target=pathlib.Path("pipe").write_text, args=["x" * 99]).start()
+    with pytest.raises(DataError, match="too long to read from a pipe"):
+        files.read_bytes("pipe", 50)
