@@ -8,7 +8,7 @@ import importlib
 from typing import Any
 
 from . import (
-    _formats,  # noqa: F401 (registers them with astropy)
+    _moved,
     calibration,
     confidence,
     datasets,
@@ -20,7 +20,6 @@ from . import (
     time_delays,
 )
 from ._version import __version__
-from .bao import BAOSample
 from .cosmology import DataDrivenFLRW
 from .covariance import DenseCovariance, DiagonalCovariance, LowRankCovariance
 from .errors import (
@@ -32,9 +31,10 @@ from .errors import (
     MissingDataError,
     MonteCarloWarning,
 )
-from .fitting import reconstruct
-from .reconstruction import Reconstruction
-from .samples import SupernovaSample
+from .fitting.result import Reconstruction
+from .fitting.short_series import reconstruct
+from .probes.bao import BAOSample
+from .probes.supernovae import SupernovaSample
 
 # Read from their files on first use, by `__getattr__`.
 Wagner19: DataDrivenFLRW
@@ -74,6 +74,8 @@ __all__ = [
     "simulation",
     "time_delays",
 ]
+
+_moved.install()
 
 _NEED_MATPLOTLIB = ("figures", "paper", "plotting")
 

@@ -9,7 +9,7 @@ from scipy.linalg import solve_triangular
 
 from . import _checks
 from ._typing import Array
-from .series import gauss_legendre, series_variable
+from .expansion.series import gauss_legendre, series_variable
 
 __all__ = ["BASES", "Basis"]
 

@@ -8,12 +8,12 @@ from astropy.table import QTable
 from numpy.typing import ArrayLike
 
 from . import _checks, simulation
-from ._curves import Curves
 from ._typing import Seed
-from .bands import LEVELS, sorted_quantiles
-from .bao import BAOSample
-from .estimators import Problem
-from .samples import SupernovaSample
+from .confidence.bands import LEVELS, sorted_quantiles
+from .fitting.curves import Curves
+from .fitting.problem import Problem
+from .probes.bao import BAOSample
+from .probes.supernovae import SupernovaSample
 
 __all__ = ["coverage"]
 

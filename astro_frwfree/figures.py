@@ -12,11 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from . import confidence, lensing, plotting
-from ._curves import METHODS, NAMES, behind, default_lens
 from ._typing import Array
-from .bands import Band
+from .confidence.bands import Band
+from .confidence.ensemble import require_reconstructed
 from .cosmology import DataDrivenFLRW
-from .draws import require_reconstructed
+from .fitting.curves import METHODS, NAMES, behind, default_lens
 
 __all__ = ["report_figure", "report_table"]
 

@@ -11,17 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 
 from . import confidence, lensing, parametric, plotting, selection, simulation
-from ._curves import default_lens
 from ._typing import Array
-from .bands import Band
 from .basis import BASES
+from .confidence.bands import Band
 from .cosmology import DataDrivenFLRW
 from .errors import FitError, warn
-from .estimators import Problem
 from .figures import Panel, panels
-from .fitting import reconstruct
-from .reconstruction import Reconstruction
-from .samples import SupernovaSample
+from .fitting.curves import default_lens
+from .fitting.problem import Problem
+from .fitting.result import Reconstruction
+from .fitting.short_series import reconstruct
+from .probes.supernovae import SupernovaSample
 
 __all__ = ["Paper"]
 

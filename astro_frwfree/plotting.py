@@ -14,8 +14,8 @@ from mpl_toolkits.axes_grid1 import make_axes_locatable
 from numpy.typing import ArrayLike, NDArray
 
 from ._typing import Array
-from .bands import Band
-from .reconstruction import Reconstruction
+from .confidence.bands import Band
+from .fitting.result import Reconstruction
 
 __all__ = ["band", "hubble_diagram", "imprecision", "inaccuracy", "residuals"]
 

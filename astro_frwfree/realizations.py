@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from . import _checks, datasets
 from .cosmology import DataDrivenFLRW
-from .fitting import reconstruct
+from .fitting.short_series import reconstruct
 
 FOLDER = pathlib.Path(__file__).with_name("data")
 

@@ -9,14 +9,14 @@ from astropy.table import QTable
 from scipy.special import chdtri, ndtri
 
 from . import simulation
-from ._curves import Curves
 from ._typing import Array
-from .bao import BAOSample
 from .basis import BASES
 from .errors import FitError
-from .estimators import Problem
-from .reconstruction import Reconstruction
-from .samples import SupernovaSample
+from .fitting.curves import Curves
+from .fitting.problem import Problem
+from .fitting.result import Reconstruction
+from .probes.bao import BAOSample
+from .probes.supernovae import SupernovaSample
 
 __all__ = ["compare_bases"]
 

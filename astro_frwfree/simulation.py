@@ -10,11 +10,11 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from . import _checks
 from ._typing import Array, Seed
-from .bao import BAOSample
 from .cosmology import DataDrivenFLRW
 from .covariance import LowRankCovariance
-from .samples import SupernovaSample
-from .series import series_variable
+from .expansion.series import series_variable
+from .probes.bao import BAOSample
+from .probes.supernovae import SupernovaSample
 
 __all__ = ["mock", "pantheon_like"]
 

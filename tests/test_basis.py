@@ -3,10 +3,10 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from astro_frwfree.series import series_variable
 from numpy.testing import assert_allclose
 
 from astro_frwfree.basis import Basis
-from astro_frwfree.series import series_variable
 
 # Table 1 of the paper: the power of a in function k.
 POWERS = {

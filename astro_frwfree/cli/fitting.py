@@ -3,9 +3,9 @@
 import pathlib
 
 from .. import datasets, realizations, selection
-from ..fitting import reconstruct
+from ..fitting.result import Reconstruction, named
+from ..fitting.short_series import reconstruct
 from ..io.output import filling, replacing
-from ..reconstruction import Reconstruction, named
 from . import options
 from .options import Arguments, Commands
 

@@ -12,15 +12,15 @@ from astropy.cosmology import units as cu
 from astropy.table import QTable, Table
 
 from .. import datasets, realizations, simulation
-from ..bao import BAOSample
 from ..basis import BASES
 from ..cosmology import DataDrivenFLRW
 from ..errors import MissingDataError
-from ..estimators import METHODS
+from ..fitting.problem import METHODS
 from ..io.files import decode, parsing, read_bytes
 from ..io.output import check_writable, table_suffix, write_table
 from ..io.uncertainties import KINDS
-from ..samples import SupernovaSample
+from ..probes.bao import BAOSample
+from ..probes.supernovae import SupernovaSample
 
 Parser: TypeAlias = argparse.ArgumentParser
 Arguments: TypeAlias = argparse.Namespace

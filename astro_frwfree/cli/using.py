@@ -6,7 +6,7 @@ import numpy as np
 from astropy.table import QTable, Table
 
 from .. import confidence, time_delays
-from ..bands import Band
+from ..confidence.bands import Band
 from ..cosmology import DataDrivenFLRW
 from ..io.columns import NUMBER
 from ..io.lenses import read_catalogue
@@ -201,7 +201,7 @@ def run_h0(args: Arguments) -> None:
 
 def run_report(args: Arguments) -> None:
     """Write a table and a figure of E, D_L and D(0.5, z_s) with their bands."""
-    from .. import figures  # matplotlib is slow to import
+    from .. import figures
 
     cosmo = options.reconstruction(args)
     with filling(args.output, args.overwrite) as folder:

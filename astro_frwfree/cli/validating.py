@@ -8,7 +8,7 @@ from astropy.utils.console import ProgressBar
 
 from .. import _checks, calibration, simulation
 from ..io.output import filling, write_table
-from ..samples import SupernovaSample
+from ..probes.supernovae import SupernovaSample
 from . import options
 from .options import Arguments, Commands, Parser
 
@@ -117,7 +117,7 @@ def run_calibrate(args: Arguments) -> None:
 
 def run_paper(args: Arguments) -> None:
     """Remake Table 3, the four figures and the numbers of Wagner & Meyer (2019)."""
-    from ..paper import Paper  # matplotlib is slow to import
+    from ..paper import Paper
 
     paper = Paper(
         _supernovae(args), method=args.method, n_draws=args.n_draws, seed=args.seed

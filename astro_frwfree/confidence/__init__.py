@@ -1,0 +1,151 @@
+"""Monte-Carlo bands for anything that is computed from a cosmology."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+
+from .._typing import Array, Seed
+from ..cosmology import DataDrivenFLRW
+from ..expansion.blocks import BLOCK
+from .bands import LEVELS, Band, Blocks
+from .calls import Call
+from .ensemble import Draws
+
+__all__ = ["Band", "band", "draws"]
+
+# These pass through infinity where a draw stalls, while their reciprocals stay smooth.
+_RECIPROCAL = {"efunc", "H", "lensing_distance_ratio", "time_delay_distance"}
+# These depend on the history out to z_max, whatever redshift they are asked for.
+_WHOLE_RANGE = {"age", "growth_factor", "growth_rate"}
+# These depend on Om0.
+_OF_MATTER = {
+    *("Om0", "Odm0", "Ode0", "Om", "Odm", "Ode", "de_density_scale", "w"),
+    *("growth_factor", "growth_rate"),
+}
+# The methods that evaluate all draws at once. The others go through them one by one.
+_VECTORISED = {
+    *_RECIPROCAL,
+    *_WHOLE_RANGE,
+    "inv_efunc",
+    "comoving_distance",
+    "comoving_transverse_distance",
+    "luminosity_distance",
+    "angular_diameter_distance",
+    "angular_diameter_distance_z1z2",
+    "distmod",
+    "comoving_volume",
+    "differential_comoving_volume",
+    "absorption_distance",
+    "lookback_time",
+    "lookback_distance",
+    "kpc_comoving_per_arcmin",
+    "kpc_proper_per_arcmin",
+}
+
+
+def draws(
+    cosmo: DataDrivenFLRW,
+    n_draws: int = 1000,
+    *,
+    rng: Seed = None,
+    H0_err: float | u.Quantity = 0.0,
+) -> list[DataDrivenFLRW]:
+    """The Monte-Carlo draws as cosmologies, to push through other people's code.
+
+    With the same `rng` they are the draws of `band`. None is dropped: a draw whose
+    distance stops growing inside the data gets its ``z_max`` just before that, where
+    E is very large, and so reports any use beyond it as extrapolation.
+
+    Examples
+    --------
+    >>> from astro_frwfree import Pantheon18, confidence
+    >>> [round(float(c.efunc(1)), 1) for c in confidence.draws(Pantheon18, 3, rng=0)]
+    [1.8, 1.8, 1.7]
+    """
+    return Draws(cosmo, n_draws, rng, H0_err).cosmologies(cosmo.extrapolate)
+
+
+def band(
+    cosmo: DataDrivenFLRW,
+    quantity: str | Callable[..., Any],
+    *args: Any,
+    n_draws: int = 1000,
+    rng: Seed = None,
+    H0_err: float | u.Quantity = 0.0,
+    levels: Sequence[float] = LEVELS,
+    **kwargs: Any,
+) -> Band:
+    """The best fit of a quantity, with its errors from the reconstruction.
+
+    Parameters
+    ----------
+    cosmo
+        The cosmology. It carries its own errors, so no data are needed.
+    quantity
+        The name of a method or property, or a function that takes a cosmology first.
+        A name is much faster, and handles long arrays in bounded memory.
+    *args, **kwargs
+        Passed on to `quantity`.
+    n_draws
+        The number of Monte-Carlo draws.
+    rng
+        A seed or a generator. Bands with the same seed come from the same draws.
+    H0_err
+        An independent Gaussian error of H0, in km/s/Mpc if it has no unit.
+    levels
+        The intervals to compute at once. Any other can be asked for later.
+
+    Warns
+    -----
+    MonteCarloWarning
+        If some draws stop growing inside the range asked for, or if a function or a
+        property is the same in all of them.
+
+    Examples
+    --------
+    >>> from astro_frwfree import Pantheon18, confidence
+    >>> band = confidence.band(Pantheon18, "time_delay_distance", 0.5, 1.5, rng=0)
+    >>> print(f"{band.best:.0f} ± {band.std:.0f}")
+    3476 Mpc ± 95 Mpc
+    """
+    sample = Draws(cosmo, n_draws, rng, H0_err)
+    call = Call.of(cosmo, quantity, args, kwargs)
+    if call.name in _OF_MATTER and kwargs.get("Om0") is None:
+        sample.report_held()
+    best = call(cosmo)
+
+    blocks: Blocks
+    if call.method in _VECTORISED:
+        reach = np.inf if call.method in _WHOLE_RANGE else call.highest_redshift()
+        n_stalled = sample.n_stalled(reach)
+        blocks = partial(_vectorised_blocks, call, sample, np.shape(best))
+    else:
+        models = sample.cosmologies("allow")
+        n_stalled = sample.n_stalling_in(call, models)
+        blocks = call.for_band(models, best)
+    sample.report_stalled(n_stalled)
+    return Band(
+        best,
+        blocks,
+        n_draws=n_draws,
+        name=call.name,
+        arguments=call.arguments,
+        levels=levels,
+        reciprocal=call.method in _RECIPROCAL,
+        n_stalled=n_stalled,
+    )
+
+
+def _vectorised_blocks(
+    call: Call, sample: Draws, shape: tuple[int, ...]
+) -> Iterator[Array]:
+    ensemble = sample.ensemble(with_Om0=call.name in _OF_MATTER)
+    # Small blocks stay in the cache, but each solves the growth equation anew.
+    size = (2_000_000 if call.method in _WHOLE_RANGE else 50_000) // sample.n_draws
+    for args in call.chunks(shape, min(max(size, 1), BLOCK)):
+        with np.errstate(divide="ignore"):
+            block = np.asarray(call(ensemble, [arg[:, np.newaxis] for arg in args]))
+            yield 1 / block if call.method in _RECIPROCAL else block

@@ -1,0 +1,226 @@
+"""Percentiles of Monte-Carlo draws, in bounded memory."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, TypeAlias
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+
+from .. import _checks
+from .._typing import Array, Values
+
+__all__ = ["Band"]
+
+LEVELS = (0.68, 0.95, 0.99)
+#: The draws of a band, or a function that makes them a block at a time.
+Blocks: TypeAlias = Callable[[], Iterable[Array]] | Array
+
+# Up to this many values (32 MB) the sorted draws are kept. Above, they are made again
+# when a new percentile is asked for.
+_KEPT = 4_000_000
+
+
+def sorted_quantiles(ordered: Array, fractions: Sequence[float]) -> Array:
+    """Linearly interpolated quantiles of rows that are sorted already, one a row."""
+    position = np.asarray(fractions) * (ordered.shape[1] - 1)
+    below = np.minimum(position.astype(int), ordered.shape[1] - 2)
+    low, high = ordered[:, below], ordered[:, below + 1]
+    return np.asarray((low + (high - low) * (position - below)).T)
+
+
+def _bounds(level: float) -> tuple[float, float]:
+    return (1 - _checks.level(level)) / 2, (1 + level) / 2
+
+
+class Band:
+    """A quantity with its Monte-Carlo errors, from `confidence.band`.
+
+    Attributes
+    ----------
+    best
+        The value for the best fit.
+    median, std
+        The median and the standard deviation of the draws. E, H and the lensing
+        distances have no finite variance, so theirs is propagated from that of
+        their reciprocal.
+    n_draws : int
+        The number of draws.
+    n_stalled : int
+        How many of them stop growing inside the range asked for. They stay in the
+        statistics, and where they reach a percentile of E, it is infinite.
+    name : str
+        What the quantity is.
+    arguments : dict
+        The redshifts that it was computed for.
+
+    Examples
+    --------
+    >>> from astro_frwfree import Pantheon18, confidence
+    >>> band = confidence.band(Pantheon18, "efunc", 1.0, rng=0)
+    >>> print(f"{band.best:.2f} ± {band.std:.2f}")
+    1.80 ± 0.10
+    """
+
+    def __init__(
+        self,
+        best: Any,
+        blocks: Blocks,
+        *,
+        n_draws: int,
+        name: str,
+        arguments: Mapping[str, Any] | None = None,
+        levels: Sequence[float] = LEVELS,
+        reciprocal: bool = False,
+        n_stalled: int = 0,
+    ) -> None:
+        # Each block has a row for each of the next elements of `best`, and a column for
+        # each draw. With `reciprocal` it holds the reciprocals of the quantity.
+        self.best, self.name, self.arguments = best, name, dict(arguments or {})
+        self.n_draws, self.n_stalled = n_draws, n_stalled
+        self.levels = tuple(np.ravel(levels).tolist())
+        self._reciprocal = reciprocal
+        self._blocks: Callable[[], Iterable[Array]] | None = (
+            blocks if callable(blocks) else partial(list, [blocks])
+        )
+        self._kept: list[Array] = []
+        self._quantiles: dict[float, Array] = {}
+
+        wanted = [0.5, *(bound for level in self.levels for bound in _bounds(level))]
+        spread = self._summarise(wanted)
+        if reciprocal:
+            spread *= self._quantiles[0.5] ** 2
+        self.median, self.std = self._shaped(self._quantiles[0.5]), self._shaped(spread)
+
+    def _summarise(self, fractions: Sequence[float]) -> Array:
+        """Store these quantiles, and return the standard deviation of the blocks."""
+        asked = [1 - f for f in fractions] if self._reciprocal else fractions
+        keep = self._blocks is not None and np.size(self.best) * self.n_draws <= _KEPT
+        quantiles: list[Array] = [np.empty((len(asked), 0))]
+        spreads: list[Array] = [np.empty(0)]
+        for block in self._kept if self._blocks is None else self._blocks():
+            if self._blocks is not None:
+                block.sort(axis=1)
+            if keep:
+                self._kept.append(block)
+            if not np.isfinite(block[:, [0, -1]]).all():  # NaN sorts last
+                raise ValueError(f"{self.name} is not finite for some of the draws")
+            quantiles.append(sorted_quantiles(block, asked))
+            centred = block - block.mean(axis=1, keepdims=True)
+            spreads.append(np.sqrt(np.vecdot(centred, centred) / (self.n_draws - 1)))
+        if keep:
+            self._blocks = None
+
+        values = np.hstack(quantiles)
+        if self._reciprocal:
+            values = np.divide(
+                1, values, out=np.full_like(values, np.inf), where=values > 0
+            )
+        self._quantiles.update(zip(fractions, values, strict=True))
+        return np.concatenate(spreads)
+
+    def _shaped(self, values: Array) -> Values:
+        shaped = values.reshape(np.shape(self.best)).copy()[()]
+        return shaped * self.best.unit if isinstance(self.best, u.Quantity) else shaped
+
+    def _quantile(self, *fractions: float) -> tuple[Values, ...]:
+        if missing := [f for f in fractions if f not in self._quantiles]:
+            self._summarise(missing)
+        return tuple(self._shaped(self._quantiles[f]) for f in fractions)
+
+    def __repr__(self) -> str:
+        stalled = f", {self.n_stalled} stalled" if self.n_stalled else ""
+        return f"<Band of {self.name}, shape {np.shape(self.best)}, {self.n_draws} draws{stalled}>"
+
+    def interval(self, level: float = 0.68) -> tuple[Values, Values]:
+        """The lower and upper ends of the central interval with this probability.
+
+        Examples
+        --------
+        >>> from astro_frwfree import Pantheon18, confidence
+        >>> low, high = confidence.band(Pantheon18, "efunc", 1.0, rng=0).interval(0.9)
+        >>> print(f"{low:.1f} to {high:.1f}")
+        1.6 to 2.0
+        """
+        low, high = self._quantile(*_bounds(level))
+        return low, high
+
+    def percentile(self, q: float) -> Values:
+        """The value below which `q` per cent of the draws lie.
+
+        Examples
+        --------
+        >>> from astro_frwfree import Pantheon18, confidence
+        >>> band = confidence.band(Pantheon18, "efunc", 1.0, rng=0)
+        >>> print(band.percentile(50) == band.median)
+        True
+        """
+        if not 0 <= q <= 100:
+            raise ValueError(f"a percentile lies between 0 and 100, not {q!r}")
+        return self._quantile(q / 100)[0]
+
+    def imprecision(self, level: float = 0.68) -> Values:
+        """Half the width of an interval, relative to the best fit.
+
+        Examples
+        --------
+        >>> from astro_frwfree import Pantheon18, confidence
+        >>> band = confidence.band(Pantheon18, "lensing_distance_ratio", 0.5, 1, rng=0)
+        >>> print(f"{band.imprecision():.0%}")
+        2%
+        """
+        low, high = self.interval(level)
+        width, best = np.asarray(high - low), np.abs(np.asarray(self.best))
+        with np.errstate(divide="ignore"):
+            return (width / np.where(width == 0, 1, 2 * best))[()]
+
+    def columns(
+        self, name: str = "", levels: Sequence[float] | None = None
+    ) -> dict[str, Values]:
+        """The statistics as flat columns, called ``name``, ``name_median`` and so on.
+
+        Examples
+        --------
+        >>> from astro_frwfree import Pantheon18, confidence
+        >>> list(confidence.band(Pantheon18, "H", [0.5, 1], rng=0).columns("H", [0.68]))
+        ['H', 'H_median', 'H_std', 'H_low_68', 'H_high_68']
+        """
+        statistics = {"median": self.median, "std": self.std}
+        for level in self.levels if levels is None else levels:
+            percent = f"{100 * level:g}"
+            statistics[f"low_{percent}"], statistics[f"high_{percent}"] = self.interval(
+                level
+            )
+        prefix = f"{name}_" if name else ""
+        named = {name or "best": self.best} | {
+            prefix + k: v for k, v in statistics.items()
+        }
+        return {k: np.ravel(v) for k, v in named.items()}
+
+    def to_table(self, levels: Sequence[float] | None = None) -> QTable:
+        """One row a value, with the redshifts and the intervals.
+
+        Examples
+        --------
+        >>> from astro_frwfree import Pantheon18, confidence
+        >>> confidence.band(Pantheon18, "H", [0.5, 1], rng=0).to_table([0.68]).colnames
+        ['z', 'best', 'median', 'std', 'low_68', 'high_68']
+        """
+        shape = np.shape(self.best)
+        columns = {
+            name: np.broadcast_to(value, shape, subok=True).ravel()
+            for name, value in self.arguments.items()
+            if _broadcasts(np.shape(value), shape)
+        }
+        meta = {
+            "quantity": self.name,
+            "n_draws": self.n_draws,
+            "n_stalled": self.n_stalled,
+        }
+        return QTable(columns | self.columns(levels=levels), meta=meta)
+
+
+def _broadcasts(own: tuple[int, ...], target: tuple[int, ...]) -> bool:
+    pairs = zip(reversed(own), reversed(target), strict=False)
+    return len(own) <= len(target) and all(n in (1, m) for n, m in pairs)

@@ -1,0 +1,149 @@
+"""Monte-Carlo draws of a cosmology, all at once or one by one."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import astropy.units as u
+import numpy as np
+
+from .. import _checks
+from .._typing import Array, Seed
+from ..cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
+from ..errors import ExtrapolationError, MonteCarloWarning, warn
+from ..expansion.series import Series
+
+_HUBBLE_GYR = (1 / _checks.HUBBLE_UNIT).to_value(u.Gyr)
+
+
+def require_reconstructed(cosmo: object) -> None:
+    """Refuse anything but a `DataDrivenFLRW`."""
+    if not isinstance(cosmo, DataDrivenFLRW):
+        raise ValueError(
+            f"this needs a DataDrivenFLRW, which carries its errors, not a {type(cosmo).__name__}: "
+            "for a fit call to_cosmology, and for a parametric model use parametric.band"
+        )
+
+
+class Draws:
+    """Gaussian draws of the coefficients, the curvature and the scale.
+
+    A refit of redrawn data would scatter in the same way, so no data are needed.
+    """
+
+    def __init__(
+        self,
+        cosmo: DataDrivenFLRW,
+        n_draws: int,
+        rng: Seed,
+        H0_err: float | u.Quantity = 0.0,
+    ) -> None:
+        require_reconstructed(cosmo)
+        self.cosmo, self.n_draws = cosmo, _checks.count(n_draws, "n_draws", 2)
+        H0_err = _checks.non_negative(H0_err, "H0_err", _checks.HUBBLE_UNIT)
+        modes = cosmo._mode_rows
+        if not (modes.any() or H0_err):
+            raise ValueError("this cosmology carries no errors to draw from")
+
+        generator = np.random.default_rng(rng)
+        offsets = generator.standard_normal((n_draws, len(modes)))
+        self._offsets, shifts = offsets, offsets @ modes
+        self.series: Series = cosmo._series.shifted(shifts[:, :-1])
+        H0 = cosmo.H0.value
+        if H0_err:
+            H0 = generator.normal(H0, H0_err, n_draws)
+        self.H0: Array = H0 / (1 + shifts[:, -1])
+        if self.H0.min() <= 0:
+            raise ValueError("the error of H0 is so large that some draws are negative")
+
+    @cached_property
+    def Om0(self) -> Array:
+        """The matter density of each draw, which varies if it was matched to the series."""
+        cosmo = self.cosmo
+        if not cosmo.Om0_fitted:
+            return np.full(self.n_draws, cosmo.Om0)
+        Om0 = cosmo.Om0 + self._offsets @ cosmo._matching.shifts(cosmo.Om0)
+        return np.asarray(np.maximum(Om0, self._least_Om0))
+
+    @property
+    def _least_Om0(self) -> float:
+        return float(max(self.cosmo.Ob0, min(self.cosmo.Om0, 1e-3)))
+
+    def report_held(self) -> None:
+        """Warn if the default Om0 is so uncertain that its draws reach their bound."""
+        held = np.mean(self.Om0 == self._least_Om0) if self.cosmo.Om0_fitted else 0
+        if held > 0.005:
+            warn(
+                f"in {held:.0%} of the draws the default Om0 is held at its bound, "
+                f"{self._least_Om0:g}: these data hardly measure it, so give your own",
+                MonteCarloWarning,
+            )
+
+    def ensemble(self, *, with_Om0: bool) -> DataDrivenFLRW:
+        """A stand-in whose geometric methods give all draws, along a last axis."""
+        H0 = u.Quantity(self.H0, _checks.HUBBLE_UNIT)
+        return self.cosmo._variant(
+            _series=self.series,
+            _hubble_mpc=SPEED_OF_LIGHT / self.H0,
+            H0=H0,
+            Om0=self.Om0 if with_Om0 else self.cosmo.Om0,
+            hubble_time=u.Quantity(_HUBBLE_GYR / self.H0, u.Gyr),
+            extrapolate="allow",
+        )
+
+    def n_stalled(self, z: float) -> int:
+        """How many draws stop growing before this redshift."""
+        return int(
+            np.count_nonzero(self.series.grows_until(z) < min(z, self.series.z_max))
+        )
+
+    def n_stalling_in(
+        self, call: Callable[[DataDrivenFLRW], object], models: list[DataDrivenFLRW]
+    ) -> int:
+        """How many of the `cosmologies` a call takes past the point where they stall."""
+        count = 0
+        for model in models:
+            if model.z_max < self.cosmo.z_max:
+                try:
+                    call(model._variant(extrapolate="raise"))
+                except ExtrapolationError:
+                    count += 1
+        return count
+
+    def report_stalled(self, n_stalled: int) -> None:
+        """Warn of draws that stall, if there are any."""
+        if n_stalled:
+            warn(
+                f"in {n_stalled} of {self.n_draws} draws the distance stops growing inside the "
+                "range asked for: the data hardly bound the expansion there. These draws are kept",
+                MonteCarloWarning,
+            )
+
+    def cosmologies(self, extrapolate: str) -> list[DataDrivenFLRW]:
+        """Each draw as a cosmology. One that stalls has its ``z_max`` just before."""
+        cosmo = self.cosmo
+        shared = {**cosmo.parameters, "modes": (), "extrapolate": extrapolate}
+        shared["Om0_fitted"] = 0
+        curvatures = np.broadcast_to(self.series.Ok0, self.n_draws).tolist()
+        ends = self.series.grows_until()
+        result = []
+        for i, coefficients in enumerate(self.series.coefficients.T):
+            z_max, Ok0 = float(ends[i]), curvatures[i]
+            while 0 < z_max < cosmo.z_max:  # a shorter range is searched more finely
+                series = Series(coefficients, z_max=z_max, power=cosmo.power, Ok0=Ok0)
+                if z_max == (z_max := float(series.grows_until())):
+                    break
+            if not z_max:
+                raise ValueError(
+                    "the fit is so loose that some draws do not expand at all: "
+                    "use fewer basis functions"
+                )
+            own = {
+                "H0": self.H0[i],
+                "Om0": self.Om0[i],
+                "coefficients": coefficients,
+                "Ok0": Ok0,
+                "z_max": z_max,
+            }
+            name = f"{cosmo.name or 'cosmology'} (draw {i})"
+            result.append(type(cosmo)(**shared | own, name=name))
+        return result

@@ -1,0 +1,96 @@
+"""The two of astropy's formats that need help with `DataDrivenFLRW`.
+
+Its model writer needs parameters that are all numbers, and that broadcast with one
+another and with the redshifts; ours are a word and arrays of several lengths. Its
+YAML reader empties any dict or list inside ``meta``, where our provenance is.
+"""
+
+import copy
+import inspect
+from typing import Any
+
+import numpy as np
+from astropy.cosmology import Cosmology
+from astropy.io.misc.yaml import AstropyLoader
+from astropy.modeling import Model, Parameter
+
+from .._astropy import model_class
+from .flrw import DataDrivenFLRW
+from .parameters import EXTRAPOLATE
+
+_ARRAYS = ("coefficients", "modes", "m_nu")
+
+
+class _Evaluation:
+    """What our models do differently from astropy's."""
+
+    standard_broadcasting = False
+
+    def _build(self: Model, values: tuple[Any, ...] = ()) -> DataDrivenFLRW:
+        """The cosmology with these values, or else the model's, as its parameters."""
+        parameters = {
+            name: getattr(self, name).value
+            if getattr(self, name).unit is None
+            else getattr(self, name).quantity
+            for name in self.param_names
+        }
+        parameters.update(zip(self.param_names, values, strict=False))
+        plain = {
+            k: v if k in _ARRAYS else np.ravel(v)[0] for k, v in parameters.items()
+        }
+        plain["extrapolate"] = EXTRAPOLATE[int(plain["extrapolate"])]
+        if "m_nu" in plain:
+            plain["m_nu"] = np.ravel(plain["m_nu"])
+        cosmo: DataDrivenFLRW = self.cosmology_class(**plain, name=self.name)
+        return cosmo
+
+    @property
+    def cosmology(self) -> DataDrivenFLRW:
+        """The cosmology that the parameters describe."""
+        return self._build()
+
+    def evaluate(self: Model, *args: Any) -> Any:
+        """Call the method."""
+        cosmo = self._build(args[self.n_inputs :])
+        return getattr(cosmo, self.method_name)(*args[: self.n_inputs])
+
+
+def to_model(cosmology: DataDrivenFLRW, *_: object, method: str) -> Model:
+    """A fittable model of one method, with ``extrapolate`` as 0, 1 or 2."""
+    function = getattr(cosmology, method)
+    if not callable(function):
+        raise ValueError(f"{type(cosmology).__name__}.{method} is not callable.")
+    inputs = inspect.signature(function).parameters.values()
+    values = {k: v for k, v in cosmology.parameters.items() if v is not None}
+    values["extrapolate"] = EXTRAPOLATE.index(cosmology.extrapolate)
+
+    model = model_class(
+        f"DataDrivenFLRW{method.title().replace('_', '')}Model",
+        _Evaluation,
+        type(cosmology),
+        method,
+        {
+            "evaluate": _Evaluation.evaluate,
+            "n_inputs": sum(p.kind is not p.KEYWORD_ONLY for p in inputs),
+            "n_outputs": 1,
+        }
+        | {
+            name: Parameter(
+                description=type(cosmology).parameters[name].__doc__,
+                default=value,
+                fixed=name != "H0",  # the rest was measured, or is bookkeeping
+            )
+            for name, value in values.items()
+        },
+    )
+    return model(name=cosmology.name, meta=copy.deepcopy(cosmology.meta))
+
+
+def _from_yaml(loader: AstropyLoader, node: Any) -> DataDrivenFLRW:
+    arguments = loader.construct_mapping(node, deep=True)
+    return DataDrivenFLRW(**arguments | {"meta": dict(arguments["meta"])})
+
+
+for module in (DataDrivenFLRW.__module__, __package__):  # version 1 names the latter
+    AstropyLoader.add_constructor(f"!{module}.DataDrivenFLRW", _from_yaml)
+Cosmology.to_format.registry.register_writer("astropy.model", DataDrivenFLRW, to_model)

@@ -1,0 +1,73 @@
+"""ΛCDM distances, and the Om0 with which they best match a series."""
+
+import numpy as np
+
+from .._typing import Array
+from .series import Series, gauss_legendre, series_variable
+
+
+def lcdm_distance(z: Array, Om0: float, Ok0: float = 0.0) -> Array:
+    """Transverse comoving distances in units of c/H0, by quadrature in ``1 - sqrt(a)``.
+
+    Making an astropy cosmology for each Om0 would take a hundred times longer.
+    """
+    nodes, weights = gauss_legendre(24)
+    t = series_variable(z)
+    a = (1 - np.multiply.outer(t, nodes)) ** 2
+    # Closed space with too little matter would bounce.
+    density = np.maximum(Om0 + a * (Ok0 + (1 - Om0 - Ok0) * a * a), 1e-12)
+    chi = 2 * t * (1 / np.sqrt(density) @ weights)
+    if not Ok0:
+        return np.asarray(chi)
+    root = abs(Ok0) ** 0.5
+    angle = np.sinh(root * chi) if Ok0 > 0 else np.sin(np.minimum(root * chi, 3))
+    return np.asarray(angle / root)
+
+
+class Matching:
+    """Match ΛCDM of the same curvature to the distances of a series.
+
+    The match is weighted by the `modes` of the coefficients and of Ok0, with the scale
+    left free, so it comes close to a fit of ΛCDM to the data behind the series.
+    """
+
+    def __init__(self, series: Series, modes: Array) -> None:
+        self._z = z = series.z_max * np.linspace(0.04, 1, 25)
+        self._target, self._Ok0 = series.transverse(z), series.Ok0
+        terms = series_variable(z)[:, np.newaxis] ** np.arange(len(series.coefficients))
+        relative = (
+            terms @ modes[:, :-1].T / (terms @ series.coefficients)[:, np.newaxis]
+        )
+        # The series cannot represent ΛCDM exactly, least of all where the data are sparse.
+        # An independent error at each redshift keeps that misfit from steering the match.
+        floor = np.diag(1e-3 + 0.2 * np.linalg.norm(relative, axis=1))
+        whiten = np.linalg.inv(np.linalg.cholesky(relative @ relative.T + floor**2))
+        offset = whiten.sum(axis=1)
+        self._whiten = whiten - np.outer(offset, offset @ whiten) / (offset @ offset)
+        self._relative, self._Ok0_shifts = relative, modes[:, -1]
+
+    def _linearised(self, Om0: float, Ok0: float) -> tuple[Array, Array]:
+        """The model's distances, and the step in Om0 for a relative misfit of each."""
+        model = lcdm_distance(self._z, Om0, Ok0)
+        nudged = lcdm_distance(self._z, Om0 + 1e-5, Ok0)
+        gradient = self._whiten @ np.log(nudged / model) / 1e-5
+        return model, gradient @ self._whiten / (gradient @ gradient)
+
+    def Om0(self, Ok0: float | None = None) -> float:
+        """The best match, by default at the curvature of the series."""
+        Ok0 = self._Ok0 if Ok0 is None else Ok0
+        Om0 = 0.3 - min(Ok0, 0)
+        for _ in range(50):
+            model, response = self._linearised(Om0, Ok0)
+            step = float(response @ np.log(self._target / model))
+            Om0, previous = max(Om0 + step, Om0 / 10), Om0
+            if abs(Om0 - previous) < 1e-10:
+                break
+        return round(Om0, 9)
+
+    def shifts(self, Om0: float) -> Array:
+        """How far each mode moves the match."""
+        model, response = self._linearised(Om0, self._Ok0)
+        bending = np.log(lcdm_distance(self._z, Om0, self._Ok0 + 1e-5) / model) / 1e-5
+        moved = self._relative - np.outer(bending, self._Ok0_shifts)
+        return np.asarray(response @ moved)

@@ -1,0 +1,5 @@
+"""From probes to a `Reconstruction`."""
+
+from .short_series import reconstruct
+
+__all__ = ["reconstruct"]

@@ -1,0 +1,74 @@
+"""E, D_L and D(z_lens, z): the three curves by which the paper judges a fit."""
+
+import numpy as np
+from astropy.cosmology import FLRW
+
+from .. import _checks, lensing
+from .._typing import Array
+from ..expansion.series import Series
+
+NAMES = ("E", "D_L", "D")
+METHODS = ("efunc", "luminosity_distance", "lensing_distance_ratio")
+
+
+def default_lens(z_max: float) -> float:
+    """The paper's z = 0.5, unless the data end too close behind it."""
+    return 0.5 if z_max >= 0.7 else round(z_max / 2, 6)
+
+
+def behind(z: Array, z_lens: float) -> Array:
+    """The redshifts behind a lens, without any that only rounding puts there."""
+    return z[z > 1.0001 * z_lens]
+
+
+class Curves:
+    """The three curves on a grid, end to end, as reciprocals and without a scale.
+
+    The reciprocals of E and D stay smooth where a draw or a mock's fit stalls. The
+    scale that is divided out is H at `z_scale`.
+    """
+
+    def __init__(
+        self, z: Array, z_lens: float | None, z_max: float, z_scale: float = 0.0
+    ) -> None:
+        if not np.all((z > 0) & (z <= z_max)):
+            raise ValueError(
+                f"the redshifts must lie inside the data: 0 < z <= {z_max:g}"
+            )
+        self.z_lens = (
+            default_lens(z_max)
+            if z_lens is None
+            else _checks.positive(z_lens, "z_lens")
+        )
+        self._z, self._behind = z, behind(z, self.z_lens)
+        self._z_scale = z_scale
+        #: The curve and the redshift of each value.
+        self.names = np.repeat(NAMES, [len(z), len(z), len(self._behind)])
+        self.z = np.concatenate([z, z, self._behind])
+
+    def of_series(self, series: Series) -> Array:
+        """For a fit, or with a column for each of its draws."""
+        index = np.s_[:, np.newaxis] if series.coefficients.ndim > 1 else np.s_[:]
+        z, sources = self._z[index], self._behind[index]
+        scale = series.inv_efunc(self._z_scale)
+        return np.concatenate(
+            [
+                series.inv_efunc(z) / scale,
+                scale / series.luminosity(z),
+                scale / series.lensing_ratio(self.z_lens, sources),
+            ]
+        )
+
+    def of_cosmology(self, cosmo: FLRW) -> Array:
+        """For a cosmology."""
+        inv_e = cosmo.inv_efunc(self._z_scale)
+        scale = cosmo.hubble_distance * inv_e
+        curves = [
+            cosmo.inv_efunc(self._z) / inv_e,
+            scale / cosmo.luminosity_distance(self._z),
+        ]
+        if self._behind.size:
+            curves.append(
+                scale / lensing.lensing_distance_ratio(cosmo, self.z_lens, self._behind)
+            )
+        return np.concatenate([np.asarray(curve) for curve in curves])

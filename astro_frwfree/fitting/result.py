@@ -1,0 +1,331 @@
+"""The result of a fit, and the cosmology that it makes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._typing import Array
+from .._version import __version__
+from ..basis import Basis
+from ..cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
+from ..errors import FitError
+from ..expansion.series import Series
+from ..probes.bao import BAOSample
+from ..probes.supernovae import SupernovaSample
+
+__all__ = ["Reconstruction"]
+
+DEFAULT_H0 = 67.74  # Planck 2015, as in the paper
+
+
+def named(
+    sample: SupernovaSample | None, bao: BAOSample | None
+) -> dict[str, SupernovaSample | BAOSample]:
+    """The independent parts of the data, under their names in ``chi2_by_probe``."""
+    parts: dict[str, Any] = {"supernovae": sample, "bao": bao}
+    if bao is not None and bao.surveys:
+        parts |= {"bao": None} | {f"bao {i}": s for i, s in enumerate(bao.surveys, 1)}
+    return {name: part for name, part in parts.items() if part is not None}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Reconstruction:
+    """A fitted distance-redshift relation without a scale, from `reconstruct`.
+
+    Examples
+    --------
+    >>> from astro_frwfree import reconstruct, simulation
+    >>> fit = reconstruct(simulation.pantheon_like(rng=0))
+    >>> fit.coefficients.shape, fit.dof
+    ((5,), 1044)
+    """
+
+    #: The supernovae that were fitted, if any.
+    sample: SupernovaSample | None
+    #: The BAO measurements that were fitted, if any.
+    bao: BAOSample | None
+    #: The estimator.
+    method: str
+    #: The orthonormal functions.
+    functions: Basis
+    #: Their weights, whose sum is ``10**(mag / 5 + 1) / 1e6``; for BAO alone, D_L / r_d.
+    coefficients: Array
+    #: Independent one-sigma shifts, one a row, of the coefficients and then ``Ok0``.
+    modes: Array
+    #: The chi-square of ``"supernovae"`` and of ``"bao"``, or of ``"bao 1"`` and so on.
+    chi2_by_probe: dict[str, float]
+    #: The number of fitted parameters.
+    n_free: int
+    #: The curvature, given or fitted.
+    Ok0: float = 0.0
+    #: H0 times the sound horizon, from a fit with BAO.
+    H0_rd: u.Quantity | None = None
+    #: Its standard deviation.
+    H0_rd_err: u.Quantity | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Reconstruction: {self.n_basis} {self.basis} functions, method "
+            f"{self.method}, chi2 = {self.chi2:.2f} for {self.dof} degrees of freedom>"
+        )
+
+    @property
+    def basis(self) -> str:
+        """The name of the basis."""
+        return self.functions.name
+
+    @property
+    def n_basis(self) -> int:
+        """The number of functions."""
+        return self.functions.n_basis
+
+    @property
+    def z_min(self) -> float:
+        """The lowest redshift of the data."""
+        return min(float(p.z.min()) for p in (self.sample, self.bao) if p is not None)
+
+    @property
+    def z_max(self) -> float:
+        """The highest redshift of the data."""
+        return self.functions.z_max
+
+    @property
+    def covariance(self) -> Array:
+        """The covariance of the coefficients."""
+        return self.modes[:, :-1].T @ self.modes[:, :-1]
+
+    @property
+    def errors(self) -> Array:
+        """The standard deviations of the coefficients."""
+        return np.sqrt(self.covariance.diagonal())
+
+    @property
+    def Ok0_err(self) -> float:
+        """The standard deviation of ``Ok0``, zero unless it was free."""
+        return float(np.linalg.norm(self.modes[:, -1]))
+
+    @property
+    def chi2(self) -> float:
+        """The chi-square of all the data."""
+        return sum(self.chi2_by_probe.values())
+
+    @property
+    def n_data(self) -> int:
+        """The number of measurements."""
+        return sum(len(p) for p in (self.sample, self.bao) if p is not None)
+
+    @property
+    def dof(self) -> int:
+        """The degrees of freedom."""
+        return self.n_data - self.n_free
+
+    @property
+    def reduced_chi2(self) -> float:
+        """The chi-square per degree of freedom."""
+        return self.chi2 / self.dof
+
+    @property
+    def residuals(self) -> Array:
+        """Observed minus fitted magnitudes."""
+        sample = self._supernovae("residuals in magnitudes")
+        z_hel = sample.z if self.method == "wagner19" else sample.z_hel
+        shift = 5 * np.log10((1 + z_hel) / (1 + sample.z))
+        return np.asarray(sample.mag - self.magnitude(sample.z) - shift)
+
+    def residuals_of(self, data: SupernovaSample | BAOSample) -> Array | None:
+        """Observed minus fitted values of one probe, where the fit defines them."""
+        if isinstance(data, SupernovaSample):
+            try:
+                return self.residuals
+            except FitError:  # the paper's estimator can leave a distance negative
+                return None
+        assert self.H0_rd is not None
+        series = self._series()
+        model = data.combine(series.transverse(data.z), series.inv_efunc(data.z))
+        return np.asarray(data.value - model * SPEED_OF_LIGHT / self.H0_rd.value)
+
+    def binned_residuals(self, n_bins: int = 25) -> tuple[Array, Array, Array]:
+        """Redshifts, residuals and their errors, in bins of equal width in log z.
+
+        Each bin's offset is fitted with the full covariance. A sample of 50 or fewer
+        is not binned.
+
+        Examples
+        --------
+        >>> from astro_frwfree import reconstruct, simulation
+        >>> z, residual, error = reconstruct(simulation.pantheon_like(rng=0)).binned_residuals(4)
+        >>> z.round(2)
+        array([0.02, 0.1 , 0.3 , 0.83])
+        """
+        sample = self._supernovae("residuals in magnitudes")
+        if len(sample) <= 50:
+            return sample.z, self.residuals, sample.mag_err
+        edges = np.geomspace(
+            sample.z.min(), sample.z.max(), _checks.count(n_bins, "n_bins", 1, 1000) + 1
+        )
+        bins = np.digitize(sample.z, edges[1:-1])
+        members = (bins[:, np.newaxis] == np.unique(bins)).astype(float)
+        weighted = sample.covariance.solve(members)
+        covariance = np.linalg.inv(members.T @ weighted)
+        weights = sample.covariance.diagonal() ** -1
+        z = (weights * sample.z) @ members / (weights @ members)
+        return (
+            z,
+            covariance @ (self.residuals @ weighted),
+            np.sqrt(covariance.diagonal()),
+        )
+
+    def magnitude(self, z: ArrayLike) -> Array:
+        """The fitted magnitude at redshifts inside the data.
+
+        Examples
+        --------
+        >>> from astro_frwfree import reconstruct, simulation
+        >>> reconstruct(simulation.pantheon_like(noise=False)).magnitude([0.1, 1]).round(1)
+        array([19.1, 24.9])
+        """
+        self._supernovae("magnitudes")
+        z, low, high = _checks.redshifts(z)
+        if np.size(z) and not 0 < low <= high <= self.z_max:
+            raise ValueError(f"the fit holds for 0 < z <= {self.z_max:g} only")
+        distance = self.functions(np.asarray(z)) @ self.coefficients
+        if np.any(distance <= 0):
+            raise FitError(
+                "the fitted distance is negative near z = 0: use more functions"
+            )
+        return np.asarray(5 * np.log10(distance) + 25)
+
+    def _supernovae(self, wanted: str) -> SupernovaSample:
+        if self.sample is None:
+            raise ValueError(f"a fit to BAO alone has no {wanted}")
+        return self.sample
+
+    @cached_property
+    def _series_terms(self) -> tuple[Array, Array]:
+        """Coefficients and modes as `DataDrivenFLRW` takes them, with an exact scale."""
+        matrix = self.functions.to_series()
+        shifts = self.modes[:, :-1] @ matrix.T
+        modes = np.column_stack([shifts, self.modes[:, -1], np.zeros(len(shifts))])
+        return matrix @ self.coefficients, modes
+
+    def _series(self, offsets: Array | None = None, Ok0: float | None = None) -> Series:
+        """The best fit, or draws at these `offsets`, whether or not they keep growing."""
+        coefficients, modes = self._series_terms
+        Ok0 = self.Ok0 if Ok0 is None else Ok0
+        series = Series(
+            coefficients, z_max=self.z_max, power=self.functions.power, Ok0=Ok0
+        )
+        return series if offsets is None else series.shifted(offsets @ modes[:, :-1])
+
+    def to_cosmology(
+        self,
+        H0: float | u.Quantity | None = None,
+        Ok0: float | None = None,
+        *,
+        H_z_min: float | u.Quantity | None = None,
+        M: float | u.Quantity | None = None,
+        **parameters: Any,
+    ) -> DataDrivenFLRW:
+        """Give the fit a scale, by one of `H0`, `H_z_min` and `M`.
+
+        The one that you give is held fixed in the bands.
+
+        Parameters
+        ----------
+        H0
+            The Hubble constant, in km/s/Mpc if it has no unit. With no scale given
+            it is 67.74.
+        Ok0
+            The curvature, by default that of the fit. A fit with BAO allows no other.
+        H_z_min
+            The Hubble parameter at the lowest redshift of the data, as in the paper.
+        M
+            The absolute magnitude of a standardised supernova, or 0 for a sample of
+            calibrated distance moduli.
+        **parameters
+            Any other parameter of `DataDrivenFLRW`, such as ``name``, ``Om0`` or
+            ``extrapolate``.
+
+        Examples
+        --------
+        >>> from astro_frwfree import reconstruct, simulation
+        >>> fit = reconstruct(simulation.pantheon_like(noise=False))
+        >>> print(fit.to_cosmology(H0=70))
+        DataDrivenFLRW(H0=70 km / (Mpc s), Om0=0.309, Ok0=0, z_max=2.26)
+        """
+        if sum(scale is not None for scale in (H0, H_z_min, M)) > 1:
+            raise ValueError("give only one of H0, H_z_min and M: each fixes the scale")
+        Ok0 = self.Ok0 if Ok0 is None else _checks.number(Ok0, "Ok0")
+        if self.bao is not None and Ok0 != self.Ok0:
+            raise ValueError(
+                f"the BAO were fitted with Ok0 = {self.Ok0:g}, and depend on it: "
+                f"use reconstruct(..., Ok0={Ok0:g})"
+            )
+        if (end := self._series(Ok0=0.0).grows_until()) < self.z_max:
+            raise FitError(
+                f"the fitted distance stops growing at z = {end:.3g}, inside the data, "
+                f"which reach z = {self.z_max:g}. Try fewer than {self.n_basis} functions "
+                "(n_basis), cut the sparse high redshifts, or add BAO"
+            )
+
+        coefficients, modes = self._series_terms
+        modes = modes.copy()
+        if M is not None:
+            self._supernovae("absolute magnitude")
+            hubble_distance = (
+                coefficients[0] / 2 * 10 ** (-_checks.number(M, "M", u.mag) / 5)
+            )
+            H0 = SPEED_OF_LIGHT / hubble_distance
+            if not 10 < H0 < 1000:
+                raise ValueError(
+                    f"M = {M} gives H0 = {H0:.3g} km/s/Mpc. M is near -19.3 for apparent "
+                    "magnitudes, and 0 for distance moduli"
+                )
+            modes[:, -1] = modes[:, 0] / coefficients[0]
+        elif H_z_min is not None:
+            inv_e = self._series(Ok0=Ok0).inv_efunc(self.z_min)
+            H0 = _checks.positive(H_z_min, "H_z_min", _checks.HUBBLE_UNIT) * inv_e
+            nudged = self._series(1e-4 * np.eye(len(modes)), Ok0).inv_efunc(self.z_min)
+            modes[:, -1] = (inv_e / nudged - 1) / 1e-4
+
+        scale = 2 / coefficients[0]
+        modes[:, :-2] *= scale
+        meta = {**self._provenance(), **(parameters.pop("meta", None) or {})}
+        return DataDrivenFLRW(
+            DEFAULT_H0 if H0 is None else H0,
+            coefficients=scale * coefficients,
+            z_max=self.z_max,
+            power=self.functions.power,
+            modes=modes,
+            Ok0=Ok0,
+            Ok0_fitted=self.bao is not None,
+            meta=meta,
+            **parameters,
+        )
+
+    def _provenance(self) -> dict[str, Any]:
+        """How the cosmology was made, in types that every format can save."""
+        meta: dict[str, Any] = {
+            "software": f"astro_frwfree {__version__}",
+            "method": self.method,
+            "basis": self.basis,
+            "n_basis": self.n_basis,
+            "z_min": self.z_min,
+            "chi2": self.chi2,
+            "dof": self.dof,
+        }
+        for probe, data in named(self.sample, self.bao).items():
+            meta[probe] = {
+                **data.provenance,
+                "n": len(data),
+                "chi2": self.chi2_by_probe[probe],
+            }
+        if self.H0_rd is not None and self.H0_rd_err is not None:
+            meta.setdefault("bao", {})["H0_rd_km_s"] = float(self.H0_rd.value)
+            meta["bao"]["H0_rd_err_km_s"] = float(self.H0_rd_err.value)
+        return meta

@@ -1,0 +1,161 @@
+"""The flat-ΛCDM fit that checks an estimator against published values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from .. import _checks
+from .._typing import Array, Seed
+from ..confidence.bands import Band
+from ..errors import FitError, MonteCarloWarning, warn
+from ..expansion.lcdm import lcdm_distance
+from ..fitting.goodness import judge
+from ..fitting.least_squares import r_factor
+from ..fitting.problem import Problem
+from ..fitting.result import named
+from ..probes.bao import BAOSample
+from ..probes.supernovae import SupernovaSample
+
+__all__ = ["LambdaCDMFit", "fit_lcdm"]
+
+_OM0_RANGE = (1e-3, 3.0)
+
+
+@dataclass(frozen=True)
+class LambdaCDMFit:
+    """The result of `fit_lcdm`, which has the example."""
+
+    #: The best matter density.
+    Om0: float
+    #: Its distribution in refits of redrawn data.
+    band: Band
+    #: The chi-square, with the scale fitted too.
+    chi2: float
+    #: The same per degree of freedom.
+    reduced_chi2: float
+
+
+class _Profile:
+    """Chi-square as a function of Om0, with the scale at its best value."""
+
+    def __init__(self, problem: Problem) -> None:
+        data = problem.sample or problem.bao
+        assert data is not None
+        self.data = data
+        self.whiten: Callable[[Array], Array] = data.covariance.whiten
+        self.scatter: Callable[[Array], Array] = lambda x: r_factor(self.whiten(x))
+        # The scale is an offset of magnitudes, and a factor of distances.
+        self.additive = problem.method == "magnitude" and problem.bao is None
+        if isinstance(data, BAOSample):
+            values = data.value
+        elif self.additive:
+            values = data.mag
+            offset = data.covariance.whiten(np.ones((len(data), 1)))
+            offset /= np.linalg.norm(offset)
+            self.whiten = lambda x: _without(offset, data.covariance.whiten(x))
+        else:
+            values = problem.distances.values
+            self.whiten, self.scatter = (
+                problem.distances.whiten,
+                problem.distances.scatter,
+            )
+        self.observed = self.whiten(values[:, np.newaxis])[:, 0]
+
+    def model(self, Om0: float) -> Array:
+        z = self.data.z
+        distance = lcdm_distance(z, Om0)
+        if isinstance(self.data, BAOSample):
+            return self.data.combine(distance, (Om0 * (1 + z) ** 3 + 1 - Om0) ** -0.5)
+        if self.additive:
+            return np.asarray(5 * np.log10((1 + self.data.z_hel) * distance))
+        return (1 + z) * distance
+
+    def chi2(self, Om0: float) -> float:
+        model = self.whiten(self.model(Om0)[:, np.newaxis])[:, 0]
+        scale = 1 if self.additive else model @ self.observed / (model @ model)
+        return float(np.sum((self.observed - scale * model) ** 2))
+
+    def residuals(self, Om0: float) -> Array | None:
+        """Observed minus fitted values, where the fit is to the values as they are."""
+        model = self.model(Om0)
+        if isinstance(self.data, BAOSample):
+            white = self.whiten(model[:, np.newaxis])[:, 0]
+            return self.data.value - model * (white @ self.observed / (white @ white))
+        residuals = self.data.mag - model
+        return residuals - np.median(residuals) if self.additive else None
+
+    def refits(self, grid: Array, n_draws: int, rng: Seed) -> Array:
+        """The best Om0 for each redrawing of the data.
+
+        Chi-square sees the noise only through its products with the models on the
+        grid, so those are drawn instead of N numbers for each refit.
+        """
+        models = np.column_stack([self.model(Om0) for Om0 in grid])
+        white, root = self.whiten(models), self.scatter(models)
+        noise = np.random.default_rng(rng).standard_normal((n_draws, len(root))) @ root
+        products, norms = self.observed @ white + noise, np.sum(white**2, axis=0)
+        chi2 = norms - 2 * products if self.additive else -(products**2) / norms
+        best = chi2.argmin(axis=1).clip(1, len(grid) - 2)
+        left, middle, right = (chi2[np.arange(n_draws), best + i] for i in (-1, 0, 1))
+        vertex = (left - right) / np.maximum(2 * (left - 2 * middle + right), 1e-300)
+        return np.asarray(grid[best] + vertex.clip(-1, 1) * (grid[1] - grid[0]))
+
+
+def _without(direction: Array, x: Array) -> Array:
+    return x - direction @ (direction.T @ x)
+
+
+def fit_lcdm(
+    sample: SupernovaSample | BAOSample,
+    *,
+    method: str = "magnitude",
+    n_draws: int = 1000,
+    rng: Seed = None,
+) -> LambdaCDMFit:
+    """Fit flat ΛCDM with a free scale, as a check (section 4.3.1 of the paper).
+
+    The chi-square and the Monte Carlo are those of `method`, as in `reconstruct`.
+
+    Examples
+    --------
+    >>> from astro_frwfree import parametric, simulation
+    >>> fit = parametric.fit_lcdm(simulation.pantheon_like(noise=False), rng=0)
+    >>> print(f"{fit.Om0:.4f} ± {fit.band.std:.2f}")
+    0.3089 ± 0.02
+    """
+    problem = Problem.of(sample, None, method)
+    n_draws = _checks.count(n_draws, "n_draws", 2)
+    if len(problem.redshifts) < 3:
+        raise FitError("a fit of Om0 and a scale needs at least 3 distinct redshifts")
+    profile = _Profile(problem)
+    result = minimize_scalar(profile.chi2, bounds=_OM0_RANGE, options={"xatol": 1e-8})
+    Om0, chi2, step = float(result.x), float(result.fun), 1e-4
+    if not _OM0_RANGE[0] + step < Om0 < _OM0_RANGE[1] - step:
+        raise FitError(
+            f"the best Om0 is not between {_OM0_RANGE[0]} and {_OM0_RANGE[1]}"
+        )
+    rise = profile.chi2(Om0 + step) + profile.chi2(Om0 - step) - 2 * chi2
+    reach = 8 * step * np.sqrt(2 / max(rise, 1e-30))  # eight standard deviations
+    grid = np.linspace(
+        max(Om0 - reach, _OM0_RANGE[0]), min(Om0 + reach, _OM0_RANGE[1]), 65
+    )
+    refits = profile.refits(grid, n_draws, rng)
+    judge(
+        next(iter(named(problem.sample, problem.bao))),
+        sample,
+        chi2,
+        2,
+        profile.residuals(Om0),
+    )
+    if (
+        held := np.mean((refits < grid[0] + 1e-9) | (refits > grid[-1] - 1e-9))
+    ) > 0.005:
+        warn(
+            f"{held:.0%} of the draws are held at a bound, Om0 = {grid[0]:.3g} or "
+            f"{grid[-1]:.3g}: these data hardly measure Om0, and its band is too narrow",
+            MonteCarloWarning,
+        )
+    spread = Band(Om0, refits[np.newaxis], n_draws=n_draws, name="Om0")
+    return LambdaCDMFit(Om0, spread, chi2, chi2 / (len(sample) - 2))

@@ -1,0 +1,198 @@
+"""Samples of baryon acoustic oscillations."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import block_diag
+
+from .._typing import Array, Path, Values
+from ..covariance import Covariance, as_covariance, frozen_array, require
+from ..errors import DataError
+from ..expansion.lcdm import lcdm_distance
+from ..io.columns import key
+from ..io.files import blaming
+from ..io.matrices import read_matrix
+from ..io.tables import read_table
+from .supernovae import check_lengths, measured_redshifts
+
+__all__ = ["BAOSample"]
+
+# Each kind is z**i D_M**j D_H**k with these (i, j, k).
+_POWERS = {"DM": (0, 1, 0), "DH": (0, 0, 1), "DV": (1 / 3, 2 / 3, 1 / 3)}
+_SPELLINGS = {
+    kind.lower() + ending: kind
+    for kind in _POWERS
+    for ending in ("", "rs", "rd", "overrs", "overrd")
+}
+_UNKNOWN = "is none of DM_over_rs, DH_over_rs and DV_over_rs"
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class BAOSample:
+    """Distances in units of the sound horizon, with their covariance.
+
+    Parameters
+    ----------
+    z
+        The effective redshift of each measurement.
+    value
+        D_M / r_d, D_H / r_d or D_V / r_d.
+    kind
+        Which of the three each value is: ``"DM"``, ``"DH"`` or ``"DV"``, or DESI's
+        spelling, ``"DM_over_rs"``.
+    covariance
+        N variances or an N x N matrix.
+    provenance
+        Where the numbers came from.
+
+    Examples
+    --------
+    >>> from astro_frwfree import BAOSample
+    >>> BAOSample([0.5, 0.5], [13.3, 22.8], ["DM", "DH"], [0.03, 0.18])
+    <BAOSample: 2 measurements, z from 0.5 to 0.5>
+    """
+
+    z: Array
+    value: Array
+    kind: NDArray[np.str_]
+    covariance: Covariance
+    provenance: dict[str, str]
+    #: The independent surveys, if this sample was joined from several.
+    surveys: tuple["BAOSample", ...] = ()
+
+    def __init__(
+        self,
+        z: ArrayLike,
+        value: ArrayLike,
+        kind: Iterable[str],
+        covariance: Covariance | ArrayLike,
+        *,
+        provenance: Mapping[str, str] | None = None,
+    ) -> None:
+        z = measured_redshifts(z, "z")
+        value = frozen_array(value, "value", 1)
+        require(value > 0, value, "value", "positive")
+        words = (
+            [kind] * len(z) if isinstance(kind, str) else [str(word) for word in kind]
+        )
+        for word in words:
+            if key(word) not in _SPELLINGS:
+                raise DataError(f"the kind {word!r} {_UNKNOWN}")
+        kinds = np.array([_SPELLINGS[key(word)] for word in words])
+        kinds.setflags(write=False)
+        covariance = as_covariance(covariance)
+        check_lengths(z=z, value=value, kind=kinds, covariance=covariance)
+        self.__dict__.update(
+            z=z,
+            value=value,
+            kind=kinds,
+            covariance=covariance,
+            provenance=dict(provenance or {}),
+        )
+
+    def __len__(self) -> int:
+        return len(self.z)
+
+    def __repr__(self) -> str:
+        span = f"z from {self.z.min():g} to {self.z.max():g}"
+        return f"<BAOSample: {len(self)} measurements, {span}>"
+
+    @classmethod
+    def joined(cls, surveys: Sequence[Self]) -> Self:
+        """Independent surveys as one sample."""
+        if len(surveys) == 1:
+            return surveys[0]
+        points = [set(zip(s.z, s.kind, s.value, strict=True)) for s in surveys]
+        for (i, first), (j, second) in combinations(enumerate(points, start=1), 2):
+            if shared := first & second:
+                raise DataError(
+                    f"BAO surveys {i} and {j} share the measurement at z = "
+                    f"{min(shared)[0]:g}, which would count twice"
+                )
+        sample = cls(
+            np.concatenate([s.z for s in surveys]),
+            np.concatenate([s.value for s in surveys]),
+            np.concatenate([s.kind for s in surveys]),
+            block_diag(*(np.asarray(s.covariance) for s in surveys)),
+        )
+        sample.__dict__["surveys"] = tuple(surveys)
+        return sample
+
+    def doubts(self) -> Iterator[str]:
+        """Signs that the values or the matrix are not what they are taken for."""
+        Om0 = 0.3  # any universe is within a factor of three of this one
+        inv_e = (Om0 * (1 + self.z) ** 3 + 1 - Om0) ** -0.5
+        usual = 30 * self.combine(lcdm_distance(self.z, Om0), inv_e)
+        if (off := np.abs(np.log(self.value / usual))).max() > np.log(3):
+            i = off.argmax()
+            yield (
+                f"{self.kind[i]} / r_d at z = {self.z[i]:g} is {self.value[i]:g}, where about "
+                f"{usual[i]:.2g} is usual. If it is scaled by a fiducial r_d, or is H r_d or "
+                "a reciprocal, convert it and its errors"
+            )
+        variances = self.covariance.diagonal()
+        if len(self) > 1 and np.allclose(variances, 1):
+            yield "its variances are all 1: is the matrix a correlation matrix?"
+        elif (error := np.median(np.sqrt(variances) / self.value)) > 0.12:
+            yield f"its errors are typically {error:.0%}: is the matrix an inverse?"
+
+    @property
+    def powers(self) -> Array:
+        """For each measurement, the powers of z, D_M and D_H whose product it is."""
+        return np.array([_POWERS[kind] for kind in self.kind], dtype=float).T
+
+    def combine(self, transverse: Values, radial: Values) -> Array:
+        """The measured combinations of D_M and D_H, both given at this sample's z.
+
+        Examples
+        --------
+        >>> from astro_frwfree import BAOSample
+        >>> BAOSample([1, 1], [22, 21], ["DM", "DV"], [0.1, 0.1]).combine(27, 8)
+        array([27., 18.])
+        """
+        of_z, of_transverse, of_radial = self.powers
+        return np.asarray(self.z**of_z * transverse**of_transverse * radial**of_radial)
+
+    @classmethod
+    def read(cls, path: Path, covariance: Path) -> Self:
+        r"""Read DESI's format: rows of z, value and kind, and a square matrix.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from astro_frwfree import BAOSample
+        >>> _ = Path("mean.txt").write_text("0.5 13.3 DM_over_rs\n0.5 22.8 DH_over_rs")
+        >>> _ = Path("cov.txt").write_text("0.03 -0.03\n-0.03 0.18")
+        >>> BAOSample.read("mean.txt", "cov.txt").kind
+        array(['DM', 'DH'], dtype='<U2')
+        """
+        table = read_table(path, ("z", "zeff", "redshift"))
+        if len(table.names) != 3:
+            raise DataError(
+                f"{path} has {len(table.names)} columns, where a BAO table has three: "
+                "z, value and kind"
+            )
+        named = [
+            table.find(keys)
+            for keys in (
+                ("z", "zeff", "redshift"),
+                ("value", "valueatz"),
+                ("kind", "quantity"),
+            )
+        ]
+        z, value, kind = (
+            [i for i in named if i is not None] if None not in named else range(3)
+        )
+        words = table.texts(kind)
+        for row, word in enumerate(words):
+            if key(word) not in _SPELLINGS:
+                raise table.refuse(kind, row, f"{word[:40]!r} {_UNKNOWN}")
+        redshifts, values = table.numbers(z, above=0), table.numbers(value, above=0)
+        matrix = read_matrix(covariance, redshifts).values
+        with blaming(f"{path} with {covariance}"):
+            provenance = {"table": str(path), "covariance": str(covariance)}
+            return cls(redshifts, values, words, matrix, provenance=provenance)

@@ -1,0 +1,298 @@
+"""Supernova samples, validated once and then immutable."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import astropy.units as u
+import numpy as np
+from astropy.cosmology import units as cu
+from astropy.table import QTable
+from numpy.typing import ArrayLike, NDArray
+
+from .._typing import Array, Path
+from ..covariance import (
+    Covariance,
+    DenseCovariance,
+    LowRankCovariance,
+    as_covariance,
+    frozen_array,
+    require,
+)
+from ..errors import DataError
+from ..io import supernovae
+from ..io.columns import Columns
+from ..io.files import blaming
+from ..io.output import write_table
+
+__all__ = ["SupernovaSample"]
+
+_MAX_REDSHIFT = 100
+_MAX_MAGNITUDE = 100
+
+
+def measured_redshifts(z: ArrayLike, name: str) -> Array:
+    """Redshifts at which something can have been measured."""
+    values = frozen_array(z, name, 1, cu.redshift)
+    if not values.size:
+        raise DataError("the sample is empty")
+    require(values > 0, values, name, "positive")
+    require(values < _MAX_REDSHIFT, values, name, f"a redshift below {_MAX_REDSHIFT}")
+    return values
+
+
+def check_lengths(**parts: Any) -> None:
+    """Refuse parts of a sample that differ in length."""
+    lengths = {name: len(part) for name, part in parts.items() if part is not None}
+    if len(set(lengths.values())) > 1:
+        listed = ", ".join(f"{name} has {n}" for name, n in lengths.items())
+        raise DataError(f"the shapes disagree in their number of rows: {listed}")
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class SupernovaSample:
+    """Standardised magnitudes of type Ia supernovae, with their covariance.
+
+    ``sample[rows]`` takes a boolean mask, a slice or row numbers, and cuts both axes
+    of the covariance.
+
+    Parameters
+    ----------
+    z
+        Redshifts in the frame of the CMB.
+    mag
+        Standardised apparent magnitudes, or distance moduli: a constant offset
+        does not matter.
+    covariance
+        Their total covariance: N variances, an N x N matrix, or a
+        `LowRankCovariance`.
+    z_hel
+        Heliocentric redshifts, by default `z`.
+    names
+        A name for each supernova. They may repeat.
+    provenance
+        Where the numbers came from, which a fit passes on to its cosmology.
+
+    Examples
+    --------
+    >>> from astro_frwfree import SupernovaSample
+    >>> SupernovaSample([0.1, 0.5, 1.0], [19.0, 22.9, 24.8], [0.01, 0.02, 0.04])
+    <SupernovaSample: 3 supernovae, z from 0.1 to 1>
+    """
+
+    z: Array
+    mag: Array
+    covariance: Covariance
+    z_hel: Array
+    names: NDArray[np.str_] | None
+    provenance: dict[str, str]
+
+    def __init__(
+        self,
+        z: ArrayLike,
+        mag: ArrayLike,
+        covariance: Covariance | ArrayLike,
+        z_hel: ArrayLike | None = None,
+        *,
+        names: ArrayLike | None = None,
+        provenance: Mapping[str, str] | None = None,
+    ) -> None:
+        z = measured_redshifts(z, "z")
+        mag = frozen_array(mag, "mag", 1, u.mag)
+        if np.median(z) > 10:
+            raise DataError(f"z is typically {np.median(z):g}: are z and mag swapped?")
+        z_hel = None if z_hel is None else measured_redshifts(z_hel, "z_hel")
+        if names is not None:
+            names = np.array(names, dtype=str, ndmin=1)
+            names.setflags(write=False)
+        covariance = as_covariance(covariance)
+        check_lengths(z=z, mag=mag, covariance=covariance, z_hel=z_hel, names=names)
+        # Mocks of DES's contaminants scatter by their errors, which are hundreds.
+        if np.abs(mag).max() >= _MAX_MAGNITUDE:
+            variances = covariance.diagonal()
+            limit = _MAX_MAGNITUDE + 10 * np.sqrt(variances) * (variances > 1)
+            require(
+                np.abs(mag) < limit, mag, "mag", "a magnitude (no distance or flux)"
+            )
+        if z_hel is not None:
+            require(
+                np.abs(np.log1p(z_hel) - np.log1p(z)) < 0.3,
+                z_hel,
+                "z_hel",
+                "close to z",
+            )
+        self.__dict__.update(
+            z=z,
+            mag=mag,
+            covariance=covariance,
+            z_hel=z if z_hel is None else z_hel,
+            names=names,
+            provenance={str(k): str(v) for k, v in (provenance or {}).items()},
+        )
+
+    def __len__(self) -> int:
+        return len(self.z)
+
+    def __repr__(self) -> str:
+        span = f"{len(self)} supernovae, z from {self.z.min():g} to {self.z.max():g}"
+        rule = self.provenance.get("covariance")
+        return f"<SupernovaSample: {span}{f'; covariance: {rule}' if rule else ''}>"
+
+    def __getitem__(self, rows: ArrayLike | slice) -> Self:
+        return self._take(supernovae.select_rows(rows, len(self)), "")
+
+    __iter__ = None  # or Python would iterate through `__getitem__`
+
+    def _take(self, rows: NDArray[np.intp], cut: str) -> Self:
+        if not rows.size:
+            raise DataError("no supernova is left after the cut")
+        return type(self)(
+            self.z[rows],
+            self.mag[rows],
+            self.covariance.take(rows),
+            self.z_hel[rows],
+            names=None if self.names is None else self.names[rows],
+            provenance=supernovae.with_cut(self.provenance, cut, len(rows), len(self)),
+        )
+
+    @property
+    def mag_err(self) -> Array:
+        """The total error of each magnitude, for plots."""
+        return np.sqrt(self.covariance.diagonal())
+
+    def doubts(self) -> Iterator[str]:
+        """Signs that the errors are not what they are taken for."""
+        if (error := np.median(self.mag_err)) >= 1:
+            yield (
+                f"its errors are typically {error:.3g} mag: is the covariance an inverse, a "
+                "correlation matrix, or in mmag²?"
+            )
+
+    def cut(self, z_min: float | None = None, z_max: float | None = None) -> Self:
+        """The supernovae with ``z_min < z <= z_max``.
+
+        Examples
+        --------
+        >>> from astro_frwfree import simulation
+        >>> len(simulation.pantheon_like(rng=0).cut(z_min=1.5))
+        9
+        """
+        inside, words = supernovae.within(self.z, z_min, z_max)
+        return self._take(np.flatnonzero(inside), words)
+
+    @classmethod
+    def read(
+        cls,
+        path: Path,
+        covariance: Path | ArrayLike | None = None,
+        *,
+        covariance_kind: str | None = None,
+        statistical_only: bool = False,
+        columns: Mapping[str, str | int] | None = None,
+        keep: ArrayLike | None = None,
+        z_min: float | None = None,
+        z_max: float | None = None,
+    ) -> Self:
+        r"""Read a table, in a format that is recognised by its content.
+
+        Parameters
+        ----------
+        path
+            The table, or a CosmoMC ``.dataset`` file.
+        covariance
+            A matrix for all the table's rows, or its file.
+        covariance_kind
+            Whether that matrix is the ``"total"``, or is ``"systematic"`` and needs
+            the table's errors added. If you leave it open, ``provenance`` shows what
+            was decided, and a doubtful case warns.
+        statistical_only
+            Use the table's errors alone, even where it names or holds a matrix.
+        columns
+            The name, or the number from 0, of the column for any of ``"z"``,
+            ``"z_hel"``, ``"mag"``, ``"mag_err"``, ``"mag_var"`` and ``"name"``.
+        keep
+            A boolean mask or the numbers of the rows to use. The others may hold
+            anything.
+        z_min, z_max
+            Use only ``z_min < z <= z_max``.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from astro_frwfree import SupernovaSample
+        >>> _ = Path("hubble.csv").write_text("zHD,MU,MUERR\n0.1,38.3,0.1\n0.5,42.3,0.2")
+        >>> SupernovaSample.read("hubble.csv").provenance["columns"]
+        'z=zHD, mag=MU, mag_err=MUERR'
+        """
+        table = supernovae.open_table(path, columns or {})
+        supernovae.warn_if_superseded(table)
+        return cls.from_table(
+            table,
+            covariance,
+            covariance_kind=covariance_kind,
+            statistical_only=statistical_only,
+            columns=columns,
+            keep=keep,
+            z_min=z_min,
+            z_max=z_max,
+        )
+
+    @classmethod
+    def from_table(
+        cls, table: Any, covariance: Path | ArrayLike | None = None, **options: Any
+    ) -> Self:
+        """From an astropy table or a pandas DataFrame, with the options of `read`.
+
+        Examples
+        --------
+        >>> from astropy.table import Table
+        >>> from astro_frwfree import SupernovaSample
+        >>> table = Table({"z": [0.1, 0.5], "mu": [38.3, 42.3], "mu_err": [0.1, 0.2]})
+        >>> SupernovaSample.from_table(table).mag_err
+        array([0.1, 0.2])
+        """
+        if not isinstance(table, Columns):
+            table = Columns.from_table(table)
+        arguments = supernovae.assemble(table, covariance, **options)
+        with blaming(table.source):
+            return cls(**arguments)
+
+    def to_table(self) -> QTable:
+        """The whole sample, with a vector column for ``modes`` or ``covariance``.
+
+        Examples
+        --------
+        >>> from astro_frwfree import simulation
+        >>> simulation.pantheon_like(rng=0).to_table().colnames
+        ['z', 'z_hel', 'mag', 'mag_var', 'modes']
+        """
+        about = {
+            "format_version": supernovae.FORMAT_VERSION,
+            "provenance": self.provenance,
+        }
+        table = QTable(meta={supernovae.META_KEY: json.dumps(about)})
+        if self.names is not None:
+            table["name"] = self.names
+        table["z"], table["z_hel"], table["mag"] = self.z, self.z_hel, self.mag * u.mag
+        table["mag_var"] = self.covariance.statistical * u.mag**2
+        if isinstance(self.covariance, LowRankCovariance):
+            table["modes"] = self.covariance.modes * u.mag
+        elif isinstance(self.covariance, DenseCovariance):
+            table["covariance"] = np.asarray(self.covariance) * u.mag**2
+        return table
+
+    def write(self, path: Path, *, overwrite: bool = False) -> None:
+        """Save the sample in one file that `read` restores exactly.
+
+        A path that ends in ``.fits`` gives FITS, which suits a large sample or a dense
+        matrix. ``.ecsv``, ``.csv``, ``.txt`` and ``.dat`` give ECSV.
+
+        Examples
+        --------
+        >>> from astro_frwfree import SupernovaSample, simulation
+        >>> simulation.pantheon_like(rng=0).write("mock.ecsv")
+        >>> len(SupernovaSample.read("mock.ecsv"))
+        1048
+        """
+        write_table(self.to_table(), path, overwrite=overwrite, self_describing=True)
