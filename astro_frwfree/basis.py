@@ -9,7 +9,8 @@ from scipy.linalg import solve_triangular
 
 from . import _checks
 from ._typing import Array
-from .expansion.series import gauss_legendre, series_variable
+from .expansion import series_variable
+from .expansion.polynomials import gauss_legendre
 
 __all__ = ["BASES", "Basis"]
 

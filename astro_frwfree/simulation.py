@@ -12,7 +12,7 @@ from . import _checks
 from ._typing import Array, Seed
 from .cosmology import DataDrivenFLRW
 from .covariance import LowRankCovariance
-from .expansion.series import series_variable
+from .expansion import series_variable
 from .probes.bao import BAOSample
 from .probes.supernovae import SupernovaSample
 

@@ -10,7 +10,7 @@ from .. import _checks
 from .._typing import Array, Seed
 from ..cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
 from ..errors import ExtrapolationError, MonteCarloWarning, warn
-from ..expansion.series import Series
+from ..expansion import Series
 
 _HUBBLE_GYR = (1 / _checks.HUBBLE_UNIT).to_value(u.Gyr)
 

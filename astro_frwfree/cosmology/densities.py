@@ -6,7 +6,7 @@ import numpy as np
 from astropy.cosmology import FLRW
 
 from .._typing import Values
-from ..expansion.series import Expansion
+from ..expansion import Expansion
 
 # Below this share of the critical density, what is left is rounding error.
 _NONE = 1e-8

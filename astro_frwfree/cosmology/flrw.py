@@ -16,11 +16,11 @@ from .. import _checks
 from .._astropy import TwoRedshifts, with_unit
 from .._typing import Array, Values
 from ..errors import ExtrapolationError, ExtrapolationWarning, warn
+from ..expansion import Expansion, Series
 from ..expansion.blocks import blockwise
 from ..expansion.growth import Growth
 from ..expansion.inverse import Inverse
 from ..expansion.lcdm import Matching
-from ..expansion.series import Expansion, Series
 from . import densities
 from . import parameters as _parameters
 

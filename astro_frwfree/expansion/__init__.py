@@ -1,5 +1,8 @@
 """Expansion histories as plain mathematics, in units of c/H0 and 1/H0."""
 
-from .series import Continuation, Expansion, Series, series_variable
+from .continuation import Continuation
+from .history import Expansion
+from .series import Series
+from .variable import series_variable
 
 __all__ = ["Continuation", "Expansion", "Series", "series_variable"]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._typing import Array, Values
-from .series import Expansion, Series
+from .history import Expansion
+from .series import Series
 
 __all__ = ["Inverse"]
 

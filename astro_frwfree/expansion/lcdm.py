@@ -3,7 +3,9 @@
 import numpy as np
 
 from .._typing import Array
-from .series import Series, gauss_legendre, series_variable
+from .polynomials import gauss_legendre
+from .series import Series
+from .variable import series_variable
 
 
 def lcdm_distance(z: Array, Om0: float, Ok0: float = 0.0) -> Array:
@@ -34,7 +36,7 @@ class Matching:
     def __init__(self, series: Series, modes: Array) -> None:
         self._z = z = series.z_max * np.linspace(0.04, 1, 25)
         self._target, self._Ok0 = series.transverse(z), series.Ok0
-        terms = series_variable(z)[:, np.newaxis] ** np.arange(len(series.coefficients))
+        terms = series.terms(z)
         relative = (
             terms @ modes[:, :-1].T / (terms @ series.coefficients)[:, np.newaxis]
         )

@@ -5,7 +5,7 @@ from astropy.cosmology import FLRW
 
 from .. import _checks, lensing
 from .._typing import Array
-from ..expansion.series import Series
+from ..expansion import Series
 
 NAMES = ("E", "D_L", "D")
 METHODS = ("efunc", "luminosity_distance", "lensing_distance_ratio")

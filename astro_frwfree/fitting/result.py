@@ -14,7 +14,7 @@ from .._version import __version__
 from ..basis import Basis
 from ..cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
 from ..errors import FitError
-from ..expansion.series import Series
+from ..expansion import Series
 from ..probes.bao import BAOSample
 from ..probes.supernovae import SupernovaSample
 

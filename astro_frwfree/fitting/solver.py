@@ -11,7 +11,7 @@ from .._typing import Array
 from ..basis import Basis
 from ..cosmology import SPEED_OF_LIGHT
 from ..errors import FitError
-from ..expansion.series import series_variable
+from ..expansion import series_variable
 from ..probes.bao import BAOSample
 from ..probes.supernovae import SupernovaSample
 from .least_squares import LN_PER_MAG, least_squares, scale_free_distance

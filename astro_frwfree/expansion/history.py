@@ -1,0 +1,144 @@
+"""An expansion history, and the distances and times that follow from it.
+
+The same code evaluates one float, an array, and many Monte-Carlo draws. For draws,
+arrays of redshifts have a last axis of length one, which broadcasts against them.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import polynomial as poly
+
+from .._typing import Values
+
+TINY = 1e-100  # stands in for zero where a formula has a finite limit there
+
+
+class Expansion(ABC):
+    """An expansion history, and all that follows from five of its functions."""
+
+    z_max: float
+    Ok0: Values
+    flat: bool
+
+    @abstractmethod
+    def transverse(self, z: Values) -> Values:
+        """Transverse comoving distance."""
+
+    @abstractmethod
+    def comoving(self, z: Values) -> Values:
+        """Line-of-sight comoving distance."""
+
+    @abstractmethod
+    def inv_efunc(self, z: Values) -> Values:
+        """1 / E(z)."""
+
+    @abstractmethod
+    def log_slope(self, z: Values) -> Values:
+        """The derivative of ln E by ln(1 + z)."""
+
+    @abstractmethod
+    def moment(self, z: Values, order: int) -> Values:
+        """The integral of ``(1 + z)**order / E`` from 0 to z."""
+
+    def efunc(self, z: Values) -> Values:
+        """E(z)."""
+        return 1.0 / self.inv_efunc(z)
+
+    def deceleration(self, z: Values) -> Values:
+        """The deceleration parameter."""
+        return self.log_slope(z) - 1.0
+
+    def lookback(self, z: Values) -> Values:
+        """The time since z."""
+        return self.moment(z, -1)
+
+    def absorption(self, z: Values) -> Values:
+        """The absorption distance."""
+        return self.moment(z, 2)
+
+    def volume_element(self, z: Values) -> Values:
+        """Comoving volume per unit redshift and steradian."""
+        return self.transverse(z) ** 2 * self.inv_efunc(z)
+
+    def luminosity(self, z: Values) -> Values:
+        """Luminosity distance."""
+        distance = self.transverse(z)
+        distance *= z + 1.0
+        return distance
+
+    def angular(self, z: Values) -> Values:
+        """Angular diameter distance."""
+        distance = self.transverse(z)
+        distance /= z + 1.0
+        return distance
+
+    def factored(self, kind: str) -> tuple[Callable[[Values], Values], float]:
+        """One of the distances as a function times a constant.
+
+        The caller has a constant to multiply by anyway, so whatever can move into it
+        saves a pass over a long array.
+        """
+        return getattr(self, kind), 1.0
+
+    def comoving_between(self, z1: Values, z2: Values) -> Values:
+        """Line-of-sight comoving distance from z1 to z2, with its sign."""
+        return self.comoving(z2) - self.comoving(z1)
+
+    def transverse_between(self, z1: Values, z2: Values) -> Values:
+        """Transverse comoving distance of z2 seen from z1."""
+        return self.sin_k(self.comoving_between(z1, z2))
+
+    def angular_between(self, z1: Values, z2: Values) -> Values:
+        """Angular diameter distance of z2 seen from z1."""
+        return self.transverse_between(z1, z2) / (z2 + 1.0)
+
+    def time_delay(self, z_lens: Values, z_source: Values) -> Values:
+        """Time-delay distance."""
+        lens, source = self.comoving(z_lens), self.comoving(z_source)
+        distance = self.sin_k(lens) * self.sin_k(source)
+        distance /= self.sin_k(source - lens)
+        return distance
+
+    def lensing_ratio(self, z_lens: Values, z_source: Values) -> Values:
+        """``D_l D_s / D_ls``."""
+        distance = self.time_delay(z_lens, z_source)
+        distance /= z_lens + 1.0
+        return distance
+
+    def volume(self, z: Values) -> Values:
+        """Comoving volume within z."""
+        chi = self.comoving(z)
+        if self.flat:
+            return 4 / 3 * np.pi * chi**3
+        # The closed form cancels as x goes to 0, where its Taylor series takes over.
+        x = 4 * self.Ok0 * chi**2
+        small = np.abs(x) < 0.5
+        taylor = poly.polyval(x, [1 / math.factorial(2 * n + 3) for n in range(8)])
+        closed = (self.sin_k(2 * chi) - 2 * chi) / np.where(small, 1.0, self.Ok0)
+        return np.pi * np.where(small, 8 * chi**3 * taylor, closed)
+
+    def om_diagnostic(self, z: Values) -> Values:
+        """``(E² - 1) / ((1 + z)³ - 1)``."""
+        # The ratio cancels near z = 0, where that of the derivatives takes over.
+        near = np.abs(z) < 1e-5
+        z = np.where(near, z / 2, z)
+        e2, cubed = self.inv_efunc(z) ** -2, (1 + z) ** 3
+        limit = 2 / 3 * self.log_slope(z) * e2 / cubed
+        return np.where(near, limit, (e2 - 1) / np.where(near, 1, cubed - 1))
+
+    def sin_k(self, chi: Values) -> Values:
+        """The transverse distance that belongs to a line-of-sight distance."""
+        return chi if self.flat else self.curved(np.sinh, np.sin, chi)
+
+    def curved(self, hyperbolic: np.ufunc, circular: np.ufunc, x: Values) -> Values:
+        """Apply the first function in open space and the second in closed space."""
+        root = abs(self.Ok0) ** 0.5 + TINY
+        if isinstance(self.Ok0, float):
+            return (hyperbolic if self.Ok0 > 0 else circular)(root * x) / root
+        angle = root * x
+        hyperbolic(angle, out=angle, where=self.Ok0 > 0)
+        circular(angle, out=angle, where=self.Ok0 < 0)
+        return angle / root
