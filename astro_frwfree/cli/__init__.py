@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._version import __version__
-from ..cosmology import ACCEPT_EXTRAPOLATION
+from ..cosmology.evaluator import ACCEPT_EXTRAPOLATION
 from . import fitting, options, using, validating
 
 PROGRAM = "astro-frwfree"

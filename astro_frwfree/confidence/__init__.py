@@ -1,48 +1,24 @@
 """Monte-Carlo bands for anything that is computed from a cosmology."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import astropy.units as u
 import numpy as np
 
-from .._typing import Array, Seed
+from .._typing import Seed
 from ..cosmology import DataDrivenFLRW
-from ..expansion.blocks import BLOCK
 from .bands import LEVELS, Band, Blocks
 from .calls import Call
 from .ensemble import Draws
 
 __all__ = ["Band", "band", "draws"]
 
-# These pass through infinity where a draw stalls, while their reciprocals stay smooth.
-_RECIPROCAL = {"efunc", "H", "lensing_distance_ratio", "time_delay_distance"}
-# These depend on the history out to z_max, whatever redshift they are asked for.
-_WHOLE_RANGE = {"age", "growth_factor", "growth_rate"}
 # These depend on Om0.
 _OF_MATTER = {
     *("Om0", "Odm0", "Ode0", "Om", "Odm", "Ode", "de_density_scale", "w"),
     *("growth_factor", "growth_rate"),
-}
-# The methods that evaluate all draws at once. The others go through them one by one.
-_VECTORISED = {
-    *_RECIPROCAL,
-    *_WHOLE_RANGE,
-    "inv_efunc",
-    "comoving_distance",
-    "comoving_transverse_distance",
-    "luminosity_distance",
-    "angular_diameter_distance",
-    "angular_diameter_distance_z1z2",
-    "distmod",
-    "comoving_volume",
-    "differential_comoving_volume",
-    "absorption_distance",
-    "lookback_time",
-    "lookback_distance",
-    "kpc_comoving_per_arcmin",
-    "kpc_proper_per_arcmin",
 }
 
 
@@ -118,10 +94,10 @@ def band(
     best = call(cosmo)
 
     blocks: Blocks
-    if call.method in _VECTORISED:
-        reach = np.inf if call.method in _WHOLE_RANGE else call.highest_redshift()
-        n_stalled = sample.n_stalled(reach)
-        blocks = partial(_vectorised_blocks, call, sample, np.shape(best))
+    if formula := call.formula:
+        whole = formula.of in ("all time", "growth")
+        n_stalled = sample.n_stalled(np.inf if whole else call.redshift_range()[1])
+        blocks = partial(sample.blocks, call, np.shape(best))
     else:
         models = sample.cosmologies("allow")
         n_stalled = sample.n_stalling_in(call, models)
@@ -134,18 +110,6 @@ def band(
         name=call.name,
         arguments=call.arguments,
         levels=levels,
-        reciprocal=call.method in _RECIPROCAL,
+        reciprocal=formula is not None and formula.diverges,
         n_stalled=n_stalled,
     )
-
-
-def _vectorised_blocks(
-    call: Call, sample: Draws, shape: tuple[int, ...]
-) -> Iterator[Array]:
-    ensemble = sample.ensemble(with_Om0=call.name in _OF_MATTER)
-    # Small blocks stay in the cache, but each solves the growth equation anew.
-    size = (2_000_000 if call.method in _WHOLE_RANGE else 50_000) // sample.n_draws
-    for args in call.chunks(shape, min(max(size, 1), BLOCK)):
-        with np.errstate(divide="ignore"):
-            block = np.asarray(call(ensemble, [arg[:, np.newaxis] for arg in args]))
-            yield 1 / block if call.method in _RECIPROCAL else block

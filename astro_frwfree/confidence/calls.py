@@ -15,6 +15,8 @@ from astropy.cosmology import FLRW
 
 from .. import _checks
 from .._typing import Array
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.formulas import FORMULAS, Formula
 from ..errors import MonteCarloWarning, warn
 from .bands import Blocks
 
@@ -84,9 +86,16 @@ class Call:
             return u.Quantity(value) if has_unit else np.asarray(value)
         return value
 
-    def highest_redshift(self) -> float:
-        """The highest of the arguments, for a method of redshifts."""
-        return max(0.0, *(_checks.redshifts(z)[2] for z in self.args))
+    @property
+    def formula(self) -> Formula | None:
+        """The formula, if the quantity is a method that has one and is not overridden."""
+        is_ours = self.function is getattr(DataDrivenFLRW, self.name, None)
+        return FORMULAS.get(self.name) if self.method and is_ours else None
+
+    def redshift_range(self) -> tuple[float, float]:
+        """The lowest and the highest of the arguments, for a method of redshifts."""
+        _, lows, highs = zip(*map(_checks.redshifts, self.args), strict=True)
+        return min(lows), max(0.0, *highs)
 
     def chunks(self, shape: tuple[int, ...], size: int) -> Iterator[list[Any]]:
         """The arguments of an elementwise method, flattened and a few at a time."""

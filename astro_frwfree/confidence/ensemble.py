@@ -1,6 +1,6 @@
 """Monte-Carlo draws of a cosmology, all at once or one by one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import astropy.units as u
@@ -8,11 +8,12 @@ import numpy as np
 
 from .. import _checks
 from .._typing import Array, Seed
-from ..cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.evaluator import Evaluator
+from ..cosmology.formulas import FORMULAS
 from ..errors import ExtrapolationError, MonteCarloWarning, warn
 from ..expansion import Series
-
-_HUBBLE_GYR = (1 / _checks.HUBBLE_UNIT).to_value(u.Gyr)
+from .calls import Call
 
 
 def require_reconstructed(cosmo: object) -> None:
@@ -40,14 +41,14 @@ class Draws:
         require_reconstructed(cosmo)
         self.cosmo, self.n_draws = cosmo, _checks.count(n_draws, "n_draws", 2)
         H0_err = _checks.non_negative(H0_err, "H0_err", _checks.HUBBLE_UNIT)
-        modes = cosmo._mode_rows
+        modes = cosmo.mode_rows
         if not (modes.any() or H0_err):
             raise ValueError("this cosmology carries no errors to draw from")
 
         generator = np.random.default_rng(rng)
         offsets = generator.standard_normal((n_draws, len(modes)))
         self._offsets, shifts = offsets, offsets @ modes
-        self.series: Series = cosmo._series.shifted(shifts[:, :-1])
+        self.series: Series = cosmo.evaluator.series.shifted(shifts[:, :-1])
         H0 = cosmo.H0.value
         if H0_err:
             H0 = generator.normal(H0, H0_err, n_draws)
@@ -58,10 +59,7 @@ class Draws:
     @cached_property
     def Om0(self) -> Array:
         """The matter density of each draw, which varies if it was matched to the series."""
-        cosmo = self.cosmo
-        if not cosmo.Om0_fitted:
-            return np.full(self.n_draws, cosmo.Om0)
-        Om0 = cosmo.Om0 + self._offsets @ cosmo._matching.shifts(cosmo.Om0)
+        Om0 = self.cosmo.Om0 + self._offsets @ self.cosmo.Om0_modes
         return np.asarray(np.maximum(Om0, self._least_Om0))
 
     @property
@@ -78,17 +76,20 @@ class Draws:
                 MonteCarloWarning,
             )
 
-    def ensemble(self, *, with_Om0: bool) -> DataDrivenFLRW:
-        """A stand-in whose geometric methods give all draws, along a last axis."""
-        H0 = u.Quantity(self.H0, _checks.HUBBLE_UNIT)
-        return self.cosmo._variant(
-            _series=self.series,
-            _hubble_mpc=SPEED_OF_LIGHT / self.H0,
-            H0=H0,
-            Om0=self.Om0 if with_Om0 else self.cosmo.Om0,
-            hubble_time=u.Quantity(_HUBBLE_GYR / self.H0, u.Gyr),
-            extrapolate="allow",
+    def blocks(self, call: Call, shape: tuple[int, ...]) -> Iterator[Array]:
+        """A method that has a formula, for all draws at once and a few values at a time."""
+        formula = FORMULAS[call.name]
+        Om0 = self.Om0 if formula.of == "growth" else None
+        function, scale = Evaluator(self.series, self.H0, Om0, "allow").prepared(
+            formula, len(call.args), *call.redshift_range(), **call.kwargs
         )
+        # Small blocks stay in the cache.
+        for args in call.chunks(shape, max(50_000 // self.n_draws, 1)):
+            with np.errstate(divide="ignore"):
+                block = scale * function(
+                    *(np.asarray(z, float)[:, np.newaxis] for z in args)
+                )
+                yield 1 / block if formula.diverges else block
 
     def n_stalled(self, z: float) -> int:
         """How many draws stop growing before this redshift."""
@@ -104,7 +105,7 @@ class Draws:
         for model in models:
             if model.z_max < self.cosmo.z_max:
                 try:
-                    call(model._variant(extrapolate="raise"))
+                    call(model.clone(extrapolate="raise"))
                 except ExtrapolationError:
                     count += 1
         return count

@@ -1,45 +1,276 @@
-"""Dark energy, as what a cosmology's bookkeeping densities leave of E²."""
+"""Densities and temperatures: bookkeeping, which changes no distance and no time."""
 
-from functools import partial
+from functools import cache, cached_property, partial
 
+import astropy.constants as const
+import astropy.units as u
 import numpy as np
 from astropy.cosmology import FLRW
+from numpy.typing import ArrayLike
 
+from .. import _checks
+from .._astropy import with_unit
 from .._typing import Values
 from ..expansion import Expansion
+from . import dark_energy
+from .evaluator import Evaluator
 
-# Below this share of the critical density, what is left is rounding error.
-_NONE = 1e-8
-
-
-def fraction(cosmo: FLRW, history: Expansion, z: Values) -> Values:
-    """Its density in units of the critical density at z."""
-    zp1 = z + 1.0
-    radiation = cosmo.Ogamma0 * (1 + FLRW.nu_relative_density(cosmo, z))
-    others = zp1**2 * (cosmo.Ok0 + zp1 * (cosmo.Om0 + zp1 * radiation))
-    return 1.0 - others * history.inv_efunc(z) ** 2
+_DENSITY = u.g / u.cm**3
 
 
-def density_scale(cosmo: FLRW, history: Expansion, z: Values) -> Values:
-    """Its density relative to today's."""
-    share = fraction(cosmo, history, z)
-    if abs(cosmo.Ode0) > _NONE:
-        return share / history.inv_efunc(z) ** 2 / cosmo.Ode0
-    if np.any(np.abs(share) > _NONE):
-        raise ValueError(
-            f"Om0 = {cosmo.Om0:g} leaves no dark energy today to compare with: use Ode(z)"
-        )
-    return np.ones_like(share)
+@cache
+def _density_per_rate_squared() -> float:
+    """``3 / (8 pi G)`` for km/s/Mpc. astropy 8 takes 20 ms to find that unit, each time."""
+    per_second = _checks.HUBBLE_UNIT.to(1 / u.s)
+    return float((3 / (8 * np.pi * const.G)).cgs.value * per_second**2)
 
 
-def equation_of_state(cosmo: FLRW, history: Expansion, z: Values) -> Values:
-    """``w = (d ln density / d ln(1 + z)) / 3 - 1``, or -1 where there is no density."""
-    # Only the cooling of massive neutrinos needs a numerical derivative.
-    zp1, step = z + 1.0, 1e-4
-    neutrinos = partial(FLRW.nu_relative_density, cosmo)
-    cooling = (neutrinos(z + step * zp1) - neutrinos(z - step * zp1)) / (2 * step)
-    radiation = cosmo.Ogamma0 * (4 + 4 * neutrinos(z) + cooling)
-    others = zp1**2 * (2 * cosmo.Ok0 + zp1 * (3 * cosmo.Om0 + zp1 * radiation))
-    change = 2 * history.log_slope(z) - others * history.inv_efunc(z) ** 2
-    share = fraction(cosmo, history, z)
-    return change / np.where(np.abs(share) > _NONE, 3 * share, np.inf) - 1
+def _share(power: int, history: Expansion, z: Values) -> Values:
+    """How a density that goes as ``(1 + z)**power`` changes beside the critical one."""
+    return (z + 1.0) ** power * history.inv_efunc(z) ** 2
+
+
+def _plain(z: ArrayLike) -> Values:
+    return np.asarray(_checks.redshifts(z)[0], dtype=float)[()]
+
+
+class Densities:
+    """The part of `DataDrivenFLRW` that is there for code that reads it."""
+
+    evaluator: Evaluator
+
+    @cached_property
+    def critical_density0(self) -> u.Quantity:
+        """The critical density today, in g/cm³."""
+        return with_unit(_density_per_rate_squared() * self.evaluator.H0**2, _DENSITY)
+
+    @property
+    def Otot0(self) -> float:
+        """The total density in units of the critical one, 1 by construction."""
+        return 1.0
+
+    def critical_density(self, z: ArrayLike) -> u.Quantity:
+        """The critical density.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        Quantity
+            In g/cm³.
+        """
+        today = self.critical_density0.value
+        return self.evaluator.of(lambda past, z: past.efunc(z) ** 2, z, today, _DENSITY)
+
+    def Otot(self, z: ArrayLike) -> Values:
+        """The total density, 1 by construction.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In units of the critical density at z.
+        """
+        return np.ones(np.shape(_plain(z)))[()]
+
+    def Om(self: FLRW, z: ArrayLike) -> Values:
+        """The density of matter.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In units of the critical density at z.
+        """
+        return self.evaluator.of(partial(_share, 3), z, self.Om0)
+
+    def Ob(self: FLRW, z: ArrayLike) -> Values:
+        """The density of baryons.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In units of the critical density at z.
+        """
+        return self.evaluator.of(partial(_share, 3), z, self.Ob0)
+
+    def Odm(self: FLRW, z: ArrayLike) -> Values:
+        """The density of dark matter.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In units of the critical density at z.
+        """
+        return self.evaluator.of(partial(_share, 3), z, self.Odm0)
+
+    def Ok(self: FLRW, z: ArrayLike) -> Values:
+        """The density of curvature.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In units of the critical density at z.
+        """
+        return self.evaluator.of(partial(_share, 2), z, self.Ok0)
+
+    def Ogamma(self: FLRW, z: ArrayLike) -> Values:
+        """The density of photons.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In units of the critical density at z.
+        """
+        return self.evaluator.of(partial(_share, 4), z, self.Ogamma0)
+
+    def Onu(self: FLRW, z: ArrayLike) -> Values:
+        """The density of neutrinos.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In units of the critical density at z.
+        """
+        return self.Ogamma(z) * self.nu_relative_density(z)
+
+    def Ode(self: FLRW, z: ArrayLike) -> Values:
+        """The density of dark energy: what matter, curvature and radiation leave of E².
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In units of the critical density at z.
+        """
+        return self.evaluator.of(partial(dark_energy.fraction, self), z)
+
+    def de_density_scale(self: FLRW, z: ArrayLike) -> Values:
+        """The density behind `Ode`, relative to today's.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless. It can be negative.
+        """
+        return self.evaluator.of(partial(dark_energy.density_scale, self), z)
+
+    def w(self: FLRW, z: ArrayLike) -> Values:
+        """The equation of state behind `Ode`.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Pressure over density, or -1 where there is no dark energy.
+        """
+        return self.evaluator.of(partial(dark_energy.equation_of_state, self), z)
+
+    def Tcmb(self: FLRW, z: ArrayLike) -> u.Quantity:
+        """The temperature of the CMB.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        Quantity
+            In K.
+        """
+        return FLRW.Tcmb(self, _plain(z))
+
+    def Tnu(self: FLRW, z: ArrayLike) -> u.Quantity:
+        """The temperature of the neutrinos.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        Quantity
+            In K.
+        """
+        return FLRW.Tnu(self, _plain(z))
+
+    def nu_relative_density(self: FLRW, z: ArrayLike) -> Values:
+        """The density of neutrinos over that of photons.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+        """
+        return FLRW.nu_relative_density(self, _plain(z))
+
+    def scale_factor(self: FLRW, z: ArrayLike) -> Values:
+        """``1 / (1 + z)``.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+        """
+        return FLRW.scale_factor(self, _plain(z))

@@ -16,7 +16,7 @@ from astropy.modeling import Model, Parameter
 
 from .._astropy import model_class
 from .flrw import DataDrivenFLRW
-from .parameters import EXTRAPOLATE
+from .validators import EXTRAPOLATE
 
 _ARRAYS = ("coefficients", "modes", "m_nu")
 

@@ -12,7 +12,8 @@ from .. import _checks
 from .._typing import Array
 from .._version import __version__
 from ..basis import Basis
-from ..cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import FitError
 from ..expansion import Series
 from ..probes.bao import BAOSample

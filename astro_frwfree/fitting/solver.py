@@ -9,7 +9,7 @@ from scipy.linalg import solve_triangular
 
 from .._typing import Array
 from ..basis import Basis
-from ..cosmology import SPEED_OF_LIGHT
+from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import FitError
 from ..expansion import series_variable
 from ..probes.bao import BAOSample

@@ -15,7 +15,8 @@ from scipy.special import logsumexp
 from .. import _checks, lensing
 from .._typing import Array, Path, Seed, Values
 from ..confidence.ensemble import Draws
-from ..cosmology import SPEED_OF_LIGHT, DataDrivenFLRW
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..covariance import frozen_array, require
 from ..errors import DataError, DataWarning, MonteCarloWarning, warn
 from ..io import lenses as lens_files

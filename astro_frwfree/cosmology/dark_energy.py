@@ -1,0 +1,45 @@
+"""Dark energy, as what a cosmology's bookkeeping densities leave of E²."""
+
+from functools import partial
+
+import numpy as np
+from astropy.cosmology import FLRW
+
+from .._typing import Values
+from ..expansion import Expansion
+
+# Below this share of the critical density, what is left is rounding error.
+_NONE = 1e-8
+
+
+def fraction(cosmo: FLRW, history: Expansion, z: Values) -> Values:
+    """Its density in units of the critical density at z."""
+    zp1 = z + 1.0
+    radiation = cosmo.Ogamma0 * (1 + FLRW.nu_relative_density(cosmo, z))
+    others = zp1**2 * (cosmo.Ok0 + zp1 * (cosmo.Om0 + zp1 * radiation))
+    return 1.0 - others * history.inv_efunc(z) ** 2
+
+
+def density_scale(cosmo: FLRW, history: Expansion, z: Values) -> Values:
+    """Its density relative to today's."""
+    share = fraction(cosmo, history, z)
+    if abs(cosmo.Ode0) > _NONE:
+        return share / history.inv_efunc(z) ** 2 / cosmo.Ode0
+    if np.any(np.abs(share) > _NONE):
+        raise ValueError(
+            f"Om0 = {cosmo.Om0:g} leaves no dark energy today to compare with: use Ode(z)"
+        )
+    return np.ones_like(share)
+
+
+def equation_of_state(cosmo: FLRW, history: Expansion, z: Values) -> Values:
+    """``w = (d ln density / d ln(1 + z)) / 3 - 1``, or -1 where there is no density."""
+    # Only the cooling of massive neutrinos needs a numerical derivative.
+    zp1, step = z + 1.0, 1e-4
+    neutrinos = partial(FLRW.nu_relative_density, cosmo)
+    cooling = (neutrinos(z + step * zp1) - neutrinos(z - step * zp1)) / (2 * step)
+    radiation = cosmo.Ogamma0 * (4 + 4 * neutrinos(z) + cooling)
+    others = zp1**2 * (2 * cosmo.Ok0 + zp1 * (3 * cosmo.Om0 + zp1 * radiation))
+    change = 2 * history.log_slope(z) - others * history.inv_efunc(z) ** 2
+    share = fraction(cosmo, history, z)
+    return change / np.where(np.abs(share) > _NONE, 3 * share, np.inf) - 1

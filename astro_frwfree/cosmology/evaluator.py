@@ -1,0 +1,111 @@
+"""Evaluate formulas at a user's redshifts: checks, extrapolation and units."""
+
+from collections.abc import Callable
+from functools import partial
+
+import astropy.units as u
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._astropy import with_unit
+from .._typing import Values
+from ..errors import ExtrapolationError, ExtrapolationWarning, warn
+from ..expansion import Expansion, Series
+from ..expansion.blocks import blockwise
+from ..expansion.growth import Growth
+from .formulas import FORMULAS, Formula
+
+ACCEPT_EXTRAPOLATION = "To accept that, clone with extrapolate='allow'"
+
+# Down to here a constant deceleration is right to a few parts in a thousand, so
+# blueshifts in a catalogue pass without a warning.
+_NEAR_FUTURE = -0.1
+
+Prepared = tuple[Callable[..., Values], Values]  # a function, and a factor for it
+
+
+class Evaluator:
+    """A series with its H0 and Om0. For draws, all three have a value for each."""
+
+    def __init__(
+        self, series: Series, H0: Values, Om0: Values, extrapolate: str
+    ) -> None:
+        self.series, self.H0, self.Om0, self.extrapolate = series, H0, Om0, extrapolate
+        self._inside: dict[str, tuple[Callable[..., Values], Values, u.UnitBase]] = {}
+
+    def history(self, low: float, high: float) -> Expansion:
+        """The history that covers these redshifts, once `extrapolate` had its say."""
+        series = self.series
+        if low >= 0 and high <= series.z_max:
+            return series
+        if self.extrapolate != "allow" and (high > series.z_max or low < _NEAR_FUTURE):
+            assumed = (
+                "beyond that, matter is assumed to dominate"
+                if high > series.z_max
+                else "into the future, the deceleration is assumed to be constant"
+            )
+            reach = f"the data reach from z = 0 to z_max = {series.z_max:g}"
+            if self.extrapolate == "raise":
+                raise ExtrapolationError(f"{reach}, and extrapolate is 'raise'")
+            warn(f"{reach}; {assumed}. {ACCEPT_EXTRAPOLATION}", ExtrapolationWarning)
+        return series.continued
+
+    def __call__(
+        self, name: str, z: ArrayLike, z2: ArrayLike | None = None, Om0: Values = None
+    ) -> Values:
+        """The method of that name, to z or from z to z2."""
+        inside = isinstance(z, float) and z2 is None and 0 <= z <= self.series.z_max
+        if inside and name in self._inside:  # samplers' loops
+            function, scale, unit = self._inside[name]
+            return _result(scale * function(float(z)), unit)  # type: ignore[arg-type]
+
+        formula = FORMULAS[name]
+        if formula.of == "lens":
+            *args, high = _checks.lens_redshifts(z, z2)  # type: ignore[arg-type]
+            low = 0.0
+        else:
+            z, low, high = _checks.redshifts(z)
+            args = [z]
+            if z2 is not None:
+                z2, low2, high2 = _checks.redshifts(z2)
+                args, low, high = [z, z2], min(low, low2), max(high, high2)
+        function, scale = self.prepared(formula, len(args), low, high, Om0)
+        if inside and formula.of == "history":
+            self._inside[name] = function, scale, formula.unit
+        return _result(blockwise(function, scale, *args), formula.unit)
+
+    def prepared(
+        self, formula: Formula, n_args: int, low: float, high: float, Om0: Values = None
+    ) -> Prepared:
+        """A formula as a function of plain redshifts between `low` and `high`."""
+        if formula.of == "growth" and low < 0:
+            raise ValueError(f"growth is solved for z >= 0 only, not for z = {low:g}")
+        history = self.history(low, np.inf if formula.of == "all time" else high)
+        scale = formula.scale(self.H0)
+        if formula.of == "growth":
+            Om0 = self.Om0 if Om0 is None else _checks.number(Om0, "Om0")
+            _checks.positive(np.min(Om0), "Om0")
+            return getattr(Growth(self.series, Om0), formula.kind), scale
+        between = "_between" * (n_args == 2 and formula.of != "lens")
+        function, factor = history.factored(formula.kind + between)
+        if (finish := formula.finish) is None:
+            return function, factor * scale
+        return lambda z: finish(factor * scale * function(z)), 1.0
+
+    def of(
+        self,
+        function: Callable[[Expansion, Values], Values],
+        z: ArrayLike,
+        scale: float = 1.0,
+        unit: u.UnitBase | None = None,
+    ) -> Values:
+        """``scale * function(history, z)``, for a quantity that has no formula."""
+        z, low, high = _checks.redshifts(z)
+        return _result(
+            blockwise(partial(function, self.history(low, high)), scale, z), unit
+        )
+
+
+def _result(values: Values, unit: u.UnitBase | None) -> Values:
+    return np.asarray(values)[()] if unit is None else with_unit(values, unit)

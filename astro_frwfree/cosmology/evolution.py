@@ -1,0 +1,224 @@
+"""The expansion rate, times, and the growth of structure."""
+
+import astropy.units as u
+from numpy.typing import ArrayLike
+
+from .._typing import Values
+from ..expansion import Expansion
+from .evaluator import Evaluator
+
+
+class Evolution:
+    """The part of `DataDrivenFLRW` that follows time."""
+
+    evaluator: Evaluator
+
+    def efunc(self, z: ArrayLike) -> Values:
+        """E(z), the Hubble parameter in units of H0.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+        """
+        return self.evaluator("efunc", z)
+
+    def inv_efunc(self, z: ArrayLike) -> Values:
+        """1 / E(z).
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+        """
+        return self.evaluator("inv_efunc", z)
+
+    def H(self, z: ArrayLike) -> u.Quantity:
+        """The Hubble parameter.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        Quantity
+            In km/s/Mpc.
+        """
+        return self.evaluator("H", z)
+
+    def deceleration_parameter(self, z: ArrayLike) -> Values:
+        """``q = d ln E / d ln(1 + z) - 1``, negative while the expansion accelerates.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+
+        Examples
+        --------
+        >>> from astro_frwfree import PantheonDESI
+        >>> PantheonDESI.deceleration_parameter([0, 1]).round(2)
+        array([-0.55,  0.14])
+        """
+        return self.evaluator.of(Expansion.deceleration, z)
+
+    def om_diagnostic(self, z: ArrayLike) -> Values:
+        """``(E² - 1) / ((1 + z)³ - 1)``, which in flat ΛCDM is Om0 at every redshift.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+
+        Examples
+        --------
+        >>> from astro_frwfree import PantheonDESI
+        >>> PantheonDESI.om_diagnostic([0.5, 2]).round(2)
+        array([0.31, 0.3 ])
+        """
+        return self.evaluator.of(Expansion.om_diagnostic, z)
+
+    def lookback_time(self, z: ArrayLike) -> u.Quantity:
+        """Time since the light left z.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        Quantity
+            In Gyr.
+        """
+        return self.evaluator("lookback_time", z)
+
+    def lookback_distance(self, z: ArrayLike) -> u.Quantity:
+        """The lookback time times the speed of light.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        Quantity
+            In Mpc.
+        """
+        return self.evaluator("lookback_distance", z)
+
+    def age(self, z: ArrayLike) -> u.Quantity:
+        """Age of the universe at z, which always rests on the time before ``z_max``.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        Quantity
+            In Gyr.
+        """
+        return self.evaluator("age", z)
+
+    def lookback_time_integrand(self, z: ArrayLike) -> Values:
+        """``1 / ((1 + z) E)``.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+        """
+        return self.evaluator.of(lambda past, z: past.inv_efunc(z) / (z + 1.0), z)
+
+    def abs_distance_integrand(self, z: ArrayLike) -> Values:
+        """``(1 + z)² / E``.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+        """
+        return self.evaluator.of(lambda past, z: past.inv_efunc(z) * (z + 1.0) ** 2, z)
+
+    def growth_factor(self, z: ArrayLike, *, Om0: float | None = None) -> Values:
+        """The linear growth factor, 1 today.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+        Om0 : float, optional
+            The density of the matter that clusters, which distances do not measure. The
+            default is the cosmology's own ``Om0``.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+
+        Examples
+        --------
+        >>> from astro_frwfree import PantheonDESI
+        >>> PantheonDESI.growth_factor([0, 1], Om0=0.3).round(3)
+        array([1.   , 0.613])
+        """
+        return self.evaluator("growth_factor", z, Om0=Om0)
+
+    def growth_rate(self, z: ArrayLike, *, Om0: float | None = None) -> Values:
+        """``f = d ln D / d ln a``, with D the `growth_factor`.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+        Om0 : float, optional
+            The density of the matter that clusters, which distances do not measure. The
+            default is the cosmology's own ``Om0``.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
+
+        Examples
+        --------
+        >>> from astro_frwfree import PantheonDESI
+        >>> PantheonDESI.growth_rate([0, 1], Om0=0.3).round(3)
+        array([0.512, 0.866])
+        """
+        return self.evaluator("growth_rate", z, Om0=Om0)

@@ -1,0 +1,82 @@
+"""Each method of a cosmology that follows from the history and H0 alone, as data.
+
+A formula names a method of `Expansion`, which takes one history or many draws alike.
+So the methods of a cosmology and their bands are the same computation.
+"""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import astropy.constants as const
+import astropy.units as u
+import numpy as np
+
+from .._checks import HUBBLE_UNIT
+from .._typing import Values
+
+SPEED_OF_LIGHT: float = const.c.to_value(u.km / u.s)
+_HUBBLE_GYR: float = (1 / HUBBLE_UNIT).to_value(u.Gyr)
+KPC_PER_ARCMIN: float = 1000 * u.arcmin.to(u.rad)  # at a distance of 1 Mpc
+
+
+def _distance(H0: Values) -> Values:
+    return SPEED_OF_LIGHT / H0
+
+
+def _volume(H0: Values) -> Values:
+    return _distance(H0) ** 3
+
+
+def _time(H0: Values) -> Values:
+    return _HUBBLE_GYR / H0
+
+
+def _size(H0: Values) -> Values:
+    return KPC_PER_ARCMIN * _distance(H0)
+
+
+def _modulus(mpc: Values) -> Values:
+    return 5 * np.log10(np.abs(mpc)) + 25
+
+
+class Formula(NamedTuple):
+    """A dimensionless function of the history, times a scale that follows from H0."""
+
+    kind: str
+    scale: Callable[[Values], Values] = lambda H0: 1.0
+    unit: u.UnitBase | None = None
+    #: Applied last.
+    finish: Callable[[Values], Values] | None = None
+    #: Whose method `kind` is. The last two depend on all of the past, at any redshift.
+    of: Literal["history", "lens", "all time", "growth"] = "history"
+    #: It passes through infinity where a draw stalls, while its reciprocal stays smooth.
+    diverges: bool = False
+
+
+FORMULAS = {
+    "efunc": Formula("efunc", diverges=True),
+    "inv_efunc": Formula("inv_efunc"),
+    "H": Formula("efunc", lambda H0: H0, HUBBLE_UNIT, diverges=True),
+    "comoving_distance": Formula("comoving", _distance, u.Mpc),
+    "comoving_transverse_distance": Formula("transverse", _distance, u.Mpc),
+    "luminosity_distance": Formula("luminosity", _distance, u.Mpc),
+    "angular_diameter_distance": Formula("angular", _distance, u.Mpc),
+    "angular_diameter_distance_z1z2": Formula("angular", _distance, u.Mpc),
+    "distmod": Formula("luminosity", _distance, u.mag, _modulus),
+    "lensing_distance_ratio": Formula(
+        "lensing_ratio", _distance, u.Mpc, of="lens", diverges=True
+    ),
+    "time_delay_distance": Formula(
+        "time_delay", _distance, u.Mpc, of="lens", diverges=True
+    ),
+    "comoving_volume": Formula("volume", _volume, u.Mpc**3),
+    "differential_comoving_volume": Formula("volume_element", _volume, u.Mpc**3 / u.sr),
+    "kpc_comoving_per_arcmin": Formula("transverse", _size, u.kpc / u.arcmin),
+    "kpc_proper_per_arcmin": Formula("angular", _size, u.kpc / u.arcmin),
+    "absorption_distance": Formula("absorption"),
+    "lookback_time": Formula("lookback", _time, u.Gyr),
+    "lookback_distance": Formula("lookback", _distance, u.Mpc),
+    "age": Formula("age", _time, u.Gyr, of="all time"),
+    "growth_factor": Formula("factor", of="growth"),
+    "growth_rate": Formula("rate", of="growth"),
+}
