@@ -79,6 +79,14 @@ def non_negative(value: Any, name: str, unit: u.UnitBase = u.one) -> float:
     return result
 
 
+def curvature(Ok0: Any) -> float | None:
+    """A curvature, or None for "free"."""
+    if not isinstance(Ok0, str):
+        return number(Ok0, "Ok0")
+    choice(Ok0, "Ok0, if no number,", ["free"])
+    return None
+
+
 def has_mask(values: Any) -> bool:
     """Whether a numpy or astropy masked array hides any entry."""
     mask = getattr(values, "mask", None)

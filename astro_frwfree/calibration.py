@@ -12,8 +12,7 @@ from ._typing import Seed
 from .confidence.bands import LEVELS, sorted_quantiles
 from .fitting.curves import Curves
 from .fitting.problem import Problem
-from .probes.bao import BAOSample
-from .probes.supernovae import SupernovaSample
+from .probes import BAOSample, SupernovaSample
 
 __all__ = ["coverage"]
 
@@ -89,24 +88,23 @@ def coverage(
     half = np.array([_checks.level(level) for level in levels]) / 2
     fractions = [*(0.5 - half), *(0.5 + half)]
 
-    exact_sample = problem.sample and simulation.mock(
-        truth, problem.sample, noise=False
-    )
-    exact_bao = problem.bao and simulation.mock(truth, problem.bao, noise=False)
+    exact = {
+        k: simulation.mock(truth, p, noise=False) for k, p in problem.probes.items()
+    }
     generator = np.random.default_rng(rng)
     held = np.zeros((len(half), len(target)))
     fitted = np.empty((n_mocks, len(target)))
     n_stalled = 0
     for i in range(n_mocks):
-        fit = problem.with_data(
-            exact_sample and simulation.redraw(exact_sample, generator),
-            exact_bao and simulation.redraw(exact_bao, generator),
-        ).fit(basis, n_basis)
-        best = fit._series()
+        mocks = {
+            name: simulation.redraw(probe, generator) for name, probe in exact.items()
+        }
+        fit = problem.with_probes(mocks).fit(basis, n_basis)
+        best = fit.series()
         fitted[i] = curves.of_series(best)
         n_stalled += bool(best.grows_until() < z_max)
         draws = curves.of_series(
-            fit._series(generator.standard_normal((n_draws, len(fit.modes))))
+            fit.series(generator.standard_normal((n_draws, len(fit.modes))))
         )
         draws.sort(axis=1)
         low, high = np.split(sorted_quantiles(draws, fractions), 2)

@@ -13,12 +13,11 @@ from ._typing import Array, Seed
 from .cosmology import DataDrivenFLRW
 from .covariance import LowRankCovariance
 from .expansion import series_variable
-from .probes.bao import BAOSample
-from .probes.supernovae import SupernovaSample
+from .probes import Probe, SupernovaSample
 
 __all__ = ["mock", "pantheon_like"]
 
-Sample = TypeVar("Sample", SupernovaSample, BAOSample)
+Sample = TypeVar("Sample", bound=Probe)
 
 
 @cache
@@ -76,41 +75,23 @@ def mock(
     >>> len(simulation.mock(thawing, simulation.pantheon_like(), rng=1))
     1048
     """
-    if not isinstance(cosmo, FLRW) or not isinstance(like, SupernovaSample | BAOSample):
+    if not isinstance(cosmo, FLRW) or not isinstance(like, Probe):
         raise ValueError(
             "mock takes an astropy cosmology and then a sample, not "
             f"{type(cosmo).__name__} and {type(like).__name__}"
         )
-    transverse = cosmo.comoving_transverse_distance(like.z).to_value(u.Mpc)
-    if isinstance(like, BAOSample):
-        radial = cosmo.hubble_distance.to_value(u.Mpc) * cosmo.inv_efunc(like.z)
-        values = like.combine(transverse, radial) / _checks.positive(r_d, "r_d", u.Mpc)
-    else:
-        values = (
-            5 * np.log10((1 + like.z_hel) * transverse)
-            + 25
-            + _checks.number(M, "M", u.mag)
-        )
+    values = like.predict(
+        cosmo, _checks.number(M, "M", u.mag), _checks.positive(r_d, "r_d", u.Mpc)
+    )
     kind = "mock" if noise else "noise-free mock"
-    exact = _with_values(like, values, {"simulated": f"{kind} of {cosmo}"})
+    exact = like.with_values(values, {"simulated": f"{kind} of {cosmo}"})
     return redraw(exact, np.random.default_rng(rng)) if noise else exact
 
 
 def redraw(sample: Sample, rng: np.random.Generator) -> Sample:
     """A sample with errors added to it. The factored covariance is shared."""
-    values = sample.value if isinstance(sample, BAOSample) else sample.mag
-    return _with_values(
-        sample, values + sample.covariance.noise(rng), sample.provenance
-    )
-
-
-def _with_values(like: Sample, values: Array, provenance: dict[str, str]) -> Sample:
-    if isinstance(like, BAOSample):
-        return BAOSample(  # type: ignore[return-value]
-            like.z, values, like.kind, like.covariance, provenance=provenance
-        )
-    return SupernovaSample(
-        like.z, values, like.covariance, like.z_hel, provenance=provenance
+    return sample.with_values(
+        sample.values + sample.covariance.noise(rng), sample.provenance
     )
 
 

@@ -3,7 +3,7 @@
 import pathlib
 
 from .. import datasets, realizations, selection
-from ..fitting.result import Reconstruction, named
+from ..fitting.result import Reconstruction
 from ..fitting.short_series import reconstruct
 from ..io.output import filling, replacing
 from . import options
@@ -71,7 +71,7 @@ def run_fit(args: Arguments) -> None:
 
 
 def _describe(fit: Reconstruction) -> None:
-    for probe, data in named(fit.sample, fit.bao).items():
+    for probe, data in fit.probes.items():
         print(
             f"{probe}: {len(data)} measurements, chi2 = {fit.chi2_by_probe[probe]:.2f}"
         )

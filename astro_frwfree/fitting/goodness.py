@@ -5,8 +5,7 @@ from scipy.special import chdtr, chdtrc
 
 from .._typing import Array
 from ..errors import DataWarning, warn
-from ..probes.bao import BAOSample
-from ..probes.supernovae import SupernovaSample
+from ..probes.protocol import LN_PER_MAG, Probe
 
 # A chi-square must be both this unlikely, and off by this factor. Pantheon+'s is 0.88
 # of its degrees of freedom, which is unlikely but misstates the errors by only 6%.
@@ -18,7 +17,7 @@ _NOISE_FREE = 2e-3
 
 def judge(
     name: str,
-    data: SupernovaSample | BAOSample,
+    data: Probe,
     chi2: float,
     n_free: int,
     residuals: Array | None = None,
@@ -38,9 +37,7 @@ def judge(
         pulls = np.abs(residuals) / np.sqrt(data.covariance.diagonal())
         if pulls[row := int(pulls.argmax())] > _OUTLIER:
             worst = f"index {row}, z = {data.z[row]:g}, is {pulls[row]:.0f} sigma off"
-        relative = (
-            residuals / data.value if isinstance(data, BAOSample) else 0.46 * residuals
-        )
+        relative = residuals * (LN_PER_MAG if data.logarithmic else 1 / data.values)
         noisy &= bool(np.median(np.abs(relative)) > _NOISE_FREE)
 
     if chi2 > _FACTOR * n and chdtrc(n, chi2) < _CHANCE:

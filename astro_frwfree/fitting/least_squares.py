@@ -1,20 +1,10 @@
-"""What the two estimators share."""
+"""Linear least squares by QR, which the two estimators share."""
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
 from .._typing import Array
 from ..errors import FitError
-
-LN_PER_MAG = np.log(10) / 5  # the change in ln(distance) for one magnitude
-
-
-def scale_free_distance(mag: Array) -> Array:
-    """The paper's ``10**(mag / 5 + 1)``, in millions.
-
-    Only a supernova with an error of hundreds of magnitudes reaches the clip.
-    """
-    return np.asarray(np.exp(LN_PER_MAG * (np.clip(mag, -200, 200) - 25)))
 
 
 def r_factor(columns: Array) -> Array:

@@ -1,33 +1,71 @@
-"""Check the data against an estimator, and fit them in a given basis."""
+"""Data and estimator, checked and prepared once for any number of bases and mocks."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 
 from .. import _checks
 from .._typing import Array
 from ..basis import BASES, Basis
+from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError, FitError
-from ..probes.bao import BAOSample
-from ..probes.supernovae import SupernovaSample
+from ..expansion import Series
+from ..probes import BAOSample, Probe, SupernovaSample, named
+from .goodness import judge
 from .result import Reconstruction
-from .solver import MagnitudeFit
+from .shapes import Shape
+from .solver import Solver
 from .wagner19 import Distances
 
 METHODS = ("magnitude", "wagner19")
 
 
+def _shape(basis: str, n_basis: int, z_max: float) -> tuple[Basis, Shape]:
+    functions = Basis(basis, n_basis, z_max)
+    matrix = functions.to_series() @ functions.vanishing_today()
+    series = Series(np.ones(len(matrix)), z_max=z_max, power=functions.power)
+    return functions, Shape(series, matrix)
+
+
+def _check_curvature_is_measured(bao: BAOSample | None, *, alone: bool) -> None:
+    if bao is None:
+        raise FitError(
+            "Ok0 can be free only with BAO, whose D_H beside D_M measures it"
+        )
+    if not bao.powers[2].any():
+        raise FitError(
+            "these BAO are all D_M, which like supernovae leaves Ok0 open: to measure "
+            "it they need D_H or D_V too"
+        )
+    if alone and len(set(bao.kind)) == 1:
+        raise FitError(
+            f"these BAO are all {bao.kind[0]}, which alone leaves Ok0 open: to measure "
+            "it they need D_M or supernovae beside them"
+        )
+    if len(bao) == 1:
+        raise FitError(
+            "one BAO measurement is spent on the sound horizon, and leaves Ok0 open: "
+            "to measure it takes at least two"
+        )
+
+
 @dataclass(frozen=True)
 class Problem:
-    """Data and estimator, checked and prepared once for any number of bases."""
+    """Probes, and how a series of a chosen length is fitted to them."""
 
-    sample: SupernovaSample | None
-    bao: BAOSample | None
-    method: str
-    Ok0: float | None  # None if it is free
+    probes: dict[str, Probe]
+    #: None if it is free.
+    Ok0: float | None
+    #: The data as the paper's estimator sees them, if that is the one.
+    distances: Distances | None = None
+    _shapes: Callable[..., tuple[Basis, Shape]] = field(
+        default_factory=lambda: lru_cache(1)(_shape)
+    )
 
     @classmethod
     def of(
@@ -49,74 +87,87 @@ class Problem:
                 "give a SupernovaSample, and one BAOSample or a list of them as bao=, "
                 f"not {type((wrong or [sample])[0]).__name__}"
             )
-        bao = BAOSample.joined(surveys) if surveys else None
-        if sample is None and bao is None:
+        joined = BAOSample.joined(surveys) if surveys else None
+        if not (probes := named([p for p in (sample, *surveys) if p is not None])):
             raise DataError("there are no data: give supernovae, BAO or both")
-        if _checks.choice(method, "method", METHODS) == "wagner19" and bao is not None:
+        is_paper = _checks.choice(method, "method", METHODS) == "wagner19"
+        if is_paper and surveys:
             raise ValueError("method 'wagner19' fits supernovae only: use 'magnitude'")
-        if not isinstance(Ok0, str):
-            return cls(sample, bao, method, _checks.number(Ok0, "Ok0"))
-        _checks.choice(Ok0, "Ok0, if no number,", ["free"])
-        if bao is None:
-            raise FitError(
-                "Ok0 can be free only with BAO, whose D_H beside D_M measures it"
-            )
-        if not bao.powers[2].any():
-            raise FitError(
-                "these BAO are all D_M, which like supernovae leaves Ok0 open: to measure "
-                "it they need D_H or D_V too"
-            )
-        if sample is None and len(set(bao.kind)) == 1:
-            raise FitError(
-                f"these BAO are all {bao.kind[0]}, which alone leaves Ok0 open: to measure "
-                "it they need D_M or supernovae beside them"
-            )
-        if len(bao) == 1:
-            raise FitError(
-                "one BAO measurement is spent on the sound horizon, and leaves Ok0 open: "
-                "to measure it takes at least two"
-            )
-        return cls(sample, bao, method, None)
+        if (curvature := _checks.curvature(Ok0)) is None:
+            _check_curvature_is_measured(joined, alone=sample is None)
+        return cls(
+            probes, curvature, Distances(sample) if is_paper and sample else None
+        )
 
-    def with_data(
-        self,
-        sample: SupernovaSample | None,
-        bao: BAOSample | None,
-        *,
-        reweight: bool = True,
-    ) -> "Problem":
+    def with_probes(self, mocks: dict[str, Any], *, reweight: bool = True) -> "Problem":
         """The same problem for mocks that share these data's redshifts and covariance."""
-        problem = Problem(sample, bao, self.method, self.Ok0)
-        if self.method == "wagner19" and sample is not None:
-            problem.__dict__["distances"] = self.distances.with_magnitudes(
-                sample, reweight=reweight
-            )
+        distances = self.distances and self.distances.with_magnitudes(
+            mocks["supernovae"], reweight=reweight
+        )
+        problem = replace(self, probes=mocks, distances=distances)
+        problem.__dict__["redshifts"] = self.redshifts
         return problem
 
     @cached_property
     def redshifts(self) -> Array:
         """The distinct redshifts of the data, in order."""
-        return np.unique(
-            np.concatenate([p.z for p in (self.sample, self.bao) if p is not None])
-        )
+        return np.unique(np.concatenate([probe.z for probe in self.probes.values()]))
 
-    @cached_property
-    def distances(self) -> Distances:
-        """The supernovae as the paper's estimator sees them."""
-        assert self.sample is not None
-        return Distances(self.sample)
-
-    def fit(self, basis: str, n_basis: int | None) -> Reconstruction:
-        """Fit in one basis."""
-        constrained = self.method == "magnitude"
+    def fit(
+        self,
+        basis: str,
+        n_basis: int | None,
+        *,
+        near: Callable[[Array], Array] | None = None,
+        judged: bool = False,
+    ) -> Reconstruction:
+        """Fit in one basis, from `near` a known curve, and warn of a bad fit if `judged`."""
+        basis = _checks.choice(basis, "basis", BASES)
         if n_basis is None:
-            n_basis = BASES[_checks.choice(basis, "basis", BASES)].n_free + constrained
-        functions = Basis(basis, n_basis, self.redshifts[-1])
+            n_basis = BASES[basis].n_free + (self.distances is None)
+        functions, shape = self._shapes(basis, n_basis, float(self.redshifts[-1]))
         if len(self.redshifts) < n_basis:
             raise FitError(
                 f"{n_basis} basis functions need at least {n_basis} distinct redshifts, "
                 f"and the data have {len(self.redshifts)}: lower n_basis"
             )
-        if constrained:
-            return MagnitudeFit(self.sample, self.bao, functions, self.Ok0).run()
-        return self.distances.fit(functions, self.Ok0 or 0.0)
+        residuals: dict[str, Array] = {}
+        if self.distances is None:
+            fit, residuals = self._solve(functions, shape, near)
+        else:
+            fit = self.distances.fit(functions, self.Ok0 or 0.0)
+            with suppress(FitError):  # that estimator can leave a distance negative
+                residuals = {"supernovae": fit.residuals} if judged else {}
+        for name, probe in self.probes.items() if judged else ():
+            judge(name, probe, fit.chi2_by_probe[name], fit.n_free, residuals.get(name))
+        return fit
+
+    def _solve(
+        self, functions: Basis, shape: Shape, near: Callable[[Array], Array] | None
+    ) -> tuple[Reconstruction, dict[str, Array]]:
+        solver = Solver(self.probes, shape, self.Ok0)
+        solution, n, subspace = (
+            solver.run(near),
+            shape.n_weights,
+            functions.vanishing_today(),
+        )
+        H0_rd = H0_rd_err = None
+        for name in (k for k, probe in self.probes.items() if probe.ruler == "r_d"):
+            distance, shifts = solver.hubble_distance(solution, name)
+            H0_rd = SPEED_OF_LIGHT / distance * (u.km / u.s)
+            H0_rd_err = H0_rd * np.linalg.norm(shifts)
+        modes = solution.modes
+        return Reconstruction(
+            probes=self.probes,
+            method="magnitude",
+            functions=functions,
+            coefficients=subspace @ solution.parameters[:n],
+            modes=np.column_stack(
+                [modes[:, :n] @ subspace.T, modes[:, -1] * (self.Ok0 is None)]
+            ),
+            chi2_by_probe=solution.chi2,
+            n_free=solver.n_free,
+            Ok0=solver.curvature(solution.parameters),
+            H0_rd=H0_rd,
+            H0_rd_err=H0_rd_err,
+        ), solution.residuals

@@ -1,6 +1,7 @@
 """The result of a fit, and the cosmology that it makes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -16,22 +17,11 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import FitError
 from ..expansion import Series
-from ..probes.bao import BAOSample
-from ..probes.supernovae import SupernovaSample
+from ..probes import BAOSample, Probe, SupernovaSample, named
 
 __all__ = ["Reconstruction"]
 
 DEFAULT_H0 = 67.74  # Planck 2015, as in the paper
-
-
-def named(
-    sample: SupernovaSample | None, bao: BAOSample | None
-) -> dict[str, SupernovaSample | BAOSample]:
-    """The independent parts of the data, under their names in ``chi2_by_probe``."""
-    parts: dict[str, Any] = {"supernovae": sample, "bao": bao}
-    if bao is not None and bao.surveys:
-        parts |= {"bao": None} | {f"bao {i}": s for i, s in enumerate(bao.surveys, 1)}
-    return {name: part for name, part in parts.items() if part is not None}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -46,10 +36,12 @@ class Reconstruction:
     ((5,), 1044)
     """
 
-    #: The supernovae that were fitted, if any.
-    sample: SupernovaSample | None
-    #: The BAO measurements that were fitted, if any.
-    bao: BAOSample | None
+    #: The data that were fitted, under their names in `chi2_by_probe`.
+    probes: Mapping[str, Probe] = field(default_factory=dict)
+    #: The supernovae among them, if any.
+    sample: SupernovaSample | None = None
+    #: The BAO measurements among them, if any, as one sample.
+    bao: BAOSample | None = None
     #: The estimator.
     method: str
     #: The orthonormal functions.
@@ -68,6 +60,17 @@ class Reconstruction:
     H0_rd: u.Quantity | None = None
     #: Its standard deviation.
     H0_rd_err: u.Quantity | None = None
+
+    def __post_init__(self) -> None:
+        probes = self.probes or named([p for p in (self.sample, self.bao) if p])
+        samples = [p for p in probes.values() if isinstance(p, SupernovaSample)]
+        surveys = [p for p in probes.values() if isinstance(p, BAOSample)]
+        bao = BAOSample.joined(surveys) if surveys else None
+        self.__dict__.update(probes=probes, sample=next(iter(samples), None), bao=bao)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"probes": {}} | state)  # which the first release lacked
+        self.__post_init__()
 
     def __repr__(self) -> str:
         return (
@@ -88,7 +91,7 @@ class Reconstruction:
     @property
     def z_min(self) -> float:
         """The lowest redshift of the data."""
-        return min(float(p.z.min()) for p in (self.sample, self.bao) if p is not None)
+        return min(float(p.z.min()) for p in self.probes.values())
 
     @property
     def z_max(self) -> float:
@@ -118,7 +121,7 @@ class Reconstruction:
     @property
     def n_data(self) -> int:
         """The number of measurements."""
-        return sum(len(p) for p in (self.sample, self.bao) if p is not None)
+        return sum(map(len, self.probes.values()))
 
     @property
     def dof(self) -> int:
@@ -137,18 +140,6 @@ class Reconstruction:
         z_hel = sample.z if self.method == "wagner19" else sample.z_hel
         shift = 5 * np.log10((1 + z_hel) / (1 + sample.z))
         return np.asarray(sample.mag - self.magnitude(sample.z) - shift)
-
-    def residuals_of(self, data: SupernovaSample | BAOSample) -> Array | None:
-        """Observed minus fitted values of one probe, where the fit defines them."""
-        if isinstance(data, SupernovaSample):
-            try:
-                return self.residuals
-            except FitError:  # the paper's estimator can leave a distance negative
-                return None
-        assert self.H0_rd is not None
-        series = self._series()
-        model = data.combine(series.transverse(data.z), series.inv_efunc(data.z))
-        return np.asarray(data.value - model * SPEED_OF_LIGHT / self.H0_rd.value)
 
     def binned_residuals(self, n_bins: int = 25) -> tuple[Array, Array, Array]:
         """Redshifts, residuals and their errors, in bins of equal width in log z.
@@ -214,8 +205,21 @@ class Reconstruction:
         modes = np.column_stack([shifts, self.modes[:, -1], np.zeros(len(shifts))])
         return matrix @ self.coefficients, modes
 
-    def _series(self, offsets: Array | None = None, Ok0: float | None = None) -> Series:
-        """The best fit, or draws at these `offsets`, whether or not they keep growing."""
+    def series(self, offsets: Array | None = None, Ok0: float | None = None) -> Series:
+        """The fit as a plain expansion history, whether or not it keeps growing.
+
+        Parameters
+        ----------
+        offsets : ndarray, optional
+            For draws in place of the best fit: a row of standard-normal numbers for each.
+        Ok0 : float, optional
+            The curvature, by default that of the fit.
+
+        Returns
+        -------
+        Series
+            Its distances are in units of c/H0.
+        """
         coefficients, modes = self._series_terms
         Ok0 = self.Ok0 if Ok0 is None else Ok0
         series = Series(
@@ -262,12 +266,13 @@ class Reconstruction:
         if sum(scale is not None for scale in (H0, H_z_min, M)) > 1:
             raise ValueError("give only one of H0, H_z_min and M: each fixes the scale")
         Ok0 = self.Ok0 if Ok0 is None else _checks.number(Ok0, "Ok0")
-        if self.bao is not None and Ok0 != self.Ok0:
+        sees_curvature = any(probe.sees_curvature for probe in self.probes.values())
+        if sees_curvature and Ok0 != self.Ok0:
             raise ValueError(
                 f"the BAO were fitted with Ok0 = {self.Ok0:g}, and depend on it: "
                 f"use reconstruct(..., Ok0={Ok0:g})"
             )
-        if (end := self._series(Ok0=0.0).grows_until()) < self.z_max:
+        if (end := self.series(Ok0=0.0).grows_until()) < self.z_max:
             raise FitError(
                 f"the fitted distance stops growing at z = {end:.3g}, inside the data, "
                 f"which reach z = {self.z_max:g}. Try fewer than {self.n_basis} functions "
@@ -289,9 +294,9 @@ class Reconstruction:
                 )
             modes[:, -1] = modes[:, 0] / coefficients[0]
         elif H_z_min is not None:
-            inv_e = self._series(Ok0=Ok0).inv_efunc(self.z_min)
+            inv_e = self.series(Ok0=Ok0).inv_efunc(self.z_min)
             H0 = _checks.positive(H_z_min, "H_z_min", _checks.HUBBLE_UNIT) * inv_e
-            nudged = self._series(1e-4 * np.eye(len(modes)), Ok0).inv_efunc(self.z_min)
+            nudged = self.series(1e-4 * np.eye(len(modes)), Ok0).inv_efunc(self.z_min)
             modes[:, -1] = (inv_e / nudged - 1) / 1e-4
 
         scale = 2 / coefficients[0]
@@ -304,7 +309,7 @@ class Reconstruction:
             power=self.functions.power,
             modes=modes,
             Ok0=Ok0,
-            Ok0_fitted=self.bao is not None,
+            Ok0_fitted=sees_curvature,
             meta=meta,
             **parameters,
         )
@@ -320,7 +325,7 @@ class Reconstruction:
             "chi2": self.chi2,
             "dof": self.dof,
         }
-        for probe, data in named(self.sample, self.bao).items():
+        for probe, data in self.probes.items():
             meta[probe] = {
                 **data.provenance,
                 "n": len(data),

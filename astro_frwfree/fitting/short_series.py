@@ -1,22 +1,13 @@
-"""`reconstruct`: from samples to a `Reconstruction`."""
+"""`reconstruct`: a series of a chosen length, as in the paper."""
 
 from collections.abc import Sequence
 
-from .. import simulation
 from ..basis import MAX_FUNCTIONS, MIN_FUNCTIONS
-from ..errors import DataWarning, FitError, warn
-from ..probes.bao import BAOSample
-from ..probes.supernovae import SupernovaSample
-from ..selection import Truncation, compare_bases
-from .goodness import judge
+from ..errors import FitError
+from ..probes import BAOSample, SupernovaSample
+from .lengths import check_length, compare
 from .problem import Problem
-from .result import Reconstruction, named
-
-__all__ = ["reconstruct"]
-
-_TOO_SHORT = (
-    2  # the bias, in errors, at which a 68% band holds the truth one time in six
-)
+from .result import Reconstruction
 
 
 def reconstruct(
@@ -64,34 +55,15 @@ def reconstruct(
             raise ValueError(
                 f"n_basis must be a whole number or 'auto', not {n_basis!r}"
             )
-        numbers = range(MIN_FUNCTIONS, MAX_FUNCTIONS + 1)
-        table = compare_bases(
-            sample, bases=[basis], n_basis=numbers, method=method, bao=bao, Ok0=Ok0
+        rows = compare(problem, [basis], [*range(MIN_FUNCTIONS, MAX_FUNCTIONS + 1)])
+        n_basis = next(
+            (int(row["n_basis"]) for row in rows if row["recommended"]), None
         )
-        if not table["recommended"].any():
+        if n_basis is None:
             raise FitError(
                 f"no number of {basis} functions meets the paper's criteria on these data: "
                 "look at selection.compare_bases, and choose n_basis yourself"
             )
-        n_basis = int(table["n_basis"][table["recommended"]][0])
-    fit = problem.fit(basis, n_basis)
-    for name, data in named(fit.sample, fit.bao).items():
-        judge(name, data, fit.chi2_by_probe[name], fit.n_free, fit.residuals_of(data))
-    _check_length(problem, fit)
+    fit = problem.fit(basis, n_basis, judged=True)
+    check_length(problem, fit)
     return fit
-
-
-def _check_length(problem: Problem, fit: Reconstruction) -> None:
-    """Warn if the series is too short for the data, which chi-square does not show."""
-    try:
-        reference = simulation.evolving(fit.z_max, problem.Ok0 or 0.0)
-        _, _, ratio = Truncation(problem, reference)(fit)
-    except ValueError:  # no reference has this curvature, or this series holds none
-        return
-    if ratio > _TOO_SHORT:
-        warn(
-            f"these data are too precise for {fit.n_basis} functions: on a mock with evolving "
-            f"dark energy the fit is off by {min(ratio, 1000):.0f} times its error, which the "
-            "bands leave out. Raise n_basis",
-            DataWarning,
-        )

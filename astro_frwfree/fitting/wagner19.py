@@ -9,9 +9,18 @@ from .._typing import Array
 from ..basis import Basis
 from ..covariance import MAX_DENSE, Covariance, DenseCovariance, DiagonalCovariance
 from ..errors import DataError, FitError
+from ..probes.protocol import LN_PER_MAG
 from ..probes.supernovae import SupernovaSample
-from .least_squares import LN_PER_MAG, least_squares, r_factor, scale_free_distance
+from .least_squares import least_squares, r_factor
 from .result import Reconstruction
+
+
+def scale_free_distance(mag: Array) -> Array:
+    """The paper's ``10**(mag / 5 + 1)``, in millions.
+
+    Only a supernova with an error of hundreds of magnitudes reaches the clip.
+    """
+    return np.asarray(np.exp(LN_PER_MAG * (np.clip(mag, -200, 200) - 25)))
 
 
 class Distances:
@@ -91,7 +100,6 @@ class Distances:
         ).T
         return Reconstruction(
             sample=self.sample,
-            bao=None,
             method="wagner19",
             functions=functions,
             coefficients=coefficients,

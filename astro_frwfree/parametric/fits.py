@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -14,9 +15,8 @@ from ..expansion.lcdm import lcdm_distance
 from ..fitting.goodness import judge
 from ..fitting.least_squares import r_factor
 from ..fitting.problem import Problem
-from ..fitting.result import named
-from ..probes.bao import BAOSample
-from ..probes.supernovae import SupernovaSample
+from ..fitting.wagner19 import Distances
+from ..probes import BAOSample, Probe, SupernovaSample
 
 __all__ = ["LambdaCDMFit", "fit_lcdm"]
 
@@ -37,40 +37,39 @@ class LambdaCDMFit:
     reduced_chi2: float
 
 
+class _Exact(NamedTuple):
+    """Flat ΛCDM as a `Trial` with no parameters."""
+
+    Om0: float
+
+    def transverse(self, z: Array) -> tuple[Array, Array]:
+        return lcdm_distance(z, self.Om0), np.empty((len(z), 0))
+
+    def radial(self, z: Array) -> tuple[Array, Array]:
+        return (self.Om0 * (1 + z) ** 3 + 1 - self.Om0) ** -0.5, np.empty((len(z), 0))
+
+
 class _Profile:
     """Chi-square as a function of Om0, with the scale at its best value."""
 
-    def __init__(self, problem: Problem) -> None:
-        data = problem.sample or problem.bao
-        assert data is not None
-        self.data = data
-        self.whiten: Callable[[Array], Array] = data.covariance.whiten
+    def __init__(self, probe: Probe, converted: Distances | None) -> None:
+        self.probe, self.converted = probe, converted
+        self.whiten: Callable[[Array], Array] = probe.covariance.whiten
         self.scatter: Callable[[Array], Array] = lambda x: r_factor(self.whiten(x))
         # The scale is an offset of magnitudes, and a factor of distances.
-        self.additive = problem.method == "magnitude" and problem.bao is None
-        if isinstance(data, BAOSample):
-            values = data.value
+        self.additive = probe.logarithmic and converted is None
+        if converted is not None:
+            self.whiten, self.scatter = converted.whiten, converted.scatter
         elif self.additive:
-            values = data.mag
-            offset = data.covariance.whiten(np.ones((len(data), 1)))
+            offset = probe.covariance.whiten(np.ones((len(probe), 1)))
             offset /= np.linalg.norm(offset)
-            self.whiten = lambda x: _without(offset, data.covariance.whiten(x))
-        else:
-            values = problem.distances.values
-            self.whiten, self.scatter = (
-                problem.distances.whiten,
-                problem.distances.scatter,
-            )
-        self.observed = self.whiten(values[:, np.newaxis])[:, 0]
+            self.whiten = lambda x: _without(offset, probe.covariance.whiten(x))
+        self.observed = self.whiten((converted or probe).values[:, np.newaxis])[:, 0]
 
     def model(self, Om0: float) -> Array:
-        z = self.data.z
-        distance = lcdm_distance(z, Om0)
-        if isinstance(self.data, BAOSample):
-            return self.data.combine(distance, (Om0 * (1 + z) ** 3 + 1 - Om0) ** -0.5)
-        if self.additive:
-            return np.asarray(5 * np.log10((1 + self.data.z_hel) * distance))
-        return (1 + z) * distance
+        if self.converted is None:
+            return self.probe.linearise(_Exact(Om0))[0]
+        return (1 + self.probe.z) * lcdm_distance(self.probe.z, Om0)
 
     def chi2(self, Om0: float) -> float:
         model = self.whiten(self.model(Om0)[:, np.newaxis])[:, 0]
@@ -80,11 +79,11 @@ class _Profile:
     def residuals(self, Om0: float) -> Array | None:
         """Observed minus fitted values, where the fit is to the values as they are."""
         model = self.model(Om0)
-        if isinstance(self.data, BAOSample):
-            white = self.whiten(model[:, np.newaxis])[:, 0]
-            return self.data.value - model * (white @ self.observed / (white @ white))
-        residuals = self.data.mag - model
-        return residuals - np.median(residuals) if self.additive else None
+        if self.additive:
+            return self.probe.values - model - np.median(self.probe.values - model)
+        white = self.whiten(model[:, np.newaxis])[:, 0]
+        scale = white @ self.observed / (white @ white)
+        return None if self.converted else self.probe.values - scale * model
 
     def refits(self, grid: Array, n_draws: int, rng: Seed) -> Array:
         """The best Om0 for each redrawing of the data.
@@ -129,7 +128,8 @@ def fit_lcdm(
     n_draws = _checks.count(n_draws, "n_draws", 2)
     if len(problem.redshifts) < 3:
         raise FitError("a fit of Om0 and a scale needs at least 3 distinct redshifts")
-    profile = _Profile(problem)
+    ((name, probe),) = problem.probes.items()
+    profile = _Profile(probe, problem.distances)
     result = minimize_scalar(profile.chi2, bounds=_OM0_RANGE, options={"xatol": 1e-8})
     Om0, chi2, step = float(result.x), float(result.fun), 1e-4
     if not _OM0_RANGE[0] + step < Om0 < _OM0_RANGE[1] - step:
@@ -142,13 +142,7 @@ def fit_lcdm(
         max(Om0 - reach, _OM0_RANGE[0]), min(Om0 + reach, _OM0_RANGE[1]), 65
     )
     refits = profile.refits(grid, n_draws, rng)
-    judge(
-        next(iter(named(problem.sample, problem.bao))),
-        sample,
-        chi2,
-        2,
-        profile.residuals(Om0),
-    )
+    judge(name, probe, chi2, 2, profile.residuals(Om0))
     if (
         held := np.mean((refits < grid[0] + 1e-9) | (refits > grid[-1] - 1e-9))
     ) > 0.005:

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Self
 
+import astropy.units as u
 import numpy as np
+from astropy.cosmology import FLRW
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import block_diag
 
@@ -17,7 +20,7 @@ from ..io.columns import key
 from ..io.files import blaming
 from ..io.matrices import read_matrix
 from ..io.tables import read_table
-from .supernovae import check_lengths, measured_redshifts
+from .protocol import Probe, Trial, check_lengths, measured_redshifts
 
 __all__ = ["BAOSample"]
 
@@ -32,7 +35,7 @@ _UNKNOWN = "is none of DM_over_rs, DH_over_rs and DV_over_rs"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class BAOSample:
+class BAOSample(Probe):
     """Distances in units of the sound horizon, with their covariance.
 
     Parameters
@@ -56,13 +59,15 @@ class BAOSample:
     <BAOSample: 2 measurements, z from 0.5 to 0.5>
     """
 
+    label = "bao"
+    ruler = "r_d"
+    holder = "value"
+
     z: Array
     value: Array
     kind: NDArray[np.str_]
     covariance: Covariance
     provenance: dict[str, str]
-    #: The independent surveys, if this sample was joined from several.
-    surveys: tuple["BAOSample", ...] = ()
 
     def __init__(
         self,
@@ -94,9 +99,6 @@ class BAOSample:
             provenance=dict(provenance or {}),
         )
 
-    def __len__(self) -> int:
-        return len(self.z)
-
     def __repr__(self) -> str:
         span = f"z from {self.z.min():g} to {self.z.max():g}"
         return f"<BAOSample: {len(self)} measurements, {span}>"
@@ -113,17 +115,29 @@ class BAOSample:
                     f"BAO surveys {i} and {j} share the measurement at z = "
                     f"{min(shared)[0]:g}, which would count twice"
                 )
-        sample = cls(
+        return cls(
             np.concatenate([s.z for s in surveys]),
             np.concatenate([s.value for s in surveys]),
             np.concatenate([s.kind for s in surveys]),
             block_diag(*(np.asarray(s.covariance) for s in surveys)),
         )
-        sample.__dict__["surveys"] = tuple(surveys)
-        return sample
+
+    def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
+        transverse = cosmo.comoving_transverse_distance(self.z).to_value(u.Mpc)
+        radial = cosmo.hubble_distance.to_value(u.Mpc) * cosmo.inv_efunc(self.z)
+        return self.combine(transverse, radial) / r_d
+
+    def linearise(self, trial: Trial) -> tuple[Array, Array]:
+        transverse, ln_transverse = trial.transverse(self.z)
+        radial, ln_radial = trial.radial(self.z)
+        model = self.combine(transverse, radial)
+        # Each measurement is a product of powers, so derivatives of logarithms add.
+        _, of_transverse, of_radial = self.powers[:, :, np.newaxis]
+        return model, (of_transverse * ln_transverse + of_radial * ln_radial) * model[
+            :, np.newaxis
+        ]
 
     def doubts(self) -> Iterator[str]:
-        """Signs that the values or the matrix are not what they are taken for."""
         Om0 = 0.3  # any universe is within a factor of three of this one
         inv_e = (Om0 * (1 + self.z) ** 3 + 1 - Om0) ** -0.5
         usual = 30 * self.combine(lcdm_distance(self.z, Om0), inv_e)
@@ -140,7 +154,7 @@ class BAOSample:
         elif (error := np.median(np.sqrt(variances) / self.value)) > 0.12:
             yield f"its errors are typically {error:.0%}: is the matrix an inverse?"
 
-    @property
+    @cached_property
     def powers(self) -> Array:
         """For each measurement, the powers of z, D_M and D_H whose product it is."""
         return np.array([_POWERS[kind] for kind in self.kind], dtype=float).T

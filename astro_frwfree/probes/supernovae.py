@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
-from astropy.cosmology import units as cu
+from astropy.cosmology import FLRW
 from astropy.table import QTable
 from numpy.typing import ArrayLike, NDArray
 
@@ -25,33 +25,15 @@ from ..io import supernovae
 from ..io.columns import Columns
 from ..io.files import blaming
 from ..io.output import write_table
+from .protocol import LN_PER_MAG, Probe, Trial, check_lengths, measured_redshifts
 
 __all__ = ["SupernovaSample"]
 
-_MAX_REDSHIFT = 100
 _MAX_MAGNITUDE = 100
 
 
-def measured_redshifts(z: ArrayLike, name: str) -> Array:
-    """Redshifts at which something can have been measured."""
-    values = frozen_array(z, name, 1, cu.redshift)
-    if not values.size:
-        raise DataError("the sample is empty")
-    require(values > 0, values, name, "positive")
-    require(values < _MAX_REDSHIFT, values, name, f"a redshift below {_MAX_REDSHIFT}")
-    return values
-
-
-def check_lengths(**parts: Any) -> None:
-    """Refuse parts of a sample that differ in length."""
-    lengths = {name: len(part) for name, part in parts.items() if part is not None}
-    if len(set(lengths.values())) > 1:
-        listed = ", ".join(f"{name} has {n}" for name, n in lengths.items())
-        raise DataError(f"the shapes disagree in their number of rows: {listed}")
-
-
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class SupernovaSample:
+class SupernovaSample(Probe):
     """Standardised magnitudes of type Ia supernovae, with their covariance.
 
     ``sample[rows]`` takes a boolean mask, a slice or row numbers, and cuts both axes
@@ -80,6 +62,12 @@ class SupernovaSample:
     >>> SupernovaSample([0.1, 0.5, 1.0], [19.0, 22.9, 24.8], [0.01, 0.02, 0.04])
     <SupernovaSample: 3 supernovae, z from 0.1 to 1>
     """
+
+    label = "supernovae"
+    ruler = "M"
+    logarithmic = True
+    sees_curvature = False
+    holder = "mag"
 
     z: Array
     mag: Array
@@ -131,9 +119,6 @@ class SupernovaSample:
             provenance={str(k): str(v) for k, v in (provenance or {}).items()},
         )
 
-    def __len__(self) -> int:
-        return len(self.z)
-
     def __repr__(self) -> str:
         span = f"{len(self)} supernovae, z from {self.z.min():g} to {self.z.max():g}"
         rule = self.provenance.get("covariance")
@@ -161,8 +146,27 @@ class SupernovaSample:
         """The total error of each magnitude, for plots."""
         return np.sqrt(self.covariance.diagonal())
 
+    def _magnitudes(self, transverse: Array) -> Array:
+        return np.asarray(np.log((1 + self.z_hel) * transverse) / LN_PER_MAG + 25)
+
+    def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
+        return (
+            self._magnitudes(cosmo.comoving_transverse_distance(self.z).to_value(u.Mpc))
+            + M
+        )
+
+    def linearise(self, trial: Trial) -> tuple[Array, Array]:
+        distance, derivatives = trial.transverse(self.z)
+        derivatives /= LN_PER_MAG
+        return self._magnitudes(distance), derivatives
+
+    def distances(self) -> tuple[Array, Array] | None:
+        if (errors := self.mag_err).max() >= 1:  # they are then far from Gaussian
+            return None
+        distances = np.exp(LN_PER_MAG * (self.mag - 25)) / (1 + self.z_hel)
+        return distances, LN_PER_MAG * errors * distances
+
     def doubts(self) -> Iterator[str]:
-        """Signs that the errors are not what they are taken for."""
         if (error := np.median(self.mag_err)) >= 1:
             yield (
                 f"its errors are typically {error:.3g} mag: is the covariance an inverse, a "
