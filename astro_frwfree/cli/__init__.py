@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from .._version import __version__
 from ..cosmology.evaluator import ACCEPT_EXTRAPOLATION
-from . import fitting, options, using, validating
+from . import fitting, outputs, using, validating
 
 PROGRAM = "astro-frwfree"
 
@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
-            options.check_output(arguments)
+            outputs.check_output(arguments)
             arguments.run(arguments)
             sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

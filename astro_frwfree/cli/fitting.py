@@ -6,43 +6,34 @@ from .. import datasets, realizations, selection
 from ..fitting.result import Reconstruction
 from ..fitting.short_series import reconstruct
 from ..io.output import filling, replacing
-from . import options
-from .options import Arguments, Commands
+from . import inputs, outputs
+from .options import Arguments, Command, Commands
 
 
 def add_commands(commands: Commands) -> None:
     """Add these commands to the program."""
-    parser = options.command(commands, run_fit)
-    options.add_data(parser, required=True)
-    options.add_estimator(parser)
-    options.add_basis(parser, auto=True)
-    options.add_curvature(parser)
-    scale = parser.add_mutually_exclusive_group()
-    scale.add_argument(
-        "--H0", type=float, help="the scale in km/s/Mpc (default: 67.74)"
-    )
-    scale.add_argument(
-        "--H-z-min", type=float, metavar="H", help="or H at the lowest redshift"
-    )
-    scale.add_argument("--M", type=float, help="or the absolute magnitude")
-    parser.add_argument(
-        "--name", help="the cosmology's name (default: that of the data)"
-    )
-    options.add_output(parser, "the cosmology to write", "cosmology.ecsv")
+    command = Command(commands, run_fit)
+    command.data(required=True)
+    command.estimator()
+    command.basis(auto=True)
+    command.curvature()
+    scale = command.parser.add_mutually_exclusive_group()
+    command.flag("--H0", "the scale in km/s/Mpc (default: 67.74)", float, group=scale)
+    command.flag("--H-z-min H", "or H at the lowest redshift", float, group=scale)
+    command.flag("--M", "or the absolute magnitude", float, group=scale)
+    command.flag("--name", "the cosmology's name (default: that of the data)")
+    command.output("the cosmology to write", "cosmology.ecsv")
 
-    parser = options.command(commands, run_select)
-    options.add_data(parser, required=True)
-    options.add_estimator(parser)
-    options.add_curvature(parser)
-    options.add_output(parser, "a table to write")
+    command = Command(commands, run_select)
+    command.data(required=True)
+    command.estimator()
+    command.curvature()
+    command.output()
 
-    parser = options.command(commands, run_datasets)
-    parser.add_argument(
-        "--download", metavar="FOLDER", help="first copy them all into this folder"
-    )
+    command = Command(commands, run_datasets)
+    command.flag("--download FOLDER", "first copy them all into this folder")
 
-    parser = options.command(commands, run_builtins)
-    options.add_folder(parser, "builtins")
+    Command(commands, run_builtins).output(default="builtins", folder=True)
 
 
 def run_fit(args: Arguments) -> None:
@@ -51,7 +42,7 @@ def run_fit(args: Arguments) -> None:
         raise ValueError(
             f"{args.output}: a cosmology is saved as ECSV, so end it in .ecsv"
         )
-    sample, bao = options.samples(args)
+    sample, bao = inputs.samples(args)
     fit = reconstruct(sample, args.basis, args.n_basis, args.method, bao, Ok0=args.Ok0)
     meta = {}
     if sample is not None:  # so that `report` can draw them without the data
@@ -90,7 +81,7 @@ def _describe(fit: Reconstruction) -> None:
 
 def run_select(args: Arguments) -> None:
     """Compare the bases and numbers of functions, as the paper's Table 3 does."""
-    sample, bao = options.samples(args)
+    sample, bao = inputs.samples(args)
     table = selection.compare_bases(sample, method=args.method, bao=bao, Ok0=args.Ok0)
     n = int(table["n_basis"].max())
     quality = table[
@@ -102,34 +93,25 @@ def run_select(args: Arguments) -> None:
     quality["P>A"] = [
         "yes" if ok else "no" for ok in table["precision_exceeds_inaccuracy"]
     ]
-    formats = {
-        "reduced_chi2": ".4f",
-        "aic": ".1f",
-        "bic": ".1f",
-        "inaccuracy": ".1%",
-        "imprecision": ".1%",
-    }
-    options.show(quality, formats)
+    formats = {"reduced_chi2": ".4f", "aic": ".1f", "bic": ".1f"}
+    outputs.show(quality, formats | {"inaccuracy": ".1%", "imprecision": ".1%"})
     print()
     names = [f"{prefix}{k}" for prefix in ("c", "sigma_c") for k in range(n)]
-    options.show(
+    outputs.show(
         table["basis", "n_basis", *names], ".4f" if abs(table["c0"][0]) < 10 else ".5g"
     )
-    best = table[table["recommended"]]
-    choice = (
-        f"{best['basis'][0]} with {best['n_basis'][0]} functions"
-        if len(best)
-        else "none"
-    )
-    print(f"\nrecommended: {choice}")
-    options.save(table, args)
+    best = [
+        f"{r['basis']} with {r['n_basis']} functions" for r in table if r["recommended"]
+    ]
+    print(f"\nrecommended: {best[0] if best else 'none'}")
+    outputs.save(table, args)
 
 
 def run_datasets(args: Arguments) -> None:
     """List the data sets, with their citations and whether they are at hand."""
     if args.download is not None:
         datasets.download(args.download)
-    options.show(datasets.available(), {})
+    outputs.show(datasets.available(), {})
 
 
 def run_builtins(args: Arguments) -> None:

@@ -11,8 +11,8 @@ from ..cosmology import DataDrivenFLRW
 from ..io.columns import NUMBER
 from ..io.lenses import read_catalogue
 from ..io.output import filling, write_table
-from . import options
-from .options import Arguments, Commands
+from . import inputs, outputs
+from .options import Arguments, Command, Commands
 
 _DISTANCES = {
     "E": "efunc",
@@ -25,44 +25,29 @@ _DISTANCES = {
 
 def add_commands(commands: Commands) -> None:
     """Add these commands to the program."""
-    parser = options.command(commands, run_distances)
-    parser.add_argument("z", nargs="+", type=float, metavar="Z", help="redshifts")
-    options.add_bands(parser)
-    options.add_output(parser, "a table to write")
+    command = Command(commands, run_distances)
+    command.flag("z Z", "redshifts", float, nargs="+")
+    command.bands()
+    command.output()
 
-    parser = options.command(commands, run_lens)
-    parser.add_argument(
-        "lens", metavar="Z_LENS", help="the lens redshift, or a catalogue"
-    )
-    parser.add_argument(
-        "source", nargs="?", type=float, metavar="Z_SOURCE", help="the source redshift"
-    )
-    options.add_columns(parser, "z_lens or z_source")
-    options.add_bands(parser)
-    options.add_output(parser, "a table to write, which may be the catalogue itself")
+    command = Command(commands, run_lens)
+    command.flag("lens Z_LENS", "the lens redshift, or a catalogue")
+    command.flag("source Z_SOURCE", "the source redshift", float, nargs="?")
+    command.columns("z_lens or z_source")
+    command.bands()
+    command.output("a table to write, which may be the catalogue itself")
 
-    parser = options.command(commands, run_h0)
-    parser.add_argument(
-        "lenses",
-        nargs="?",
-        metavar="LENSES",
-        help="a table of lenses (default: the six of H0LiCOW)",
-    )
-    options.add_cosmology(parser, parametric=True)
-    parser.add_argument(
-        "--H0-range",
-        nargs=2,
-        type=float,
-        default=time_delays.H0_RANGE,
-        metavar=("LOW", "HIGH"),
-        help="the flat prior (default: {:g} {:g})".format(*time_delays.H0_RANGE),
-    )
-    options.add_seed(parser, 4000)
-    options.add_output(parser, "a table to write")
+    command = Command(commands, run_h0)
+    command.flag("lenses LENSES", "a table (default: the six of H0LiCOW)", nargs="?")
+    command.cosmology(parametric=True)
+    ends = {"nargs": 2, "metavar": ("LOW", "HIGH")}
+    command.flag("--H0-range", "the flat prior", float, time_delays.H0_RANGE, **ends)
+    command.seed(4000)
+    command.output()
 
-    parser = options.command(commands, run_report)
-    options.add_bands(parser, 10_000)  # for smooth edges of the 99% bands
-    options.add_folder(parser, "report")
+    command = Command(commands, run_report)
+    command.bands(10_000)  # for smooth edges of the 99% bands
+    command.output(default="report", folder=True)
 
 
 def _show_bands(
@@ -90,7 +75,7 @@ def _show_bands(
                 }
                 | {f"{level:.0%}": cell(*band.interval(level)) for level in band.levels}
             )
-    options.show(QTable(rows), {})
+    outputs.show(QTable(rows), {})
 
 
 def _add_columns(table: Table, bands: dict[str, Band]) -> Table:
@@ -106,15 +91,15 @@ def _add_columns(table: Table, bands: dict[str, Band]) -> Table:
 
 def run_distances(args: Arguments) -> None:
     """Print E(z) and distances, with their intervals."""
-    cosmo = options.reconstruction(args)
+    cosmo = inputs.reconstruction(args)
     bands = {
-        name: confidence.band(cosmo, method, args.z, **options.band_options(args))
+        name: confidence.band(cosmo, method, args.z, **inputs.band_options(args))
         for name, method in _DISTANCES.items()
         if name != "mu" or 0 not in args.z  # no distance has no modulus
     }
     table = _add_columns(QTable({"z": args.z}, meta={"cosmology": str(cosmo)}), bands)
     _show_bands(cosmo, bands, args.z)
-    options.save(table, args)
+    outputs.save(table, args)
 
 
 def run_lens(args: Arguments) -> None:
@@ -122,14 +107,14 @@ def run_lens(args: Arguments) -> None:
 
     D is the lensing distance ratio, and D_dt the time-delay distance.
     """
-    cosmo = options.reconstruction(args)
+    cosmo = inputs.reconstruction(args)
     is_catalogue = args.source is None
     if is_catalogue == bool(NUMBER.fullmatch(args.lens)):
         raise ValueError(
             "give the redshifts of a lens and its source, or one catalogue"
         )
     if is_catalogue:
-        catalogue, z_lens, z_source = read_catalogue(args.lens, options.columns(args))
+        catalogue, z_lens, z_source = read_catalogue(args.lens, inputs.columns(args))
         table = catalogue.to_table()
     else:
         z_lens, z_source = np.array([[float(args.lens)], [args.source]])
@@ -142,7 +127,7 @@ def run_lens(args: Arguments) -> None:
         "D_ls": ("angular_diameter_distance", z_lens, z_source),
     }
     bands = {
-        name: confidence.band(cosmo, *call, **options.band_options(args))
+        name: confidence.band(cosmo, *call, **inputs.band_options(args))
         for name, call in calls.items()
     }
     own = table.colnames
@@ -156,8 +141,8 @@ def run_lens(args: Arguments) -> None:
             for name in ("D", "D_dt")
             for end in ("", "_low_68", "_high_68")
         ]
-        options.show(table[own + added], dict.fromkeys(added, ".1f"))
-    options.save(table, args)
+        outputs.show(table[own + added], dict.fromkeys(added, ".1f"))
+    outputs.save(table, args)
 
 
 def run_h0(args: Arguments) -> None:
@@ -166,7 +151,7 @@ def run_h0(args: Arguments) -> None:
     A table needs the columns z_lens, z_source, and ddt with ddt_err or with err_plus
     and err_minus, in Mpc; or samples, naming a file of posterior samples.
     """
-    cosmo = options.cosmology(args.cosmology)
+    cosmo = inputs.cosmology(args.cosmology)
     lenses = (
         time_delays.H0LICOW
         if args.lenses is None
@@ -195,21 +180,21 @@ def run_h0(args: Arguments) -> None:
             *args.H0_range
         )
     )
-    options.show(table, ".1f")
-    options.save(table, args)
+    outputs.show(table, ".1f")
+    outputs.save(table, args)
 
 
 def run_report(args: Arguments) -> None:
     """Write a table and a figure of E, D_L and D(0.5, z_s) with their bands."""
     from .. import figures
 
-    cosmo = options.reconstruction(args)
+    cosmo = inputs.reconstruction(args)
     with filling(args.output, args.overwrite) as folder:
         write_table(
-            figures.report_table(cosmo, **options.band_options(args)),
+            figures.report_table(cosmo, **inputs.band_options(args)),
             folder / "report.ecsv",
         )
-        figure = figures.report_figure(cosmo, **options.band_options(args))
+        figure = figures.report_figure(cosmo, **inputs.band_options(args))
         figure.savefig(folder / "report.pdf")
         figure.savefig(folder / "report.png", dpi=150)
     print(f"wrote report.ecsv, report.pdf and report.png in {args.output}")

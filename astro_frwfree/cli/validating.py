@@ -9,51 +9,47 @@ from astropy.utils.console import ProgressBar
 from .. import _checks, calibration, simulation
 from ..io.output import filling, write_table
 from ..probes.supernovae import SupernovaSample
-from . import options
-from .options import Arguments, Commands, Parser
+from . import inputs, outputs
+from .options import Arguments, Command, Commands
 
 _MODEL = {"H0": 67.74, "Om0": 0.3089, "Ok0": 0.0, "w0": -1.0, "wa": 0.0}
 
 
 def add_commands(commands: Commands) -> None:
     """Add these commands to the program."""
-    parser = options.command(commands, run_simulate)
-    options.add_data(parser, bao=False)
-    _add_truth(parser)
-    parser.add_argument(
-        "-n", type=int, help="the size of the Pantheon-like survey (default: 1048)"
+    command = Command(commands, run_simulate)
+    command.data(bao=False)
+    _add_truth(command)
+    command.flag("-n", "the size of the Pantheon-like survey (default: 1048)", int)
+    command.flag("--no-noise", "leave the errors out", bool)
+    command.seed(None)
+    command.output("the sample to write", "mock.ecsv")
+
+    command = Command(commands, run_calibrate)
+    command.data()
+    _add_truth(command)
+    command.estimator()
+    command.basis(auto=False)
+    command.flag("--free-Ok0", "fit the curvature too", bool)
+    command.flag("--z", "the redshifts to test", float, nargs="+", action="extend")
+    command.flag("--n-mocks N", "the number of mocks", int, 2000)
+    command.seed()
+    command.output()
+
+    command = Command(commands, run_paper)
+    command.data("pantheon-2018", bao=False)
+    command.estimator("wagner19")
+    command.seed()
+    command.output(default="paper", folder=True)
+
+
+def _add_truth(command: Command) -> None:
+    command.cosmology(None, parametric=True)
+    group = command.parser.add_argument_group(
+        "the true universe, if no cosmology is named"
     )
-    parser.add_argument("--no-noise", action="store_true", help="leave the errors out")
-    options.add_seed(parser, None)
-    options.add_output(parser, "the sample to write", "mock.ecsv")
-
-    parser = options.command(commands, run_calibrate)
-    options.add_data(parser)
-    _add_truth(parser)
-    options.add_estimator(parser)
-    options.add_basis(parser, auto=False)
-    parser.add_argument("--free-Ok0", action="store_true", help="fit the curvature too")
-    parser.add_argument(
-        "--z", nargs="+", action="extend", type=float, help="the redshifts to test"
-    )
-    parser.add_argument(
-        "--n-mocks", type=int, default=2000, metavar="N", help="(default: 2000)"
-    )
-    options.add_seed(parser)
-    options.add_output(parser, "a table to write")
-
-    parser = options.command(commands, run_paper)
-    options.add_data(parser, "pantheon-2018", bao=False)
-    options.add_estimator(parser, "wagner19")
-    options.add_seed(parser)
-    options.add_folder(parser, "paper")
-
-
-def _add_truth(parser: Parser) -> None:
-    options.add_cosmology(parser, None, parametric=True)
-    group = parser.add_argument_group("the true universe, if no cosmology is named")
     for name, default in _MODEL.items():
-        group.add_argument(f"--{name}", type=float, help=f"(default: {default:g})")
+        command.flag(f"--{name}", f"(default: {default:g})", float, group=group)
 
 
 def _truth(args: Arguments) -> FLRW:
@@ -65,14 +61,14 @@ def _truth(args: Arguments) -> FLRW:
     if args.cosmology is not None:
         if set(given) - {"H0"}:
             raise ValueError("name a cosmology or give its parameters, not both")
-        return replace(options.cosmology(args.cosmology), **given)
+        return replace(inputs.cosmology(args.cosmology), **given)
     model = _MODEL | given
     model["Ode0"] = 1 - model["Om0"] - model.pop("Ok0")
     return w0waCDM(**model)
 
 
 def _supernovae(args: Arguments) -> SupernovaSample:
-    sample, _ = options.samples(args)
+    sample, _ = inputs.samples(args)
     if sample is None:
         raise ValueError(f"this command needs supernovae, and {args.data} are BAO")
     return sample
@@ -92,7 +88,7 @@ def run_simulate(args: Arguments) -> None:
 
 def run_calibrate(args: Arguments) -> None:
     """Measure on mocks how often the bands hold the truth."""
-    sample, bao = options.samples(args)
+    sample, bao = inputs.samples(args)
     with ProgressBar(max(args.n_mocks, 1), file=sys.stderr) as bar:
         table = calibration.coverage(
             _truth(args),
@@ -108,11 +104,11 @@ def run_calibrate(args: Arguments) -> None:
             rng=args.seed,
             progress=bar.update,
         )
-    options.show(table, dict.fromkeys(table.colnames[2:], ".1%"))
+    outputs.show(table, dict.fromkeys(table.colnames[2:], ".1%"))
     print(
         f"{table.meta['n_stalled']} of {args.n_mocks} best fits stop growing inside the data"
     )
-    options.save(table, args)
+    outputs.save(table, args)
 
 
 def run_paper(args: Arguments) -> None:

@@ -4,7 +4,6 @@ import gzip
 import hashlib
 import pathlib
 import threading
-from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
@@ -13,6 +12,7 @@ from astropy.utils.data import CacheMissingWarning, get_cached_urls
 from numpy.testing import assert_allclose
 
 from astro_frwfree import DataError, DataWarning, MissingDataError, datasets
+from astro_frwfree.datasets.releases import FILES
 
 TABLE = b"zHD m_b_corr m_b_corr_err_DIAG\n0.005 12.1 0.5\n0.1 19.0 0.2\n0.5 23.0 0.2\n"
 MATRIX = b"3\n0.2\n0\n0\n0\n0.02\n0.01\n0\n0.01\n0.03\n"
@@ -59,19 +59,10 @@ def server(monkeypatch):
         def log_message(self, *args):
             pass
 
-    def pinned(file, data):
-        return file._replace(
-            blob=hashlib.sha1(b"blob %d\0" % len(data) + data).hexdigest()
-        )
-
-    release = datasets._RELEASES["pantheon-plus"]
-    small = replace(
-        release,
-        table=pinned(release.table, TABLE),
-        matrix=pinned(release.matrix, MATRIX),
-        statistical=pinned(release.statistical, STATISTICAL),
-    )
-    monkeypatch.setitem(datasets._RELEASES, "pantheon-plus", small)
+    for name, data in (("", TABLE), ("_STAT+SYS", MATRIX), ("_STATONLY", STATISTICAL)):
+        file = FILES[f"Pantheon+SH0ES{name}.{'cov' if name else 'dat'}"]
+        blob = hashlib.sha1(b"blob %d\0" % len(data) + data).hexdigest()
+        monkeypatch.setitem(FILES, file.name, file._replace(blob=blob))
     with HTTPServer(("127.0.0.1", 0), Handler) as httpd:
         httpd.files, httpd.requests, httpd.missing = (
             {TABLE_URL: TABLE, MATRIX_URL: MATRIX, STATISTICAL_URL: STATISTICAL},

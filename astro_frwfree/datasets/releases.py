@@ -1,0 +1,122 @@
+"""Each release: its files, its credit, and how its authors mean it to be read."""
+
+import pathlib
+import tomllib
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..covariance import LowRankCovariance
+from ..errors import DataError
+from ..io import supernovae
+from ..io.matrices import read_matrix
+from ..probes import BAOSample, Probe, SupernovaSample
+from .files import File
+
+Path = pathlib.Path
+
+#: Every file that can be downloaded, by its name.
+FILES = {
+    Path(path).name: File(folder, entry["commit"], entry.get("prefix", "") + path, blob)
+    for folder, entry in tomllib.loads(
+        Path(__file__).with_name("files.toml").read_text()
+    ).items()
+    for path, blob in entry["files"].items()
+}
+
+
+class Release(NamedTuple):
+    """Files are named as in `FILES`, with the table first."""
+
+    citation: str
+    #: It takes the files' paths, and any cut.
+    read: Callable[..., Probe]
+    files: tuple[str, ...]
+    #: The files for statistical errors alone, if those are published separately.
+    statistical: tuple[str, ...] | None = None
+    probe: str = "supernovae"
+    #: The release's own lower cut; None if it takes no cuts.
+    cut: dict[str, float] | None = {}  # noqa: RUF012 (never changed)
+    #: Whether its table has errors for plots, which can stand in with a warning.
+    plot_errors: bool = False
+    #: The same data in other published forms, which only `download` fetches.
+    others: tuple[str, ...] = ()
+
+
+def _supernovae(
+    kind: str, table: Path, matrix: Path | None = None, **cut: Any
+) -> SupernovaSample:
+    options = {"covariance_kind": kind} if matrix else {"statistical_only": True}
+    return SupernovaSample.from_table(
+        supernovae.open_table(table, {}), matrix, **options, **cut
+    )
+
+
+def _binned(table: Path, *systematics: Path, **cut: Any) -> SupernovaSample:
+    """Interpolate the bins' systematics linearly in z, constant past either end."""
+    sample = _supernovae("", table, **cut)
+    if not systematics:
+        return sample
+    path, bins = systematics[0], SupernovaSample.read(systematics[1]).z
+    strengths, axes = np.linalg.eigh(read_matrix(path, bins).values)
+    if strengths[0] < -1e-6 * strengths[-1] or np.any(np.diff(bins) <= 0):
+        raise DataError(f"{path} is no covariance of bins in order of redshift")
+    modes = [
+        np.interp(sample.z, bins, m) for m in (axes * np.sqrt(strengths.clip(0))).T
+    ]
+    covariance = LowRankCovariance(sample.covariance.statistical, np.transpose(modes))
+    rule = f"dmb plus the systematics in {path}, interpolated from its bins"
+    about: Any = {
+        "names": sample.names,
+        "provenance": sample.provenance | {"covariance": rule},
+    }
+    return SupernovaSample(sample.z, sample.mag, covariance, sample.z_hel, **about)
+
+
+def _pantheon(read: Callable[..., Probe], *files: str) -> Release:
+    return Release("Scolnic et al. 2018, ApJ 859, 101", read, files, files[:1])
+
+
+_total, _systematic = partial(_supernovae, "total"), partial(_supernovae, "systematic")
+_BINS = "sys_DS17f.txt", "lcparam_DS17f.txt"
+
+RELEASES = {
+    "pantheon": _pantheon(_binned, "lcparam_full_long_zhel.txt", *_BINS),
+    "pantheon-2018": _pantheon(_binned, "lcparam_full_long.txt", *_BINS),
+    "pantheon-binned": _pantheon(_systematic, *_BINS[::-1]),
+    "pantheon-plus": Release(
+        "Scolnic et al. 2022, ApJ 938, 113; Brout et al. 2022, ApJ 938, 110",
+        _total,
+        ("Pantheon+SH0ES.dat", "Pantheon+SH0ES_STAT+SYS.cov"),
+        ("Pantheon+SH0ES.dat", "Pantheon+SH0ES_STATONLY.cov"),
+        cut={"z_min": 0.01},
+        plot_errors=True,
+    ),
+    "des-sn5yr": Release(
+        "DES Collaboration 2024, ApJL 973, L14",
+        _systematic,
+        ("DES-SN5YR_HD.csv", "STAT+SYS.txt.gz"),
+        ("DES-SN5YR_HD.csv",),
+    ),
+    "des-dovekie": Release(
+        "Popovic et al., arXiv:2511.07517",
+        _total,
+        ("DES-Dovekie_HD.csv", "STAT+SYS.npz"),
+        ("DES-Dovekie_HD.csv", "STATONLY.npz"),
+    ),
+    "union3": Release(
+        "Rubin et al., arXiv:2311.12098",
+        _total,
+        ("lcparam_full.txt", "mag_covmat.txt"),
+        others=("full_long.dataset", "mu_mat_union3_cosmo=2_mu.fits"),
+    ),
+    "desi-dr2": Release(
+        "DESI Collaboration 2025, arXiv:2503.14738",
+        BAOSample.read,
+        tuple(f"desi_gaussian_bao_ALL_GCcomb_{part}.txt" for part in ("mean", "cov")),
+        probe="BAO",
+        cut=None,
+    ),
+}
