@@ -3,7 +3,6 @@
 None is ever called on a cosmology that is not ours.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import astropy.units as u
@@ -33,7 +32,7 @@ def with_unit(values: Values, unit: u.UnitBase) -> u.Quantity:
     return quantity
 
 
-def quick_clone(model: FLRW, changes: Mapping[str, Any]) -> FLRW:
+def quick_clone(model: FLRW, **changes: Any) -> FLRW:
     """``model.clone(**changes)``, without the 20 ms that astropy 8 spends on one unit.
 
     It fills in ``critical_density0`` beforehand, which astropy caches in ``__dict__``.

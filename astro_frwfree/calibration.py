@@ -74,16 +74,12 @@ def coverage(
     [0.68, 0.65, 0.65]
     """
     problem = Problem.of(sample, bao, method, float(truth.Ok0) if Ok0 is None else Ok0)
-    n_mocks, n_draws = (
-        _checks.count(n_mocks, "n_mocks", 2),
-        _checks.count(n_draws, "n_draws", 2),
-    )
+    n_mocks = _checks.count(n_mocks, "n_mocks", 2)
+    n_draws = _checks.count(n_draws, "n_draws", 2)
     z_max = problem.redshifts[-1]
     if z is None:
         z = [*(point for point in (0.5, 1.0, 1.5, 2.0) if point < z_max), z_max]
-    curves = Curves(
-        np.array(_checks.redshifts(z)[0], dtype=float, ndmin=1), z_lens, z_max
-    )
+    curves = Curves(np.array(_checks.redshifts(z)[0], float, ndmin=1), z_lens, z_max)
     target = curves.of_cosmology(truth)
     half = np.array([_checks.level(level) for level in levels]) / 2
     fractions = [*(0.5 - half), *(0.5 + half)]
@@ -103,9 +99,8 @@ def coverage(
         best = fit.series()
         fitted[i] = curves.of_series(best)
         n_stalled += bool(best.grows_until() < z_max)
-        draws = curves.of_series(
-            fit.series(generator.standard_normal((n_draws, len(fit.modes))))
-        )
+        offsets = generator.standard_normal((n_draws, len(fit.modes)))
+        draws = curves.of_series(fit.series(offsets))
         draws.sort(axis=1)
         low, high = np.split(sorted_quantiles(draws, fractions), 2)
         held += (low <= target) & (target <= high)
@@ -113,17 +108,10 @@ def coverage(
             progress()
 
     low, median, high = np.quantile(fitted / target, [0.16, 0.5, 0.84], axis=0)
-    return QTable(
-        {"quantity": curves.names, "z": curves.z}
-        | {
-            f"coverage_{100 * level:g}": h / n_mocks
-            for level, h in zip(levels, held, strict=True)
-        }
-        | {"bias": 1 / median - 1, "scatter": (high - low) / 2 / median**2},
-        meta={
-            "method": method,
-            "n_mocks": n_mocks,
-            "n_stalled": n_stalled,
-            "z_lens": curves.z_lens,
-        },
-    )
+    meta = {"method": method, "n_mocks": n_mocks, "n_stalled": n_stalled}
+    table = QTable({"quantity": curves.names, "z": curves.z}, meta=meta)
+    table.meta["z_lens"] = curves.z_lens
+    for level, count in zip(levels, held, strict=True):
+        table[f"coverage_{100 * level:g}"] = count / n_mocks
+    table["bias"], table["scatter"] = 1 / median - 1, (high - low) / 2 / median**2
+    return table

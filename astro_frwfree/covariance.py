@@ -9,7 +9,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import blas, lapack, solve_triangular
 
 from . import _checks
@@ -93,9 +93,7 @@ class Covariance(ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self)} measurements>"
 
-    def __array__(
-        self, dtype: DTypeLike | None = None, copy: bool | None = None
-    ) -> Array:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         check_dense_size(len(self))
         return np.asarray(self._matrix(), dtype=dtype)
 
@@ -269,12 +267,8 @@ class DenseCovariance(Covariance):
         values.setflags(write=True)
         _symmetrise(values)
 
-        self.statistical = frozen_array(
-            variances if statistical is None else statistical,
-            "statistical",
-            1,
-            u.mag**2,
-        )
+        statistical = variances if statistical is None else statistical
+        self.statistical = frozen_array(statistical, "statistical", 1, u.mag**2)
         if len(self.statistical) != len(variances):
             raise DataError(
                 f"{len(self.statistical)} statistical variances do not match a "
@@ -300,9 +294,8 @@ class DenseCovariance(Covariance):
         return self._variances
 
     def _divide(self, x: Array, trans: str) -> Array:
-        return np.asarray(
-            solve_triangular(self._factor, x, trans, lower=True, check_finite=False)
-        )
+        y = solve_triangular(self._factor, x, trans, lower=True, check_finite=False)
+        return np.asarray(y)
 
     def whiten(self, x: Array) -> Array:
         return self._divide(x, "N")
@@ -316,14 +309,11 @@ class DenseCovariance(Covariance):
         return np.asarray(lower + np.tril(lower, -1).T)
 
     def noise(self, rng: np.random.Generator) -> Array:
-        return np.asarray(
-            blas.dtrmv(self._factor, rng.standard_normal(len(self)), lower=1)
-        )
+        return np.asarray(blas.dtrmv(self._factor, rng.normal(size=len(self)), lower=1))
 
     def take(self, rows: NDArray[np.intp]) -> Covariance:
-        return DenseCovariance(
-            self._matrix()[np.ix_(rows, rows)], self.statistical[rows]
-        )
+        matrix = self._matrix()[np.ix_(rows, rows)]
+        return DenseCovariance(matrix, self.statistical[rows])
 
     def _matrix(self) -> Array:
         above = np.tri(len(self), k=-1, dtype=bool).T

@@ -30,9 +30,9 @@ def _distances(
 ) -> tuple[u.Quantity, u.Quantity]:
     """The angular diameter distances D_l and D_s / D_ls."""
     lens, source, _ = _checks.lens_redshifts(z_lens, z_source)
-    zero, lens, source = np.broadcast_arrays(
-        0.0, np.asarray(lens, float), np.asarray(source, float)
-    )
+    zero, lens, source = np.array(np.broadcast_arrays(0.0, lens, source), float)
+    if not zero.size:  # which astropy's quadrature refuses
+        return zero * u.Mpc, zero * u.one
     # One call for all three gives one warning past the data.
     to_lens, to_source, between = angular_distance_between(
         cosmo, np.stack([zero, zero, lens]), np.stack([lens, source, source])
@@ -202,28 +202,18 @@ def error_budget(
     z_err = _finite(z_lens_err, "errors of redshifts", u.one).value
     if np.any(days == 0) or np.any(days_err < 0) or np.any(z_err < 0):
         raise ValueError("a delay cannot be zero, and an error cannot be negative")
+    options: Any = {"H0_err": H0_err, "n_draws": n_draws, "rng": rng}
     ratio = confidence.band(
-        cosmo,
-        "lensing_distance_ratio",
-        z_lens,
-        z_source,
-        H0_err=H0_err,
-        n_draws=n_draws,
-        rng=rng,
+        cosmo, "lensing_distance_ratio", z_lens, z_source, **options
     )
     lens, source, _ = _checks.lens_redshifts(z_lens, z_source)
     lens = np.asarray(lens, float)[()]
-    step, quiet = (
-        1e-5 * np.minimum(lens, source - lens),
-        cosmo.clone(extrapolate="allow"),
-    )
-    nearer, farther = (
-        quiet.lensing_distance_ratio(lens + shift, source).value
-        for shift in (-step, step)
-    )
+    distance = cosmo.clone(extrapolate="allow").lensing_distance_ratio
+    step = 1e-5 * np.minimum(lens, source - lens)
+    change = distance(lens + step, source).value / distance(lens - step, source).value
     return ErrorBudget(
         redshift=z_err / (1 + lens),
-        redshift_in_distance=z_err * np.log(farther / nearer) / (2 * step),
+        redshift_in_distance=z_err * np.log(change) / (2 * step),
         distance=ratio.imprecision(0.68),
         delay=days_err / np.abs(days),
     )

@@ -26,6 +26,12 @@ from .probes.supernovae import SupernovaSample
 __all__ = ["Paper"]
 
 _M = -19.25  # the absolute magnitude that the paper adopts
+# Tables 2 and 4 of the paper: each model, and the error of its Om0.
+_MODELS = {
+    "Planck 2015": simulation.paper_lcdm(),
+    "Scolnic 2018": FlatLambdaCDM(73.52, 0.298),
+}
+_OM0_ERRORS = {"Planck 2015": 0.0062, "Scolnic 2018": 0.022}
 _COLORS = (plotting.BLUE, plotting.ORANGE, "#1b9e77", "#7b3294")
 
 
@@ -64,11 +70,6 @@ class Paper:
         # Just above the lowest redshift, where the paper's scaling leaves E no error.
         self._panels = panels(self._z_min * 1.01, self._z_max, 120)
         self._planck = simulation.paper_lcdm()
-        # Tables 2 and 4 of the paper: each model, and the error of its Om0.
-        self._models = {
-            "Planck 2015": (self._planck, 0.0062),
-            "Scolnic 2018": (FlatLambdaCDM(H0=73.52, Om0=0.298), 0.022),
-        }
         self._mock = simulation.mock(self._planck, sample, noise=False, M=_M)
         self._fit = reconstruct(sample, method=method)
         self._cosmo = self._scaled(self._fit)
@@ -76,9 +77,7 @@ class Paper:
     def _scaled(self, fit: Reconstruction) -> DataDrivenFLRW:
         return fit.to_cosmology(H_z_min=self._planck.H(self._z_min))
 
-    def _try(
-        self, sample: SupernovaSample, basis: str, n: int | None
-    ) -> DataDrivenFLRW | None:
+    def _try(self, sample: SupernovaSample, basis: str, n: int | None = None) -> Any:
         """A fit that may fail without spoiling its figure, which shows its truncation."""
         try:
             return self._scaled(Problem.of(sample, None, self.method).fit(basis, n))
@@ -88,9 +87,8 @@ class Paper:
 
     def _values(self, panel: Panel, cosmo: FLRW) -> Any:
         """A curve, with E relative to its value at the lowest redshift."""
-        return panel.values(cosmo) / (
-            cosmo.efunc(self._z_min) if panel.name == "E" else 1
-        )
+        lowest = cosmo.efunc(self._z_min) if panel.name == "E" else 1
+        return panel.values(cosmo) / lowest
 
     def _band(self, panel: Panel, cosmo: DataDrivenFLRW) -> Band:
         if panel.name != "E":
@@ -102,12 +100,9 @@ class Paper:
         """Each curve with its abscissa, the scale factor as in the paper, and its axes."""
         for panel, own in zip(self._panels, axes, strict=True):
             x = panel.z if panel.name == "D" else 1 / (1 + panel.z)
-            ax: Axes
+            xlabel = panel.xlabel if panel.name == "D" else "$a$"
             for ax in np.ravel(own):
-                ax.set(
-                    xlabel=panel.xlabel if panel.name == "D" else "$a$",
-                    title=panel.symbol,
-                )
+                ax.set(xlabel=xlabel, title=panel.symbol)
             yield panel, x, own
 
     def table3(self) -> QTable:
@@ -119,18 +114,15 @@ class Paper:
         figure = Figure(figsize=(11, 6.2), layout="constrained")
         axes = figure.subplots(2, 3)
         for basis, color in zip(BASES, _COLORS, strict=True):
-            exact, fitted = (
-                self._try(s, basis, None) for s in (self._mock, self.sample)
-            )
+            exact, fitted = (self._try(s, basis) for s in (self._mock, self.sample))
             if exact is None or fitted is None:
                 continue
             label = f"{basis}, {fitted.meta['n_basis']} functions"
             for panel, x, (top, bottom) in self._columns(axes.T):
                 curves = (self._values(panel, c) for c in (exact, self._planck))
                 plotting.inaccuracy(top, x, *curves, color=color, label=label)
-                plotting.imprecision(
-                    bottom, self._band(panel, fitted), x, levels=[0.68], color=color
-                )
+                band = self._band(panel, fitted)
+                plotting.imprecision(bottom, band, x, levels=[0.68], color=color)
         axes[0, 0].legend(frameon=False)
         return figure
 
@@ -141,9 +133,7 @@ class Paper:
         for panel, x, (left, right) in self._columns(axes):
             band = self._band(panel, self._cosmo)
             plotting.band(left, band, x)
-            for (name, (model, _)), color in zip(
-                self._models.items(), _COLORS[1:], strict=False
-            ):
+            for (name, model), color in zip(_MODELS.items(), _COLORS[1:], strict=False):
                 values = np.asarray(self._values(panel, model))
                 if panel.name == "E":
                     values *= self._planck.H(self._z_min).value
@@ -161,34 +151,24 @@ class Paper:
     def _relabel_as_e(self, ax: Axes) -> None:
         """Label an axis of H in units of its value at the lowest redshift."""
         unit = self._planck.H(self._z_min).value
-        ax.yaxis.set_major_locator(
-            MultipleLocator(unit * (0.5 if self._z_max > 0.7 else 0.1))
-        )
+        step = 0.5 if self._z_max > 0.7 else 0.1
+        ax.yaxis.set_major_locator(MultipleLocator(unit * step))
         ax.yaxis.set_major_formatter(lambda value, _: f"{value / unit:.1f}")
         ax.set_ylabel(r"$E / E(a_\mathrm{max})$")
 
     def figure3(self) -> Figure:
         """Inaccuracy on a ΛCDM mock, by number of functions and by choice of scale."""
         figure = Figure(figsize=(11, 3.8), layout="constrained")
-        (e, a, left), (d_l, _, centre), (d, z, right) = self._columns(
-            figure.subplots(1, 3)
-        )
+        axes = figure.subplots(1, 3)
+        (e, a, left), (d_l, _, centre), (d, z, right) = self._columns(axes)
         for offset, color in zip((-1, 0, 1), _COLORS, strict=False):
             n = self._fit.n_basis + offset
             if (exact := self._try(self._mock, "eds", n)) is None:
                 continue
-            for (name, (model, _)), line in zip(
-                self._models.items(), ("-", ":"), strict=True
-            ):
+            for (name, model), line in zip(_MODELS.items(), "-:", strict=True):
                 curves = (self._values(e, c) for c in (exact, model))
-                plotting.inaccuracy(
-                    left,
-                    a,
-                    *curves,
-                    color=color,
-                    linestyle=line,
-                    label=f"{n} functions, {name}",
-                )
+                style = {"color": color, "ls": line, "label": f"{n} functions, {name}"}
+                plotting.inaccuracy(left, a, *curves, **style)
         fit = reconstruct(self._mock, method=self.method)
         scalings = {
             r"scaled by $H(a_\mathrm{max})$": self._scaled(fit),
@@ -207,12 +187,9 @@ class Paper:
         figure = Figure(figsize=(9, 9.5), layout="constrained")
         axes = figure.subplots(3, 2)
         for panel, x, row in self._columns(axes):
-            for ax, (name, (model, error)) in zip(
-                row, self._models.items(), strict=True
-            ):
-                band = parametric.band(
-                    model, {"Om0": error}, panel.method, *panel.args, **self._draws
-                )
+            for ax, (name, model) in zip(row, _MODELS.items(), strict=True):
+                errors, call = {"Om0": _OM0_ERRORS[name]}, (panel.method, *panel.args)
+                band = parametric.band(model, errors, *call, **self._draws)
                 plotting.imprecision(ax, band, x)
                 ax.set_title(f"{panel.symbol}, {name}")
         axes[0, 0].legend(frameon=False)
@@ -238,10 +215,6 @@ class Paper:
         for level in ratio.levels:
             widths = " and ".join(f"{width:.1%}" for width in ratio.imprecision(level))
             result[f"{level:.0%} imprecision of {where}"] = widths
-        budget = lensing.ErrorBudget(
-            redshift=0.01, distance=ratio.imprecision()[0], delay=0.01
-        )
-        result["error of Δφ with that D and two other 1% errors"] = (
-            f"{budget.paper_total:.1%}"
-        )
+        total = lensing.ErrorBudget(0.01, ratio.imprecision()[0], 0.01).paper_total
+        result["error of Δφ with that D and two other 1% errors"] = f"{total:.1%}"
         return result

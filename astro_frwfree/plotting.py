@@ -114,15 +114,9 @@ def band(
         low, high = map(shown, band.interval(level))
         # An end that is unbounded is drawn as high as anything else in the band.
         top = np.max(high, where=np.isfinite(high), initial=best.max())
-        ax.fill_between(
-            x,
-            low,
-            np.minimum(high, top),
-            color=_tint(color, 0.5 * 0.55**rank),
-            linewidth=0,
-            label=f"{100 * level:g}%",
-            zorder=1 - rank / len(levels),
-        )
+        style: Any = {"color": _tint(color, 0.5 * 0.55**rank), "linewidth": 0}
+        style |= {"label": f"{100 * level:g}%", "zorder": 1 - rank / len(levels)}
+        ax.fill_between(x, low, np.minimum(high, top), **style)
     if relative_to is not None:
         _per_cent(ax, "relative deviation")
 
@@ -153,16 +147,10 @@ def imprecision(
     """
     _require_axes(ax)
     x, order = _abscissa(band, x)
-    for level, style in zip(
-        np.ravel(band.levels if levels is None else levels), cycle(["-", "--", ":"])
-    ):
-        ax.plot(
-            x,
-            band.imprecision(level)[order],
-            style,
-            color=color,
-            label=label or f"{100 * level:g}%",
-        )
+    levels = np.ravel(band.levels if levels is None else levels).tolist()
+    for level, style in zip(levels, cycle(["-", "--", ":"])):
+        name = label or f"{100 * level:g}%"
+        ax.plot(x, band.imprecision(level)[order], style, color=color, label=name)
     _per_cent(ax, "relative imprecision")
 
 
@@ -224,16 +212,10 @@ def hubble_diagram(
     assert fit.sample is not None
     z = fit.sample.z
     if residual_ax is None:
-        residual_ax = make_axes_locatable(ax).append_axes(
-            "bottom", "40%", pad=0.05, sharex=ax
-        )
+        divider = make_axes_locatable(ax)
+        residual_ax = divider.append_axes("bottom", "40%", pad=0.05, sharex=ax)
         ax.tick_params(labelbottom=False)
-    dots: dict[str, Any] = {
-        "color": GREY,
-        "markersize": 2,
-        "alpha": 0.5,
-        "rasterized": True,
-    }
+    dots: Any = {"color": GREY, "markersize": 2, "alpha": 0.5, "rasterized": True}
     ax.plot(z, fit.sample.mag, ".", label=f"{len(z)} supernovae", **dots)
     grid = np.geomspace(z.min(), z.max(), 200)
     ax.plot(grid, fit.magnitude(grid), color=BLUE, label="best fit")

@@ -30,10 +30,7 @@ def cosmology(name: str) -> FLRW:
     lines = decode(read_bytes(name), name).strip().split("\n")
     with parsing(name, "saved cosmology"), u.add_enabled_units(cu):
         table = QTable.read(lines, format="ascii.ecsv")
-        if (
-            "cosmology" not in (*table.meta, *table.colnames)
-            or "H0" not in table.colnames
-        ):
+        if not {"cosmology", "H0"} <= {*table.meta, *table.colnames}:
             raise ValueError("it is a table of something else")
         return Cosmology.from_format(table, format="astropy.table")
 
@@ -65,23 +62,14 @@ def columns(args: Arguments) -> dict[str, str]:
 
 def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
     """The supernovae and the BAO that the arguments name."""
-    choices = {
-        "statistical_only": args.statistical_only,
-        "z_min": args.z_min,
-        "z_max": args.z_max,
-    }
+    choices = {k: getattr(args, k) for k in ("statistical_only", "z_min", "z_max")}
     if args.data is not None and args.data not in datasets.NAMES:
         if not pathlib.Path(args.data).expanduser().exists():
             raise MissingDataError(
                 f"{args.data!r} is no file, and no data set ({', '.join(datasets.NAMES)})"
             )
-        first = SupernovaSample.read(
-            args.data,
-            args.covariance,
-            covariance_kind=args.covariance_kind,
-            columns=columns(args),
-            **choices,
-        )
+        choices |= {"covariance_kind": args.covariance_kind, "columns": columns(args)}
+        first = SupernovaSample.read(args.data, args.covariance, **choices)
     elif args.covariance or args.covariance_kind or args.column:
         raise ValueError(
             "--covariance, --covariance-kind and --column need a table as DATA"

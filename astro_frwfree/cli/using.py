@@ -60,21 +60,15 @@ def _show_bands(
         for name, band in bands.items():
             unit = getattr(band.best, "unit", None)
             digits = 1 if unit == "Mpc" and abs(band.best.value[i]) > 100 else 3
-
-            def cell(*values: Any, i: int = i, digits: int = digits) -> str:
-                return " to ".join(
-                    f"{np.ravel(np.asarray(v))[i]:.{digits}f}" for v in values
+            cells = {"best": [band.best], "std": [band.std]}
+            cells |= {f"{level:.0%}": [*band.interval(level)] for level in band.levels}
+            row = {} if z is None else {"z": f"{z[i]:g}"}
+            row["quantity"] = f"{name} [{unit}]" if unit else name
+            for title, values in cells.items():
+                row[title] = " to ".join(
+                    f"{np.asarray(v)[i]:.{digits}f}" for v in values
                 )
-
-            rows.append(
-                ({} if z is None else {"z": f"{z[i]:g}"})
-                | {
-                    "quantity": f"{name} [{unit}]" if unit else name,
-                    "best": cell(band.best),
-                    "std": cell(band.std),
-                }
-                | {f"{level:.0%}": cell(*band.interval(level)) for level in band.levels}
-            )
+            rows.append(row)
     outputs.show(QTable(rows), {})
 
 
@@ -136,11 +130,7 @@ def run_lens(args: Arguments) -> None:
     if not is_catalogue:
         _show_bands(cosmo, bands)
     elif args.output is None:
-        added = [
-            f"{name}{end}"
-            for name in ("D", "D_dt")
-            for end in ("", "_low_68", "_high_68")
-        ]
+        added = [n + end for n in ("D", "D_dt") for end in ("", "_low_68", "_high_68")]
         outputs.show(table[own + added], dict.fromkeys(added, ".1f"))
     outputs.save(table, args)
 
@@ -153,33 +143,24 @@ def run_h0(args: Arguments) -> None:
     """
     cosmo = inputs.cosmology(args.cosmology)
     lenses = (
-        time_delays.H0LICOW
-        if args.lenses is None
-        else time_delays.read_lenses(args.lenses)
+        time_delays.read_lenses(args.lenses) if args.lenses else time_delays.H0LICOW
     )
-    groups = [
-        (lens.name or f"lens {i}", [lens]) for i, lens in enumerate(lenses, start=1)
-    ]
+    groups = [(one.name or f"lens {i}", [one]) for i, one in enumerate(lenses, start=1)]
     rows = []
     for name, group in groups + ([("all", list(lenses))] if len(groups) > 1 else []):
         posterior = time_delays.infer_H0(
             cosmo, group, H0_range=args.H0_range, n_draws=args.n_draws, rng=args.seed
         )
-        (low, high), median = posterior.interval(), posterior.median
-        rows.append(
-            {"lens": name, "H0": median, "plus": high - median, "minus": median - low}
-        )
+        (low, high), H0 = posterior.interval(), posterior.median
+        rows.append({"lens": name, "H0": H0, "plus": high - H0, "minus": H0 - low})
     table = QTable(rows, meta={"cosmology": cosmo.name or args.cosmology})
     source = args.lenses or "H0LiCOW (Wong et al. 2020, MNRAS 498, 1420)"
     print(f"{source} in {table.meta['cosmology']}")
     for lens in lenses:
         if lens.citation:
             print(f"  {lens.name}: {lens.citation}")
-    print(
-        "medians and 68% intervals, for a flat prior from {:g} to {:g}".format(
-            *args.H0_range
-        )
-    )
+    low, high = args.H0_range
+    print(f"medians and 68% intervals, for a flat prior from {low:g} to {high:g}")
     outputs.show(table, ".1f")
     outputs.save(table, args)
 
@@ -190,11 +171,9 @@ def run_report(args: Arguments) -> None:
 
     cosmo = inputs.reconstruction(args)
     with filling(args.output, args.overwrite) as folder:
-        write_table(
-            figures.report_table(cosmo, **inputs.band_options(args)),
-            folder / "report.ecsv",
-        )
-        figure = figures.report_figure(cosmo, **inputs.band_options(args))
+        options = inputs.band_options(args)
+        write_table(figures.report_table(cosmo, **options), folder / "report.ecsv")
+        figure = figures.report_figure(cosmo, **options)
         figure.savefig(folder / "report.pdf")
         figure.savefig(folder / "report.png", dpi=150)
     print(f"wrote report.ecsv, report.pdf and report.png in {args.output}")

@@ -81,9 +81,7 @@ class Band:
         self.n_draws, self.n_stalled = n_draws, n_stalled
         self.levels = tuple(np.ravel(levels).tolist())
         self._reciprocal = reciprocal
-        self._blocks: Callable[[], Iterable[Array]] | None = (
-            blocks if callable(blocks) else partial(list, [blocks])
-        )
+        self._blocks: Any = blocks if callable(blocks) else partial(list, [blocks])
         self._kept: list[Array] = []
         self._quantiles: dict[float, Array] = {}
 
@@ -114,9 +112,8 @@ class Band:
 
         values = np.hstack(quantiles)
         if self._reciprocal:
-            values = np.divide(
-                1, values, out=np.full_like(values, np.inf), where=values > 0
-            )
+            with np.errstate(divide="ignore"):
+                values = np.where(values > 0, 1 / values, np.inf)
         self._quantiles.update(zip(fractions, values, strict=True))
         return np.concatenate(spreads)
 
@@ -188,15 +185,11 @@ class Band:
         """
         statistics = {"median": self.median, "std": self.std}
         for level in self.levels if levels is None else levels:
-            percent = f"{100 * level:g}"
-            statistics[f"low_{percent}"], statistics[f"high_{percent}"] = self.interval(
-                level
-            )
+            for end, value in zip(("low", "high"), self.interval(level), strict=True):
+                statistics[f"{end}_{100 * level:g}"] = value
         prefix = f"{name}_" if name else ""
-        named = {name or "best": self.best} | {
-            prefix + k: v for k, v in statistics.items()
-        }
-        return {k: np.ravel(v) for k, v in named.items()}
+        named = {prefix + k: np.ravel(v) for k, v in statistics.items()}
+        return {name or "best": np.ravel(self.best)} | named
 
     def to_table(self, levels: Sequence[float] | None = None) -> QTable:
         """One row a value, with the redshifts and the intervals.
@@ -213,11 +206,8 @@ class Band:
             for name, value in self.arguments.items()
             if _broadcasts(np.shape(value), shape)
         }
-        meta = {
-            "quantity": self.name,
-            "n_draws": self.n_draws,
-            "n_stalled": self.n_stalled,
-        }
+        meta = {"quantity": self.name, "n_draws": self.n_draws}
+        meta["n_stalled"] = self.n_stalled
         return QTable(columns | self.columns(levels=levels), meta=meta)
 
 

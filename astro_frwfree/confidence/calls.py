@@ -35,13 +35,7 @@ class Call:
     arguments: dict[str, Any]
 
     @classmethod
-    def of(
-        cls,
-        cosmo: FLRW,
-        quantity: Any,
-        args: tuple[Any, ...],
-        kwargs: Mapping[str, Any],
-    ) -> "Call":
+    def of(cls, cosmo: FLRW, quantity: Any, args: Any, kwargs: Any) -> "Call":
         """From the arguments of `band`."""
         if getattr(quantity, "__self__", None) is cosmo:
             quantity = quantity.__name__
@@ -51,11 +45,7 @@ class Call:
             )
         if callable(quantity):
             name, method = getattr(quantity, "__name__", "the function"), None
-        elif (
-            isinstance(quantity, str)
-            and quantity[:1] != "_"
-            and hasattr(cosmo, quantity)
-        ):
+        elif str(quantity)[:1] != "_" and hasattr(cosmo, str(quantity)):
             name = quantity
             method = name if callable(getattr(cosmo, name)) else None
             quantity = getattr(type(cosmo), name) if method else attrgetter(name)
@@ -78,9 +68,7 @@ class Call:
 
     def __call__(self, cosmo: FLRW, args: Sequence[Any] | None = None) -> Any:
         """Evaluate, for the own arguments unless others are given."""
-        value = self.function(
-            cosmo, *(self.args if args is None else args), **self.kwargs
-        )
+        value = self.function(cosmo, *(args or self.args), **self.kwargs)
         if isinstance(value, list | tuple):
             has_unit = any(isinstance(item, u.Quantity) for item in value)
             return u.Quantity(value) if has_unit else np.asarray(value)
@@ -140,7 +128,6 @@ def _as_array(value: Any) -> Any:
 def _is_numeric(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return all(isinstance(item, int | float) for item in value)
-    return (
-        isinstance(value, int | float | np.ndarray)
-        and np.asarray(value).dtype.kind in "fiu"
-    )
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind in "fiu"
+    return isinstance(value, int | float) and not isinstance(value, bool)

@@ -93,21 +93,18 @@ class Draws:
 
     def n_stalled(self, z: float) -> int:
         """How many draws stop growing before this redshift."""
-        return int(
-            np.count_nonzero(self.series.grows_until(z) < min(z, self.series.z_max))
-        )
+        return int(np.sum(self.series.grows_until(z) < min(z, self.series.z_max)))
 
     def n_stalling_in(
         self, call: Callable[[DataDrivenFLRW], object], models: list[DataDrivenFLRW]
     ) -> int:
         """How many of the `cosmologies` a call takes past the point where they stall."""
         count = 0
-        for model in models:
-            if model.z_max < self.cosmo.z_max:
-                try:
-                    call(model.clone(extrapolate="raise"))
-                except ExtrapolationError:
-                    count += 1
+        for model in (m for m in models if m.z_max < self.cosmo.z_max):
+            try:
+                call(model.clone(extrapolate="raise"))
+            except ExtrapolationError:
+                count += 1
         return count
 
     def report_stalled(self, n_stalled: int) -> None:
@@ -123,7 +120,6 @@ class Draws:
         """Each draw as a cosmology. One that stalls has its ``z_max`` just before."""
         cosmo = self.cosmo
         shared = {**cosmo.parameters, "modes": (), "extrapolate": extrapolate}
-        shared["Om0_fitted"] = 0
         curvatures = np.broadcast_to(self.series.Ok0, self.n_draws).tolist()
         ends = self.series.grows_until()
         result = []
@@ -138,13 +134,8 @@ class Draws:
                     "the fit is so loose that some draws do not expand at all: "
                     "use fewer basis functions"
                 )
-            own = {
-                "H0": self.H0[i],
-                "Om0": self.Om0[i],
-                "coefficients": coefficients,
-                "Ok0": Ok0,
-                "z_max": z_max,
-            }
+            own = {"coefficients": coefficients, "Ok0": Ok0, "z_max": z_max}
+            own |= {"H0": self.H0[i], "Om0": self.Om0[i], "Om0_fitted": 0}
             name = f"{cosmo.name or 'cosmology'} (draw {i})"
             result.append(type(cosmo)(**shared | own, name=name))
         return result

@@ -14,12 +14,13 @@ from .._astropy import TwoRedshifts
 from .._typing import Array
 from ..expansion import Series
 from ..expansion.lcdm import Matching
-from . import validators
+from . import validators as check
 from .densities import Densities
 from .distances import Distances
 from .evaluator import Evaluator
 from .evolution import Evolution
 from .redshifts import Redshifts
+from .validators import FORMAT_VERSION, inherited, own
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,58 +83,25 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
     8.0 1.0
     """
 
-    H0: Parameter = FLRW.parameters["H0"].clone(fvalidate=validators.hubble_constant)
-    Om0: Parameter = FLRW.parameters["Om0"].clone(
-        default=None, fvalidate=validators.matter
-    )
+    H0: Parameter = inherited("H0", check.hubble_constant)
+    Om0: Parameter = inherited("Om0", check.matter, default=None)
     Ode0: Parameter = field(
-        default=FLRW.parameters["Ode0"].clone(default=0, derived=True), init=False
+        default=inherited("Ode0", "float", default=0, derived=True), init=False
     )
-    Tcmb0: Parameter = FLRW.parameters["Tcmb0"].clone(fvalidate=validators.temperature)
-    m_nu: Parameter = FLRW.parameters["m_nu"].clone(
-        fvalidate=validators.neutrino_masses
-    )
-    Ob0: Parameter = FLRW.parameters["Ob0"].clone(fvalidate=validators.baryons)
+    Tcmb0: Parameter = inherited("Tcmb0", check.temperature)
+    m_nu: Parameter = inherited("m_nu", check.neutrino_masses)
+    Ob0: Parameter = inherited("Ob0", check.baryons)
     _: KW_ONLY
-    coefficients: Parameter = Parameter(
-        doc="Coefficients of the distance in powers of 1 - sqrt(a).",
-        fvalidate=validators.vector,
-    )
-    z_max: Parameter = Parameter(
-        doc="Highest redshift of the data.", fvalidate=validators.positive
-    )
-    power: Parameter = Parameter(
-        default=0,
-        doc="Power of 1 + z that multiplies the series.",
-        fvalidate=validators.flag,
-    )
-    modes: Parameter = Parameter(
-        default=(),
-        doc="Independent one-sigma shifts of the coefficients, Ok0 and c/H0.",
-        fvalidate=validators.vector,
-    )
-    Ok0: Parameter = Parameter(
-        default=0.0,
-        doc="Omega curvature; curvature density/critical density at z=0.",
-        fvalidate=validators.number,
-    )
-    Ok0_fitted: Parameter = Parameter(
-        default=0, doc="Whether the fit depended on Ok0.", fvalidate=validators.flag
-    )
-    Om0_fitted: Parameter = Parameter(
-        default=None,
-        doc="Whether Om0 was matched to the series.",
-        fvalidate=validators.optional_flag,
-    )
-    extrapolate: Parameter = Parameter(
-        default="warn",
-        doc="Past z_max: warn, raise or allow.",
-        fvalidate=validators.extrapolate,
-    )
-    format_version: Parameter = Parameter(
-        default=validators.FORMAT_VERSION,
-        doc="Version of the saved form.",
-        fvalidate=validators.format_version,
+    coefficients: Parameter = own("Coefficients of the series.", check.vector)
+    z_max: Parameter = own("Highest redshift of the data.", check.positive)
+    power: Parameter = own("Power of 1 + z that multiplies the series.", check.flag, 0)
+    modes: Parameter = own("Independent one-sigma shifts of the fit.", check.vector, ())
+    Ok0: Parameter = own("Omega curvature at z=0.", check.number, 0.0)
+    Ok0_fitted: Parameter = own("Whether the fit depended on Ok0.", check.flag, 0)
+    Om0_fitted: Parameter = own("Whether Om0 was matched.", check.optional_flag, None)
+    extrapolate: Parameter = own("What to do past z_max.", check.extrapolate, "warn")
+    format_version: Parameter = own(
+        "Version of the saved form.", check.version, FORMAT_VERSION
     )
 
     def __post_init__(self) -> None:
@@ -149,9 +117,8 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         if not self.modes.size:  # tables cannot hold an empty array
             state["modes"] = np.broadcast_to(0 * u.one, width, subok=True)
 
-        series = Series(
-            self.coefficients.value, z_max=self.z_max, power=self.power, Ok0=self.Ok0
-        )
+        values, H0 = self.coefficients.value, float(self.H0.value)
+        series = Series(values, z_max=self.z_max, power=self.power, Ok0=self.Ok0)
         if self.Ok0 * series.transverse(self.z_max) ** 2 <= -1:
             raise ValueError(
                 f"Ok0 = {self.Ok0:g} closes space too tightly to hold the measured "
@@ -163,41 +130,37 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
                 f"{self.z_max:g}, so these coefficients are no expanding universe"
             )
         self._settle_Om0(series)
-        state["format_version"] = validators.FORMAT_VERSION
-        state["evaluator"] = Evaluator(
-            series, float(self.H0.value), self.Om0, self.extrapolate
-        )
+        state["format_version"] = FORMAT_VERSION
+        state["evaluator"] = Evaluator(series, H0, self.Om0, self.extrapolate)
         super().__post_init__()
         state["Ode0"] = float(1.0 - (self.Om0 + self.Ogamma0 + self.Onu0 + self.Ok0))
 
     def _settle_Om0(self, series: Series) -> None:
         """Match Om0 if it was left open, and record whether it was."""
         state, fitted = self.__dict__, self.Om0_fitted
+        matching = partial(Matching, series, self.mode_rows[:, :-1])
         if self.Om0 is None:
             # A clone is matched anew, and keeps the baryons that it has.
-            match = Matching(series, self.mode_rows[:, :-1]).Om0()
-            state["Om0"], fitted = max(match, self.Ob0 if fitted else 0.0), 1
+            state["Om0"], fitted = max(matching().Om0(), self.Ob0 if fitted else 0.0), 1
             type(self).Ob0.validate(self, self.Ob0)
         elif fitted is None and self.format_version == 1:
             # That version did not record it, and matched flat ΛCDM at any curvature.
-            match = Matching(series, self.mode_rows[:, :-1]).Om0(Ok0=0.0)
-            fitted = abs(match - self.Om0) < 1e-7
+            fitted = abs(matching().Om0(Ok0=0.0) - self.Om0) < 1e-7
         state["Om0_fitted"] = int(bool(fitted))
 
     def _plain(self) -> dict[str, Any]:
         """The parameters as Python numbers and lists, which the constructor takes."""
         return {k: np.asarray(v).tolist() for k, v in self.parameters.items()}
 
-    def __equiv__(self, other: object) -> bool:
-        if not isinstance(other, DataDrivenFLRW) or type(other) is not type(self):
+    def __equiv__(self, other: Any) -> bool:
+        if type(other) is not type(self):
             return NotImplemented  # type: ignore[no-any-return]
         unseen = {"Om0_fitted": None}
-        return self._plain() | unseen == other._plain() | unseen
+        return bool(self._plain() | unseen == other._plain() | unseen)
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, DataDrivenFLRW) or type(other) is not type(self):
-            return NotImplemented
-        return self.name == other.name and self.__equiv__(other)
+    def __eq__(self, other: Any) -> bool:
+        equivalent = self.__equiv__(other)
+        return self.name == other.name if equivalent is True else equivalent
 
     def __reduce__(self) -> tuple[Callable[[], Self], tuple[()]]:
         return partial(type(self), **self._plain(), name=self.name, meta=self.meta), ()
@@ -292,4 +255,4 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
 
 
 # astropy's readers bind to this, and it would otherwise still be FLRW's.
-DataDrivenFLRW.__signature__ = validators.signature(DataDrivenFLRW)
+DataDrivenFLRW.__signature__ = check.signature(DataDrivenFLRW)

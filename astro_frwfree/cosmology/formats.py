@@ -28,16 +28,10 @@ class _Evaluation:
 
     def _build(self: Model, values: tuple[Any, ...] = ()) -> DataDrivenFLRW:
         """The cosmology with these values, or else the model's, as its parameters."""
-        parameters = {
-            name: getattr(self, name).value
-            if getattr(self, name).unit is None
-            else getattr(self, name).quantity
-            for name in self.param_names
-        }
-        parameters.update(zip(self.param_names, values, strict=False))
-        plain = {
-            k: v if k in _ARRAYS else np.ravel(v)[0] for k, v in parameters.items()
-        }
+        own = {name: getattr(self, name) for name in self.param_names}
+        given = {k: p.value if p.unit is None else p.quantity for k, p in own.items()}
+        given.update(zip(self.param_names, values, strict=False))
+        plain = {k: v if k in _ARRAYS else np.ravel(v)[0] for k, v in given.items()}
         plain["extrapolate"] = EXTRAPOLATE[int(plain["extrapolate"])]
         if "m_nu" in plain:
             plain["m_nu"] = np.ravel(plain["m_nu"])
@@ -64,25 +58,13 @@ def to_model(cosmology: DataDrivenFLRW, *_: object, method: str) -> Model:
     values = {k: v for k, v in cosmology.parameters.items() if v is not None}
     values["extrapolate"] = EXTRAPOLATE.index(cosmology.extrapolate)
 
-    model = model_class(
-        f"DataDrivenFLRW{method.title().replace('_', '')}Model",
-        _Evaluation,
-        type(cosmology),
-        method,
-        {
-            "evaluate": _Evaluation.evaluate,
-            "n_inputs": sum(p.kind is not p.KEYWORD_ONLY for p in inputs),
-            "n_outputs": 1,
-        }
-        | {
-            name: Parameter(
-                description=type(cosmology).parameters[name].__doc__,
-                default=value,
-                fixed=name != "H0",  # the rest was measured, or is bookkeeping
-            )
-            for name, value in values.items()
-        },
-    )
+    kind, members = type(cosmology), {"evaluate": _Evaluation.evaluate, "n_outputs": 1}
+    members["n_inputs"] = sum(p.kind is not p.KEYWORD_ONLY for p in inputs)
+    for name, value in values.items():  # all but H0 was measured, or is bookkeeping
+        doc = kind.parameters[name].__doc__
+        members[name] = Parameter(description=doc, default=value, fixed=name != "H0")
+    title = f"DataDrivenFLRW{method.title().replace('_', '')}Model"
+    model = model_class(title, _Evaluation, kind, method, members)
     return model(name=cosmology.name, meta=copy.deepcopy(cosmology.meta))
 
 

@@ -12,17 +12,26 @@ from ..covariance import frozen_array
 
 FORMAT_VERSION = 2
 EXTRAPOLATE = ("warn", "raise", "allow")
+_REQUIRED = FLRW.parameters["H0"].default  # astropy's marker has no public name
+
+
+def inherited(name: str, validator: Any, **changes: Any) -> Parameter:
+    """One of astropy's parameters, with another validator."""
+    return FLRW.parameters[name].clone(fvalidate=validator, **changes)
+
+
+def own(doc: str, validator: Any, default: Any = _REQUIRED) -> Parameter:
+    """A parameter that astropy does not have."""
+    return Parameter(default=default, doc=doc, fvalidate=validator)
 
 
 def signature(cls: type[FLRW]) -> inspect.Signature:
     """The constructor's signature, with the Parameters' defaults in their place."""
     arguments = list(inspect.signature(cls.__init__).parameters.values())[1:]
-    # astropy's marker of a missing default has no public name.
-    required = FLRW.parameters["H0"].default
     for i, argument in enumerate(arguments):
         default = getattr(argument.default, "default", argument.default)
         arguments[i] = argument.replace(
-            default=argument.empty if default is required else default,
+            default=argument.empty if default is _REQUIRED else default,
             annotation=argument.empty,
         )
     return inspect.Signature(arguments)
@@ -86,7 +95,7 @@ def extrapolate(cosmo: FLRW, param: Parameter, value: Any) -> str:
     return _checks.choice(value, "extrapolate", EXTRAPOLATE)
 
 
-def format_version(cosmo: FLRW, param: Parameter, value: Any) -> int:
+def version(cosmo: FLRW, param: Parameter, value: Any) -> int:
     if value not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
             f"this cosmology has format version {value}, and this release of "

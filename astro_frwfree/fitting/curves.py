@@ -35,11 +35,8 @@ class Curves:
             raise ValueError(
                 f"the redshifts must lie inside the data: 0 < z <= {z_max:g}"
             )
-        self.z_lens = (
-            default_lens(z_max)
-            if z_lens is None
-            else _checks.positive(z_lens, "z_lens")
-        )
+        z_lens = default_lens(z_max) if z_lens is None else z_lens
+        self.z_lens = _checks.positive(z_lens, "z_lens")
         self._z, self._behind = z, behind(z, self.z_lens)
         self._z_scale = z_scale
         #: The curve and the redshift of each value.
@@ -51,24 +48,15 @@ class Curves:
         index = np.s_[:, np.newaxis] if series.coefficients.ndim > 1 else np.s_[:]
         z, sources = self._z[index], self._behind[index]
         scale = series.inv_efunc(self._z_scale)
+        distances = series.luminosity(z), series.lensing_ratio(self.z_lens, sources)
         return np.concatenate(
-            [
-                series.inv_efunc(z) / scale,
-                scale / series.luminosity(z),
-                scale / series.lensing_ratio(self.z_lens, sources),
-            ]
+            [series.inv_efunc(z) / scale, scale / np.concatenate(distances)]
         )
 
     def of_cosmology(self, cosmo: FLRW) -> Array:
         """For a cosmology."""
         inv_e = cosmo.inv_efunc(self._z_scale)
         scale = cosmo.hubble_distance * inv_e
-        curves = [
-            cosmo.inv_efunc(self._z) / inv_e,
-            scale / cosmo.luminosity_distance(self._z),
-        ]
-        if self._behind.size:
-            curves.append(
-                scale / lensing.lensing_distance_ratio(cosmo, self.z_lens, self._behind)
-            )
-        return np.concatenate([np.asarray(curve) for curve in curves])
+        ratio = lensing.lensing_distance_ratio(cosmo, self.z_lens, self._behind)
+        distances = np.concatenate([cosmo.luminosity_distance(self._z), ratio])
+        return np.append(cosmo.inv_efunc(self._z) / inv_e, (scale / distances).value)

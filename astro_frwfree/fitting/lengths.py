@@ -93,11 +93,8 @@ def compare(
     """The rows of `selection.compare_bases`, each with its ``fit``."""
     if reference is None:
         flat = simulation.paper_lcdm()
-        reference = (
-            LambdaCDM(flat.H0, flat.Om0, flat.Ode0 - problem.Ok0)
-            if problem.Ok0
-            else flat
-        )
+        curved = LambdaCDM(flat.H0, flat.Om0, flat.Ode0 - (problem.Ok0 or 0))
+        reference = curved if problem.Ok0 else flat
     truncation = Truncation(problem, reference)
 
     rows: list[dict[str, Any]] = []

@@ -157,20 +157,15 @@ class Reconstruction:
         sample = self._supernovae("residuals in magnitudes")
         if len(sample) <= 50:
             return sample.z, self.residuals, sample.mag_err
-        edges = np.geomspace(
-            sample.z.min(), sample.z.max(), _checks.count(n_bins, "n_bins", 1, 1000) + 1
-        )
+        n_bins = _checks.count(n_bins, "n_bins", 1, 1000)
+        edges = np.geomspace(sample.z.min(), sample.z.max(), n_bins + 1)
         bins = np.digitize(sample.z, edges[1:-1])
         members = (bins[:, np.newaxis] == np.unique(bins)).astype(float)
         weighted = sample.covariance.solve(members)
         covariance = np.linalg.inv(members.T @ weighted)
         weights = sample.covariance.diagonal() ** -1
         z = (weights * sample.z) @ members / (weights @ members)
-        return (
-            z,
-            covariance @ (self.residuals @ weighted),
-            np.sqrt(covariance.diagonal()),
-        )
+        return z, covariance @ (self.residuals @ weighted), covariance.diagonal() ** 0.5
 
     def magnitude(self, z: ArrayLike) -> Array:
         """The fitted magnitude at redshifts inside the data.
@@ -222,9 +217,8 @@ class Reconstruction:
         """
         coefficients, modes = self._series_terms
         Ok0 = self.Ok0 if Ok0 is None else Ok0
-        series = Series(
-            coefficients, z_max=self.z_max, power=self.functions.power, Ok0=Ok0
-        )
+        power = self.functions.power
+        series = Series(coefficients, z_max=self.z_max, power=power, Ok0=Ok0)
         return series if offsets is None else series.shifted(offsets @ modes[:, :-1])
 
     def to_cosmology(
@@ -283,10 +277,8 @@ class Reconstruction:
         modes = modes.copy()
         if M is not None:
             self._supernovae("absolute magnitude")
-            hubble_distance = (
-                coefficients[0] / 2 * 10 ** (-_checks.number(M, "M", u.mag) / 5)
-            )
-            H0 = SPEED_OF_LIGHT / hubble_distance
+            to_mpc = 10 ** (-_checks.number(M, "M", u.mag) / 5)
+            H0 = SPEED_OF_LIGHT / (coefficients[0] / 2 * to_mpc)
             if not 10 < H0 < 1000:
                 raise ValueError(
                     f"M = {M} gives H0 = {H0:.3g} km/s/Mpc. M is near -19.3 for apparent "
@@ -316,21 +308,12 @@ class Reconstruction:
 
     def _provenance(self) -> dict[str, Any]:
         """How the cosmology was made, in types that every format can save."""
-        meta: dict[str, Any] = {
-            "software": f"astro_frwfree {__version__}",
-            "method": self.method,
-            "basis": self.basis,
-            "n_basis": self.n_basis,
-            "z_min": self.z_min,
-            "chi2": self.chi2,
-            "dof": self.dof,
-        }
-        for probe, data in self.probes.items():
-            meta[probe] = {
-                **data.provenance,
-                "n": len(data),
-                "chi2": self.chi2_by_probe[probe],
-            }
+        meta: dict[str, Any] = {"software": f"astro_frwfree {__version__}"}
+        for name in ("method", "basis", "n_basis", "z_min", "chi2", "dof"):
+            meta[name] = getattr(self, name)
+        for name, probe in self.probes.items():
+            meta[name] = {**probe.provenance, "n": len(probe)}
+            meta[name]["chi2"] = self.chi2_by_probe[name]
         if self.H0_rd is not None and self.H0_rd_err is not None:
             meta.setdefault("bao", {})["H0_rd_km_s"] = float(self.H0_rd.value)
             meta["bao"]["H0_rd_err_km_s"] = float(self.H0_rd_err.value)

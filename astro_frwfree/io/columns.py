@@ -24,6 +24,7 @@ NO_REDSHIFT = (9.99, 9.999, 9.9999, *NINES)
 _PLACEHOLDERS = tuple(-value for value in (9, 9.9, *NO_REDSHIFT))
 _SPELLING = str.maketrans("dD−", "ee-")
 _UNIT_IN_NAME = re.compile(r"(?<=\S)\s*[(\[]([^()\[\]]*)[)\]]$")
+_UNITS = {str(unit).lower(): unit for unit in (u.mag, u.mmag, u.kpc, u.Mpc, u.Gpc)}
 
 
 def key(name: str) -> str:
@@ -79,11 +80,7 @@ class Columns:
 
     def named(self, name: str | int) -> int:
         """The column with this name, or this position counted from 0."""
-        if (
-            self.has_header
-            and self.names.count(str(name)) == 1
-            and isinstance(name, str)
-        ):
+        if self.has_header and isinstance(name, str) and self.names.count(name) == 1:
             return self.names.index(name)
         if str(name).isdecimal() and int(name) < len(self.names):
             return int(name)
@@ -148,10 +145,8 @@ class Columns:
             wanted = "one number" if ndim == 1 else "a vector"
             raise self.refuse(index, 0, f"each row should hold {wanted}")
         values = values[rows]
-        missing = (
-            np.isin(values.round(4), (*_PLACEHOLDERS, *also_missing))
-            if ndim == 1
-            else False
+        missing = ndim == 1 and np.isin(
+            values.round(4), (*_PLACEHOLDERS, *also_missing)
         )
         bad = missing | ~np.isfinite(values) | (values <= above)
         if bad.any():
@@ -177,18 +172,10 @@ class Columns:
         if (
             own is None
             and bracket
-            and re.search(r"\b(m?mag|[kmg]?pc)\b", bracket[1], re.I)
+            and re.search(r"(?i)\b(m?mag|[kmg]?pc)\b", bracket[1])
         ):
-            usual = {
-                "mag": u.mag,
-                "mmag": u.mmag,
-                "kpc": u.kpc,
-                "mpc": u.Mpc,
-                "gpc": u.Gpc,
-            }
-            return usual.get(bracket[1].lower()) or u.Unit(
-                bracket[1], parse_strict="silent"
-            )
+            known = _UNITS.get(bracket[1].lower())
+            return known or u.Unit(bracket[1], parse_strict="silent")
         return own
 
     def _conversion(self, index: int, unit: u.UnitBase) -> float:

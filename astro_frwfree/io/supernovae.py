@@ -36,9 +36,8 @@ def open_table(path: Path, columns: Mapping[str, str | int]) -> Columns:
 
 def warn_if_superseded(table: Columns) -> None:
     """Recognise Pantheon's first table, whatever its file is called."""
-    if len(table) != 1048 or not {"zcmb", "zhel"} <= set(
-        keys := [*map(key, table.names)]
-    ):
+    keys = [*map(key, table.names)]
+    if len(table) != 1048 or not {"zcmb", "zhel"} <= set(keys):
         return
     z, z_hel = (table.floats(keys.index(name)) for name in ("zcmb", "zhel"))
     if np.array_equal(z, z_hel) and "03D1au" in table.texts(0):
@@ -100,12 +99,11 @@ def assemble(
             "z_min=0.01 (--z-min), or 0 to keep them",
             DataWarning,
         )
-    if matrix is not None:
-        covariance, provenance["covariance"] = errors.with_matrix(
-            matrix, covariance_kind
-        )
-    else:
-        covariance, provenance["covariance"] = errors.without_matrix(statistical_only)
+    covariance, provenance["covariance"] = (
+        errors.without_matrix(statistical_only)
+        if matrix is None
+        else errors.with_matrix(matrix, covariance_kind)
+    )
     if META_KEY in table.meta:
         changed = matrix is not None or statistical_only
         rule = {"covariance": provenance["covariance"]} if changed else {}
@@ -114,14 +112,8 @@ def assemble(
         provenance = with_cut(provenance, cut, len(rows), len(table))
 
     names = np.array(table.texts(role["name"]))[rows] if "name" in role else None
-    return {
-        "z": z,
-        "mag": mag,
-        "covariance": covariance,
-        "z_hel": z_hel,
-        "names": names,
-        "provenance": provenance,
-    }
+    values = {"z": z, "mag": mag, "covariance": covariance, "z_hel": z_hel}
+    return values | {"names": names, "provenance": provenance}
 
 
 def select_rows(keep: Any, n: int) -> NDArray[np.intp]:

@@ -6,7 +6,6 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from numpy.typing import NDArray
 
 from .._typing import Array
 from ..covariance import (
@@ -28,12 +27,7 @@ class Errors:
     """A table's own errors, and the covariance that they make with or without a matrix."""
 
     def __init__(
-        self,
-        table: Columns,
-        role: Mapping[str, int],
-        rows: NDArray[np.intp],
-        *,
-        named: bool,
+        self, table: Columns, role: Mapping[str, int], rows: Any, *, named: bool
     ) -> None:
         self.table, self.role, self.rows, self.named = table, role, rows, named
         self.index = role.get("mag_err", role.get("mag_var"))
@@ -121,13 +115,8 @@ class Errors:
             values[np.diag_indices(len(rows))] += variances
             rule = f"{source} holds systematics ({why}), and {self.name} is added"
         else:
-            check_total(
-                source,
-                values.diagonal(),
-                variances,
-                self.name,
-                for_plots=self.for_plots,
-            )
+            diagonal, name = values.diagonal(), self.name
+            check_total(source, diagonal, variances, name, for_plots=self.for_plots)
             rule = f"{source} is the total ({why}), and nothing is added"
         with blaming(source):
             if np.count_nonzero(values) == np.count_nonzero(values.diagonal()):
@@ -165,10 +154,5 @@ class Errors:
             return "total", "the table has no errors of its own"
         with np.errstate(all="ignore"):
             ratio = diagonal[variances > 0] / variances[variances > 0]
-        return infer_kind(
-            source,
-            ratio,
-            self.name,
-            cosmomc=key(self.name) == "dmb",
-            dataset=str(self.table.matrix) == source,
-        )
+        cosmomc, dataset = key(self.name) == "dmb", str(self.table.matrix) == source
+        return infer_kind(source, ratio, self.name, cosmomc=cosmomc, dataset=dataset)

@@ -1,23 +1,22 @@
 """Parametric models beside the reconstruction: fits, bands and closest matches."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.cosmology import FLRW, FlatLambdaCDM, Flatw0waCDM
+from astropy.cosmology import FLRW
 from numpy.typing import ArrayLike
-from scipy.integrate import cumulative_simpson
-from scipy.optimize import minimize
 
 from .. import _checks, lensing
 from .._astropy import quick_clone
-from .._typing import Array, Seed
+from .._typing import Seed
 from ..confidence.bands import LEVELS, Band
 from ..confidence.calls import Call
-from ..confidence.ensemble import Draws, require_reconstructed
+from ..confidence.ensemble import Draws
 from ..cosmology import DataDrivenFLRW
 from ..covariance import DenseCovariance
+from .closest import Match, closest_lcdm, closest_w0wa
 from .fits import LambdaCDMFit, fit_lcdm
 
 __all__ = ["LambdaCDMFit", "Match", "band", "closest_lcdm", "closest_w0wa", "fit_lcdm"]
@@ -66,9 +65,8 @@ def band(
             "this fit depended on Ok0: for its error, refit with Ok0='free'"
         )
     n_draws = _checks.count(n_draws, "n_draws", 2)
-    mixing = DenseCovariance(
-        np.eye(len(errors)) if correlation is None else correlation
-    )
+    correlation = np.eye(len(errors)) if correlation is None else correlation
+    mixing = DenseCovariance(correlation)
     if len(mixing) != len(errors) or not np.allclose(mixing.diagonal(), 1):
         raise ValueError(
             "correlation needs a row for each error, and ones on its diagonal"
@@ -91,16 +89,12 @@ def band(
         sample = Draws(own, n_draws, generator)
         centres = sample.cosmologies("allow")
         sample.report_stalled(n_stalled := sample.n_stalling_in(call, centres))
-    models = []
+    models, clone = [], type(model).clone if ours else quick_clone
     for centre in centres:
         offsets = zip(sigmas.items(), mixing.noise(generator), strict=True)
-        changes = {
-            name: centre.parameters[name] + x * sigma for (name, sigma), x in offsets
-        }
+        changes = {k: centre.parameters[k] + x * sigma for (k, sigma), x in offsets}
         try:
-            models.append(
-                centre.clone(**changes) if ours else quick_clone(centre, changes)
-            )
+            models.append(clone(centre, **changes))
         except ValueError as error:
             raise ValueError(
                 f"the errors are too large for a Gaussian: {error}"
@@ -113,85 +107,4 @@ def band(
         arguments=call.arguments,
         levels=levels,
         n_stalled=n_stalled,
-    )
-
-
-class Match(NamedTuple):
-    """A parametric stand-in from `closest_lcdm` or `closest_w0wa`, which have examples."""
-
-    #: The model, with the same H0 and radiation.
-    cosmology: FLRW
-    #: The largest relative deviation of its distances, up to ``z_max``.
-    deviation: float
-    #: The same for E(z).
-    efunc_deviation: float
-
-
-def closest_lcdm(cosmo: DataDrivenFLRW) -> Match:
-    """The `FlatLambdaCDM` whose distances deviate least, for code that needs one.
-
-    Examples
-    --------
-    >>> from astro_frwfree import PantheonDESI, parametric
-    >>> match = parametric.closest_lcdm(PantheonDESI)
-    >>> print(f"Om0 = {match.cosmology.Om0:.3f}, within {match.deviation:.1%}")
-    Om0 = 0.303, within 0.2%
-    """
-    require_reconstructed(cosmo)
-    return _closest(cosmo, FlatLambdaCDM, {"Om0": cosmo.Om0})
-
-
-def closest_w0wa(cosmo: DataDrivenFLRW) -> Match:
-    """The `Flatw0waCDM` whose distances deviate least, for code that needs one.
-
-    Examples
-    --------
-    >>> from astro_frwfree import PantheonDESI, parametric
-    >>> print(f"within {parametric.closest_w0wa(PantheonDESI).deviation:.2%}")
-    within 0.02%
-    """
-    start = {"Om0": closest_lcdm(cosmo).cosmology.Om0, "w0": -1.0, "wa": 0.0}
-    return _closest(cosmo, Flatw0waCDM, start)
-
-
-def _closest(cosmo: DataDrivenFLRW, kind: type[FLRW], start: dict[str, float]) -> Match:
-    """Minimise the largest relative deviation of the transverse distance."""
-    if not cosmo.is_flat:
-        raise ValueError(
-            f"a flat model cannot stand in for one with Ok0 = {cosmo.Ok0:g}: distances "
-            "between two redshifts would be wrong by more than it reports"
-        )
-    z = np.linspace(0, cosmo.z_max, 401)
-    target = np.asarray(cosmo.comoving_distance(z[1:]) / cosmo.hubble_distance)
-    shared = {k: cosmo.parameters[k] for k in ("H0", "Tcmb0", "Neff", "m_nu", "Ob0")}
-
-    template = kind(**shared, **start)
-
-    def model(values: Array) -> FLRW:
-        return quick_clone(template, dict(zip(start, values, strict=True)))
-
-    def deviations(values: Array) -> Array:
-        return np.asarray(
-            cumulative_simpson(model(values).inv_efunc(z), x=z) / target - 1
-        )
-
-    def slack(x: Array) -> Array:
-        percent = 100 * deviations(x[:-1])
-        return np.concatenate([x[-1] - percent, x[-1] + percent])
-
-    # The last variable is the bound on all deviations, in per cent.
-    limits = {"Om0": (max(cosmo.Ob0, 1e-3), 1.0), "w0": (-3, 1), "wa": (-10, 5)}
-    first = np.array([np.clip(value, *limits[name]) for name, value in start.items()])
-    result = minimize(
-        lambda x: x[-1],
-        np.append(first, 100 * np.abs(deviations(first)).max()),
-        method="SLSQP",
-        bounds=[*(limits[name] for name in start), (0, None)],
-        constraints={"type": "ineq", "fun": slack},
-        options={"ftol": 1e-9, "maxiter": 200},
-    )
-    best = min(result.x[:-1], first, key=lambda x: np.abs(deviations(x)).max())
-    in_efunc = np.abs(model(best).efunc(z) / cosmo.efunc(z) - 1)
-    return Match(
-        model(best), float(np.abs(deviations(best)).max()), float(in_efunc.max())
     )

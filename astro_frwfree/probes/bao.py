@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Self
+from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
@@ -31,6 +31,7 @@ _SPELLINGS = {
     for kind in _POWERS
     for ending in ("", "rs", "rd", "overrs", "overrd")
 }
+_COLUMNS = ("z", "zeff", "redshift"), ("value", "valueatz"), ("kind", "quantity")
 _UNKNOWN = "is none of DM_over_rs, DH_over_rs and DV_over_rs"
 
 
@@ -81,9 +82,7 @@ class BAOSample(Probe):
         z = measured_redshifts(z, "z")
         value = frozen_array(value, "value", 1)
         require(value > 0, value, "value", "positive")
-        words = (
-            [kind] * len(z) if isinstance(kind, str) else [str(word) for word in kind]
-        )
+        words = [kind] * len(z) if isinstance(kind, str) else list(map(str, kind))
         for word in words:
             if key(word) not in _SPELLINGS:
                 raise DataError(f"the kind {word!r} {_UNKNOWN}")
@@ -91,13 +90,8 @@ class BAOSample(Probe):
         kinds.setflags(write=False)
         covariance = as_covariance(covariance)
         check_lengths(z=z, value=value, kind=kinds, covariance=covariance)
-        self.__dict__.update(
-            z=z,
-            value=value,
-            kind=kinds,
-            covariance=covariance,
-            provenance=dict(provenance or {}),
-        )
+        self.__dict__.update(z=z, value=value, kind=kinds, covariance=covariance)
+        self.__dict__["provenance"] = dict(provenance or {})
 
     def __repr__(self) -> str:
         span = f"z from {self.z.min():g} to {self.z.max():g}"
@@ -184,23 +178,14 @@ class BAOSample(Probe):
         >>> BAOSample.read("mean.txt", "cov.txt").kind
         array(['DM', 'DH'], dtype='<U2')
         """
-        table = read_table(path, ("z", "zeff", "redshift"))
+        table = read_table(path, _COLUMNS[0])
         if len(table.names) != 3:
             raise DataError(
                 f"{path} has {len(table.names)} columns, where a BAO table has three: "
                 "z, value and kind"
             )
-        named = [
-            table.find(keys)
-            for keys in (
-                ("z", "zeff", "redshift"),
-                ("value", "valueatz"),
-                ("kind", "quantity"),
-            )
-        ]
-        z, value, kind = (
-            [i for i in named if i is not None] if None not in named else range(3)
-        )
+        named: Any = [table.find(keys) for keys in _COLUMNS]
+        z, value, kind = range(3) if None in named else named
         words = table.texts(kind)
         for row, word in enumerate(words):
             if key(word) not in _SPELLINGS:

@@ -25,6 +25,7 @@ from ..io import supernovae
 from ..io.columns import Columns
 from ..io.files import blaming
 from ..io.output import write_table
+from ..io.supernovae import FORMAT_VERSION
 from .protocol import LN_PER_MAG, Probe, Trial, check_lengths, measured_redshifts
 
 __all__ = ["SupernovaSample"]
@@ -100,24 +101,13 @@ class SupernovaSample(Probe):
         if np.abs(mag).max() >= _MAX_MAGNITUDE:
             variances = covariance.diagonal()
             limit = _MAX_MAGNITUDE + 10 * np.sqrt(variances) * (variances > 1)
-            require(
-                np.abs(mag) < limit, mag, "mag", "a magnitude (no distance or flux)"
-            )
+            require(np.abs(mag) < limit, mag, "mag", "a magnitude, no distance or flux")
         if z_hel is not None:
-            require(
-                np.abs(np.log1p(z_hel) - np.log1p(z)) < 0.3,
-                z_hel,
-                "z_hel",
-                "close to z",
-            )
-        self.__dict__.update(
-            z=z,
-            mag=mag,
-            covariance=covariance,
-            z_hel=z if z_hel is None else z_hel,
-            names=names,
-            provenance={str(k): str(v) for k, v in (provenance or {}).items()},
-        )
+            close = np.abs(np.log1p(z_hel) - np.log1p(z)) < 0.3
+            require(close, z_hel, "z_hel", "close to z")
+        state, z_hel = self.__dict__, z if z_hel is None else z_hel
+        state.update(z=z, mag=mag, covariance=covariance, z_hel=z_hel, names=names)
+        state["provenance"] = {str(k): str(v) for k, v in (provenance or {}).items()}
 
     def __repr__(self) -> str:
         span = f"{len(self)} supernovae, z from {self.z.min():g} to {self.z.max():g}"
@@ -271,10 +261,7 @@ class SupernovaSample(Probe):
         >>> simulation.pantheon_like(rng=0).to_table().colnames
         ['z', 'z_hel', 'mag', 'mag_var', 'modes']
         """
-        about = {
-            "format_version": supernovae.FORMAT_VERSION,
-            "provenance": self.provenance,
-        }
+        about = {"format_version": FORMAT_VERSION, "provenance": self.provenance}
         table = QTable(meta={supernovae.META_KEY: json.dumps(about)})
         if self.names is not None:
             table["name"] = self.names

@@ -94,11 +94,8 @@ class Lens:
         for name in ("z_lens", "z_source"):
             state[name] = _checks.number(_checks.redshifts(state[name])[0], name)
         _checks.lens_redshifts(self.z_lens, self.z_source)
-        given = [
-            k
-            for k in ("ddt", "err", "err_plus", "err_minus", "samples", "weights")
-            if state[k] is not None
-        ]
+        forms = ("ddt", "err", "err_plus", "err_minus", "samples", "weights")
+        given = [name for name in forms if state[name] is not None]
         if given in (["samples"], ["samples", "weights"]):
             state["samples"] = samples = frozen_array(self.samples, "samples", 1, u.Mpc)
             require(samples > 0, samples, "samples", "positive")
@@ -158,13 +155,9 @@ class Lens:
         ddt = _checks.unmasked(ddt, "distances", u.Mpc)
         possible = np.asarray(ddt) > 0
         if self.samples is not None:
-            return np.where(
-                possible, self._log_density(np.where(possible, ddt, 1)), -np.inf
-            )
-        offset, skew = (
-            np.asarray(ddt) - self.ddt,
-            np.log(self.err_plus / self.err_minus),
-        )
+            density = self._log_density(np.where(possible, ddt, 1))
+            return np.where(possible, density, -np.inf)
+        offset, skew = ddt - self.ddt, np.log(self.err_plus / self.err_minus)
         if abs(skew) < 1e-9:
             return np.where(possible, -0.5 * (offset / self.err_plus) ** 2, -np.inf)
         stretched = offset * (1 / self.err_minus - 1 / self.err_plus)
@@ -240,10 +233,7 @@ class H0Posterior:
 
     def _quantile(self, fraction: ArrayLike) -> u.Quantity:
         cdf = cumulative_trapezoid(self.pdf, self.H0.value, initial=0)
-        return (
-            np.interp(np.asarray(fraction, float), cdf / cdf[-1], self.H0.value)
-            * self.H0.unit
-        )
+        return np.interp(np.asarray(fraction, float), cdf / cdf[-1], self.H0)
 
     @property
     def median(self) -> u.Quantity:
