@@ -42,11 +42,11 @@ class Basis:
 
     Parameters
     ----------
-    name
+    name : str
         Which of the four.
-    n_basis
+    n_basis : int
         How many functions, from 2 to 10.
-    z_max
+    z_max : float
         The highest redshift of the data.
 
     Examples
@@ -75,6 +75,11 @@ class Basis:
         """The matrix that turns coefficients into those of a series for ``a D_L``.
 
         The value at z = 0 is subtracted, so that distances start from zero.
+
+        Returns
+        -------
+        ndarray
+            A row for each power of t, and a column for each function.
         """
         rows = np.pad(self._polynomials, ((0, self.power), (0, 0)))
         if self.power:
@@ -82,7 +87,13 @@ class Basis:
         return rows[1 : max(len(self._polynomials), 1 + 2 * self.power)]
 
     def vanishing_today(self) -> Array:
-        """Columns of coefficients that span the functions with ``D_L(0) = 0``."""
+        """Columns of coefficients that span the functions with ``D_L(0) = 0``.
+
+        Returns
+        -------
+        ndarray
+            A row for each function, and one column fewer.
+        """
         today = self._polynomials[0]
         return np.vstack([-today[1:] / today[0], np.eye(self.n_basis - 1)])
 

@@ -38,22 +38,34 @@ def coverage(
 
     Parameters
     ----------
-    truth
+    truth : FLRW
         The universe to simulate.
-    sample, bao
+    sample : SupernovaSample or BAOSample
         The data whose redshifts and covariance the mocks have.
-    basis, n_basis, method, Ok0
+    bao : BAOSample or list of BAOSample, optional
+        More of them.
+    basis : str, optional
+        As in `reconstruct`.
+    n_basis : int, optional
+        As in `reconstruct`.
+    method : str, optional
+        As in `reconstruct`.
+    Ok0 : float or "free", optional
         As in `reconstruct`. The curvature defaults to the true one.
-    z
+    z : array_like, optional
         Where to test, by default at 0.5, 1, 1.5 and 2 as far as the data reach, and
         at their highest redshift.
-    z_lens
+    z_lens : float, optional
         The lens for the lensing distance ratio D, by default 0.5.
-    levels
+    levels : sequence of float, optional
         The bands to test.
-    n_mocks, n_draws, rng
-        The number of mocks, of draws for each one's bands, and their seed.
-    progress
+    n_mocks : int, optional
+        The number of mocks.
+    n_draws : int, optional
+        The number of draws for each one's bands.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+    progress : callable, optional
         Called after each mock.
 
     Returns

@@ -104,23 +104,73 @@ class Covariance(ABC):
 
     @abstractmethod
     def diagonal(self) -> Array:
-        """The total variance of each measurement."""
+        """The total variance of each measurement.
+
+        Returns
+        -------
+        ndarray
+            In the square of the measurements' unit.
+        """
 
     @abstractmethod
     def whiten(self, x: Array) -> Array:
-        """Transform residuals, or columns of them, to independent unit errors."""
+        """Transform residuals, or columns of them, to independent unit errors.
+
+        Parameters
+        ----------
+        x : ndarray
+            A vector, or a matrix with a row for each measurement.
+
+        Returns
+        -------
+        ndarray
+            Dimensionless, in the shape of `x`.
+        """
 
     @abstractmethod
     def solve(self, x: Array) -> Array:
-        """The inverse of the matrix times `x`."""
+        """The inverse of the matrix times `x`.
+
+        Parameters
+        ----------
+        x : ndarray
+            A vector, or a matrix with a row for each measurement.
+
+        Returns
+        -------
+        ndarray
+            In the shape of `x`.
+        """
 
     @abstractmethod
     def noise(self, rng: np.random.Generator) -> Array:
-        """Draw Gaussian errors that have this covariance."""
+        """Draw Gaussian errors that have this covariance.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of random numbers.
+
+        Returns
+        -------
+        ndarray
+            One for each measurement, in their unit.
+        """
 
     @abstractmethod
     def take(self, rows: NDArray[np.intp]) -> "Covariance":
-        """The covariance of some of the measurements."""
+        """The covariance of some of the measurements.
+
+        Parameters
+        ----------
+        rows : ndarray of int
+            Their numbers, counted from 0.
+
+        Returns
+        -------
+        Covariance
+            Of the same kind.
+        """
 
     @abstractmethod
     def _matrix(self) -> Array: ...
@@ -131,7 +181,7 @@ class DiagonalCovariance(Covariance):
 
     Parameters
     ----------
-    variances
+    variances : array_like or Quantity
         The N squared errors.
 
     Examples
@@ -173,9 +223,9 @@ class LowRankCovariance(Covariance):
 
     Parameters
     ----------
-    variances
+    variances : array_like or Quantity
         The N squared statistical errors.
-    modes
+    modes : array_like or Quantity
         N x K. Each column is the shift of all measurements when one systematic is
         off by its standard deviation.
 
@@ -242,10 +292,10 @@ class DenseCovariance(Covariance):
 
     Parameters
     ----------
-    matrix
+    matrix : array_like or Quantity
         The total covariance, N x N and positive definite. An asymmetry as small as
         rounding leaves is averaged away.
-    statistical
+    statistical : array_like or Quantity
         The part of its diagonal that is statistical, by default all of it. Only the
         Monte Carlo of ``method="wagner19"`` uses this.
 
@@ -304,7 +354,13 @@ class DenseCovariance(Covariance):
         return self._divide(self.whiten(x), "T")
 
     def inverse(self) -> Array:
-        """The inverse of the matrix, from the factor that is already there."""
+        """The inverse of the matrix, from the factor that is already there.
+
+        Returns
+        -------
+        ndarray
+            N x N.
+        """
         lower = np.tril(lapack.dpotri(self._factor, lower=True)[0])
         return np.asarray(lower + np.tril(lower, -1).T)
 

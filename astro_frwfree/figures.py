@@ -60,7 +60,17 @@ def panels(z_min: float, z_max: float, n: int = 200) -> list[Panel]:
 def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
     """E, D_L and D(0.5, z) with their intervals, at round redshifts up to ``z_max``.
 
-    D is masked in front of the lens. `options` go to `confidence.band`.
+    Parameters
+    ----------
+    cosmo : DataDrivenFLRW
+        A cosmology that carries its errors.
+    **options : dict
+        Passed on to `confidence.band`.
+
+    Returns
+    -------
+    QTable
+        Distances in Mpc. D is masked in front of the lens.
 
     Examples
     --------
@@ -90,8 +100,21 @@ def report_figure(
     """E, D_L and D(0.5, z_s) with their bands and relative errors, beside ΛCDM.
 
     Binned residuals are drawn too if ``cosmo.meta["residuals"]`` has them, as it does
-    after ``astro-frwfree fit``. Give an empty `figure`, such as ``plt.figure()``, to draw
-    on it. `options` go to `confidence.band`.
+    after ``astro-frwfree fit``.
+
+    Parameters
+    ----------
+    cosmo : DataDrivenFLRW
+        A cosmology that carries its errors.
+    figure : matplotlib.figure.Figure, optional
+        An empty one to draw on, such as ``plt.figure()``.
+    **options : dict
+        Passed on to `confidence.band`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
 
     Examples
     --------

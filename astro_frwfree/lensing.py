@@ -45,6 +45,20 @@ def lensing_distance_ratio(
 ) -> u.Quantity:
     """``D_l D_s / D_ls``, also for cosmologies that have no such method.
 
+    Parameters
+    ----------
+    cosmo : FLRW
+        Any astropy cosmology.
+    z_lens : array_like or Quantity
+        Redshifts of lenses.
+    z_source : array_like or Quantity
+        Redshifts of the sources behind them.
+
+    Returns
+    -------
+    Quantity
+        In Mpc.
+
     Examples
     --------
     >>> from astropy.cosmology import Planck18
@@ -62,6 +76,20 @@ def time_delay_distance(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike
 ) -> u.Quantity:
     """``(1 + z_lens) D_l D_s / D_ls``, also for cosmologies that have no such method.
+
+    Parameters
+    ----------
+    cosmo : FLRW
+        Any astropy cosmology.
+    z_lens : array_like or Quantity
+        Redshifts of lenses.
+    z_source : array_like or Quantity
+        Redshifts of the sources behind them.
+
+    Returns
+    -------
+    Quantity
+        In Mpc.
 
     Examples
     --------
@@ -84,7 +112,23 @@ def _finite(values: Any, name: str, unit: u.UnitBase) -> u.Quantity:
 def time_delay(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike, fermat_difference: ArrayLike
 ) -> u.Quantity:
-    r"""The delay in days for a difference in Fermat potential, in arcsec² if bare.
+    r"""The delay for a difference in Fermat potential.
+
+    Parameters
+    ----------
+    cosmo : FLRW
+        Any astropy cosmology.
+    z_lens : array_like or Quantity
+        Redshifts of lenses.
+    z_source : array_like or Quantity
+        Redshifts of the sources behind them.
+    fermat_difference : array_like or Quantity
+        In arcsec² if it has no unit.
+
+    Returns
+    -------
+    Quantity
+        In days.
 
     Notes
     -----
@@ -105,7 +149,23 @@ def time_delay(
 def fermat_difference(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike, delay: ArrayLike
 ) -> u.Quantity:
-    """The difference in Fermat potential, in arcsec², for a delay, in days if bare.
+    """The difference in Fermat potential for a delay.
+
+    Parameters
+    ----------
+    cosmo : FLRW
+        Any astropy cosmology.
+    z_lens : array_like or Quantity
+        Redshifts of lenses.
+    z_source : array_like or Quantity
+        Redshifts of the sources behind them.
+    delay : array_like or Quantity
+        The time delay, in days if it has no unit.
+
+    Returns
+    -------
+    Quantity
+        In arcsec².
 
     Examples
     --------
@@ -122,6 +182,20 @@ def critical_surface_density(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike
 ) -> u.Quantity:
     r"""The surface density at which a lens has a convergence of 1.
+
+    Parameters
+    ----------
+    cosmo : FLRW
+        Any astropy cosmology.
+    z_lens : array_like or Quantity
+        Redshifts of lenses.
+    z_source : array_like or Quantity
+        Redshifts of the sources behind them.
+
+    Returns
+    -------
+    Quantity
+        In solar masses per pc².
 
     Notes
     -----
@@ -185,10 +259,35 @@ def error_budget(
 ) -> ErrorBudget:
     """The relative error of `fermat_difference`, term by term (section 5 of the paper).
 
-    The distance term is the half-width of the 68% band of the lensing distance ratio,
-    for which `H0_err`, `n_draws` and `rng` are as in `confidence.band`. The error of
-    the lens redshift enters twice: in the factor ``1 + z_lens``, as in the paper, and
-    usually far more through the distances.
+    The distance term is the half-width of the 68% band of the lensing distance ratio. The
+    error of the lens redshift enters twice: in the factor ``1 + z_lens``, as in the paper,
+    and usually far more through the distances.
+
+    Parameters
+    ----------
+    cosmo : DataDrivenFLRW
+        A cosmology that carries its errors.
+    z_lens : array_like or Quantity
+        Redshifts of lenses.
+    z_source : array_like or Quantity
+        Redshifts of the sources behind them.
+    delay : array_like or Quantity
+        The time delay, in days if it has no unit.
+    delay_err : array_like or Quantity
+        Its error.
+    z_lens_err : array_like, optional
+        The error of the lens redshift.
+    H0_err : float or Quantity, optional
+        An independent Gaussian error of H0, in km/s/Mpc if it has no unit.
+    n_draws : int, optional
+        The number of Monte-Carlo draws.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+
+    Returns
+    -------
+    ErrorBudget
+        Relative errors.
 
     Examples
     --------

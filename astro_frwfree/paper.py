@@ -40,11 +40,11 @@ class Paper:
 
     Parameters
     ----------
-    sample
+    sample : SupernovaSample
         The supernovae. The paper's are ``datasets.load("pantheon-2018")``.
-    method
+    method : str
         The estimator.
-    n_draws, seed
+    n_draws, seed : int
         The Monte Carlo.
 
     Examples
@@ -106,11 +106,23 @@ class Paper:
             yield panel, x, own
 
     def table3(self) -> QTable:
-        """All four bases with 2 to 6 functions; see `selection.compare_bases`."""
+        """All four bases with 2 to 6 functions; see `selection.compare_bases`.
+
+        Returns
+        -------
+        QTable
+            A row for each fit.
+        """
         return selection.compare_bases(self.sample, method=self.method)
 
     def figure1(self) -> Figure:
-        """Inaccuracy on a ΛCDM mock and imprecision on the data, for each basis."""
+        """Inaccuracy on a ΛCDM mock and imprecision on the data, for each basis.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
         figure = Figure(figsize=(11, 6.2), layout="constrained")
         axes = figure.subplots(2, 3)
         for basis, color in zip(BASES, _COLORS, strict=True):
@@ -127,7 +139,13 @@ class Paper:
         return figure
 
     def figure2(self) -> Figure:
-        """The reconstruction beside the two ΛCDM models, and its imprecision."""
+        """The reconstruction beside the two ΛCDM models, and its imprecision.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
         figure = Figure(figsize=(9, 9.5), layout="constrained")
         axes = figure.subplots(3, 2)
         for panel, x, (left, right) in self._columns(axes):
@@ -157,7 +175,13 @@ class Paper:
         ax.set_ylabel(r"$E / E(a_\mathrm{max})$")
 
     def figure3(self) -> Figure:
-        """Inaccuracy on a ΛCDM mock, by number of functions and by choice of scale."""
+        """Inaccuracy on a ΛCDM mock, by number of functions and by choice of scale.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
         figure = Figure(figsize=(11, 3.8), layout="constrained")
         axes = figure.subplots(1, 3)
         (e, a, left), (d_l, _, centre), (d, z, right) = self._columns(axes)
@@ -183,7 +207,13 @@ class Paper:
         return figure
 
     def figure4(self) -> Figure:
-        """The imprecision of the two ΛCDM models, from the error of their Om0."""
+        """The imprecision of the two ΛCDM models, from the error of their Om0.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
         figure = Figure(figsize=(9, 9.5), layout="constrained")
         axes = figure.subplots(3, 2)
         for panel, x, row in self._columns(axes):
@@ -196,7 +226,13 @@ class Paper:
         return figure
 
     def numbers(self) -> dict[str, str]:
-        """The results that the paper states in its text."""
+        """The results that the paper states in its text.
+
+        Returns
+        -------
+        dict
+            Each result as text, under its description.
+        """
         lcdm = parametric.fit_lcdm(self.sample, method=self.method, **self._draws)
         result = {
             "H0 / (km/s/Mpc)": f"{self._cosmo.H0.value:.2f}",

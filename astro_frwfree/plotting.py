@@ -74,15 +74,17 @@ def band(
 
     Parameters
     ----------
-    ax, band
-        Where to draw, and what.
-    x
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    band : Band
+        What to draw.
+    x : array_like, optional
         The horizontal coordinate, by default the band's array of redshifts.
-    levels
+    levels : sequence of float, optional
         The intervals, by default the band's own.
-    relative_to
+    relative_to : array_like or Quantity, optional
         Values to show the relative deviation from, such as ``band.best``.
-    color, label
+    color, label : str, optional
         For the line and its shading.
 
     Examples
@@ -136,7 +138,22 @@ def imprecision(
     color: str = BLUE,
     label: str | None = None,
 ) -> None:
-    """Draw the relative half-width of each interval. Arguments are as in `band`.
+    """Draw the relative half-width of each interval.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    band : Band
+        What to draw.
+    x : array_like, optional
+        The horizontal coordinate, by default the band's array of redshifts.
+    levels : sequence of float, optional
+        The probabilities of the intervals, by default the band's own.
+    color : str, optional
+        The line's colour.
+    label : str, optional
+        Its entry in a legend.
 
     Examples
     --------
@@ -155,7 +172,20 @@ def imprecision(
 
 
 def inaccuracy(ax: Axes, x: ArrayLike, fitted: Any, truth: Any, **style: Any) -> None:
-    """Draw ``fitted / truth - 1``. `style` goes to ``ax.plot``.
+    """Draw ``fitted / truth - 1``.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    x : array_like
+        The horizontal coordinate.
+    fitted : array_like or Quantity
+        The values of a fit.
+    truth : array_like or Quantity
+        The true ones.
+    **style : dict
+        Passed on to ``ax.plot``.
 
     Examples
     --------
@@ -177,6 +207,17 @@ def inaccuracy(ax: Axes, x: ArrayLike, fitted: Any, truth: Any, **style: Any) ->
 def residuals(ax: Axes, z: ArrayLike, residual: ArrayLike, error: ArrayLike) -> None:
     """Draw residuals in magnitudes, such as `Reconstruction.binned_residuals`.
 
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    z : array_like or Quantity
+        Redshifts.
+    residual : array_like
+        In mag.
+    error : array_like
+        In mag.
+
     Examples
     --------
     >>> from matplotlib.figure import Figure
@@ -196,8 +237,19 @@ def hubble_diagram(
 ) -> Axes:
     """Draw the magnitudes with the fit, and their residuals below.
 
-    The residuals go on `residual_ax`, or on a panel that is cut from `ax`. Either is
-    returned.
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    fit : Reconstruction
+        A fit to supernovae.
+    residual_ax : matplotlib.axes.Axes, optional
+        Where to draw the residuals, by default on a panel that is cut from `ax`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        That of the residuals.
 
     Examples
     --------

@@ -28,12 +28,19 @@ def compare_bases(
 
     Parameters
     ----------
-    sample, method, bao, Ok0
+    sample : SupernovaSample or BAOSample
         As in `reconstruct`. The paper's table needs ``method="wagner19"``.
-    bases, n_basis
-        The bases and the numbers of functions to try. A number that the data cannot
-        support gets no row.
-    reference
+    bases : iterable of str, optional
+        The bases to try.
+    n_basis : iterable of int, optional
+        The numbers of functions to try. One that the data cannot support gets no row.
+    method : str, optional
+        As in `reconstruct`. The paper's table needs ``method="wagner19"``.
+    bao : BAOSample or list of BAOSample, optional
+        As in `reconstruct`. The paper's table needs ``method="wagner19"``.
+    Ok0 : float or "free", optional
+        As in `reconstruct`. The paper's table needs ``method="wagner19"``.
+    reference : FLRW, optional
         The model on which truncation is measured, by default the paper's ΛCDM.
 
     Returns

@@ -54,18 +54,23 @@ def mock(
 
     Parameters
     ----------
-    cosmo
+    cosmo : FLRW
         That universe.
-    like
+    like : Probe
         The supernova or BAO sample whose redshifts and covariance the mock shares.
-    noise
+    noise : bool, optional
         Whether to add errors, drawn from the full covariance.
-    rng
+    rng : int or numpy.random.Generator, optional
         A seed or a generator.
-    M
+    M : float or Quantity, optional
         The absolute magnitude of the supernovae.
-    r_d
+    r_d : float or Quantity, optional
         The sound horizon for BAO, in Mpc if it has no unit.
+
+    Returns
+    -------
+    Probe
+        Of the same kind as `like`.
 
     Examples
     --------
@@ -110,12 +115,21 @@ def pantheon_like(
 
     Parameters
     ----------
-    cosmo
+    cosmo : FLRW, optional
         The universe, by default the paper's flat ΛCDM with Om0 = 0.3089.
-    n
+    n : int, optional
         The number of supernovae.
-    noise, rng, M
+    noise : bool, optional
         As in `mock`.
+    rng : int or numpy.random.Generator, optional
+        As in `mock`.
+    M : float or Quantity, optional
+        As in `mock`.
+
+    Returns
+    -------
+    SupernovaSample
+        With a low-rank covariance.
 
     Examples
     --------

@@ -35,6 +35,22 @@ def draws(
     distance stops growing inside the data gets its ``z_max`` just before that, where
     E is very large, and so reports any use beyond it as extrapolation.
 
+    Parameters
+    ----------
+    cosmo : DataDrivenFLRW
+        A cosmology that carries its errors.
+    n_draws : int, optional
+        The number of Monte-Carlo draws.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+    H0_err : float or Quantity, optional
+        An independent Gaussian error of H0, in km/s/Mpc if it has no unit.
+
+    Returns
+    -------
+    list of DataDrivenFLRW
+        Each is exact, with no errors of its own.
+
     Examples
     --------
     >>> from astro_frwfree import Pantheon18, confidence
@@ -58,21 +74,28 @@ def band(
 
     Parameters
     ----------
-    cosmo
+    cosmo : DataDrivenFLRW
         The cosmology. It carries its own errors, so no data are needed.
-    quantity
+    quantity : str or callable
         The name of a method or property, or a function that takes a cosmology first.
         A name is much faster, and handles long arrays in bounded memory.
-    *args, **kwargs
+    *args : tuple
         Passed on to `quantity`.
-    n_draws
+    n_draws : int, optional
         The number of Monte-Carlo draws.
-    rng
+    rng : int or numpy.random.Generator, optional
         A seed or a generator. Bands with the same seed come from the same draws.
-    H0_err
+    H0_err : float or Quantity, optional
         An independent Gaussian error of H0, in km/s/Mpc if it has no unit.
-    levels
+    levels : sequence of float, optional
         The intervals to compute at once. Any other can be asked for later.
+    **kwargs : dict
+        Passed on to `quantity`.
+
+    Returns
+    -------
+    Band
+        In the unit of the quantity.
 
     Warns
     -----

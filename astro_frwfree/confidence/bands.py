@@ -133,6 +133,16 @@ class Band:
     def interval(self, level: float = 0.68) -> tuple[Values, Values]:
         """The lower and upper ends of the central interval with this probability.
 
+        Parameters
+        ----------
+        level : float, optional
+            The probability that the interval holds.
+
+        Returns
+        -------
+        low, high : float, ndarray or Quantity
+            In the shape and unit of ``best``.
+
         Examples
         --------
         >>> from astro_frwfree import Pantheon18, confidence
@@ -145,6 +155,16 @@ class Band:
 
     def percentile(self, q: float) -> Values:
         """The value below which `q` per cent of the draws lie.
+
+        Parameters
+        ----------
+        q : float
+            From 0 to 100.
+
+        Returns
+        -------
+        float, ndarray or Quantity
+            In the shape and unit of ``best``.
 
         Examples
         --------
@@ -159,6 +179,16 @@ class Band:
 
     def imprecision(self, level: float = 0.68) -> Values:
         """Half the width of an interval, relative to the best fit.
+
+        Parameters
+        ----------
+        level : float, optional
+            The probability that the interval holds.
+
+        Returns
+        -------
+        float or ndarray
+            Dimensionless.
 
         Examples
         --------
@@ -177,6 +207,18 @@ class Band:
     ) -> dict[str, Values]:
         """The statistics as flat columns, called ``name``, ``name_median`` and so on.
 
+        Parameters
+        ----------
+        name : str, optional
+            The start of each column's name.
+        levels : sequence of float, optional
+            The probabilities of the intervals, by default the band's own.
+
+        Returns
+        -------
+        dict
+            The columns by name, in the unit of ``best``.
+
         Examples
         --------
         >>> from astro_frwfree import Pantheon18, confidence
@@ -193,6 +235,16 @@ class Band:
 
     def to_table(self, levels: Sequence[float] | None = None) -> QTable:
         """One row a value, with the redshifts and the intervals.
+
+        Parameters
+        ----------
+        levels : sequence of float, optional
+            The probabilities of the intervals, by default the band's own.
+
+        Returns
+        -------
+        QTable
+            In the unit of ``best``.
 
         Examples
         --------

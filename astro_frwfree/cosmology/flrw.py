@@ -188,7 +188,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         ----------
         meta : mapping, optional
             Entries to add to ``meta``.
-        **kwargs
+        **kwargs : dict
             New values for any parameters, or a new ``name``.
 
         Returns

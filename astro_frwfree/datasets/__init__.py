@@ -31,6 +31,11 @@ def _at_hand(release: Release) -> str:
 def available() -> Table:
     """The releases, with their citations and whether `load` needs a download.
 
+    Returns
+    -------
+    Table
+        A row for each release.
+
     Examples
     --------
     >>> from astro_frwfree import datasets
@@ -43,6 +48,13 @@ def available() -> Table:
 
 def download(folder: Path, names: Iterable[str] = NAMES) -> None:
     """Copy releases into a folder that can serve as ``$ASTRO_FRWFREE_DATA``.
+
+    Parameters
+    ----------
+    folder : path-like
+        It gets a folder for each release.
+    names : str or iterable of str, optional
+        The releases, by default all.
 
     Examples
     --------
@@ -76,11 +88,11 @@ def load(
 
     Parameters
     ----------
-    name
+    name : str
         One of those in `available`.
-    statistical_only
+    statistical_only : bool, optional
         Leave the systematics out. Bands are then too narrow.
-    z_min, z_max
+    z_min, z_max : float, optional
         Keep ``z_min < z <= z_max``. `z_min` replaces the release's own cut.
 
     Returns

@@ -147,6 +147,16 @@ class Reconstruction:
         Each bin's offset is fitted with the full covariance. A sample of 50 or fewer
         is not binned.
 
+        Parameters
+        ----------
+        n_bins : int, optional
+            The number of bins.
+
+        Returns
+        -------
+        z, residual, error : ndarray
+            A value for each bin that has supernovae; the last two in mag.
+
         Examples
         --------
         >>> from astro_frwfree import reconstruct, simulation
@@ -169,6 +179,16 @@ class Reconstruction:
 
     def magnitude(self, z: ArrayLike) -> Array:
         """The fitted magnitude at redshifts inside the data.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In mag, with the zero point of the sample.
 
         Examples
         --------
@@ -236,19 +256,24 @@ class Reconstruction:
 
         Parameters
         ----------
-        H0
+        H0 : float or Quantity, optional
             The Hubble constant, in km/s/Mpc if it has no unit. With no scale given
             it is 67.74.
-        Ok0
+        Ok0 : float, optional
             The curvature, by default that of the fit. A fit with BAO allows no other.
-        H_z_min
+        H_z_min : float or Quantity, optional
             The Hubble parameter at the lowest redshift of the data, as in the paper.
-        M
+        M : float or Quantity, optional
             The absolute magnitude of a standardised supernova, or 0 for a sample of
             calibrated distance moduli.
-        **parameters
+        **parameters : dict
             Any other parameter of `DataDrivenFLRW`, such as ``name``, ``Om0`` or
             ``extrapolate``.
+
+        Returns
+        -------
+        DataDrivenFLRW
+            With the fit's errors, and its provenance in ``meta``.
 
         Examples
         --------

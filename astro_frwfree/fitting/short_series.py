@@ -23,24 +23,29 @@ def reconstruct(
 
     Parameters
     ----------
-    sample
+    sample : SupernovaSample or BAOSample, optional
         The supernovae. Leave it out to fit BAO alone.
-    basis
+    basis : str, optional
         ``"eds"``, ``"lambda"``, ``"combined"`` or ``"modified"``: the paper's bases
         1 to 4.
-    n_basis
+    n_basis : int or "auto", optional
         The number of functions, from 2 to 10, or ``"auto"`` for the one that
         `selection.compare_bases` recommends in this basis. The default leaves as many
         free numbers as the paper does: four, or five in the ``"lambda"`` basis.
-    method
+    method : str, optional
         ``"magnitude"`` fits the magnitudes with their published covariance, and spends
         one function on ``D_L(0) = 0``. ``"wagner19"`` reproduces the paper, and its
         bands are too narrow.
-    bao
+    bao : BAOSample or list of BAOSample, optional
         BAO measurements to fit as well, with the sound horizon free: one sample, or a
         list of independent surveys.
-    Ok0
+    Ok0 : float or "free", optional
         The curvature, or ``"free"`` to measure it with BAO.
+
+    Returns
+    -------
+    Reconstruction
+        The fit. Its `~Reconstruction.to_cosmology` gives it a scale.
 
     Examples
     --------

@@ -12,7 +12,6 @@ from .._typing import Array
 from ..errors import FitError
 from ..expansion.lcdm import lcdm_distance
 from ..probes import Probe
-from ..probes.protocol import LN_PER_MAG
 from .least_squares import least_squares
 from .shapes import Linearised, Shape, Unphysical
 
@@ -80,12 +79,11 @@ class Solver:
         parameters = np.append(weights, np.zeros(self.n_free - len(weights)))
         offsets: dict[int | None, float] = {}
         for name, probe in self.probes.items():
-            model, _ = probe.linearise(_Trial(self, parameters, name))
-            misfit = (
-                LN_PER_MAG * (probe.values - model)
-                if probe.logarithmic
-                else np.log(np.abs(probe.values / model))
-            )
+            model, derivatives = probe.linearise(_Trial(self, parameters, name))
+            misfit: Array = probe.values - model
+            if not probe.logarithmic:  # the values go as a power of the scale
+                misfit = model * np.log(np.abs(probe.values / model))
+            misfit /= derivatives[:, : len(weights)] @ weights
             offsets.setdefault(self.columns.get(name), float(np.median(misfit)))
         first = offsets.pop(None)
         parameters[: len(weights)] *= np.exp(first)

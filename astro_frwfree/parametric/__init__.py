@@ -37,14 +37,29 @@ def band(
 
     Parameters
     ----------
-    model
+    model : FLRW
         An astropy cosmology. A `DataDrivenFLRW` brings its own errors as well.
-    errors
+    errors : dict
         The standard deviation of each uncertain parameter, by name.
-    quantity, *args, n_draws, rng, levels, **kwargs
+    quantity : str or callable
         As in `confidence.band`. The functions of `lensing` can be given by name.
-    correlation
+    *args : tuple
+        As in `confidence.band`. The functions of `lensing` can be given by name.
+    correlation : array_like, optional
         The correlation matrix of those parameters, in their order.
+    n_draws : int, optional
+        As in `confidence.band`. The functions of `lensing` can be given by name.
+    rng : int or numpy.random.Generator, optional
+        As in `confidence.band`. The functions of `lensing` can be given by name.
+    levels : sequence of float, optional
+        As in `confidence.band`. The functions of `lensing` can be given by name.
+    **kwargs : dict
+        As in `confidence.band`. The functions of `lensing` can be given by name.
+
+    Returns
+    -------
+    Band
+        In the unit of the quantity.
 
     Examples
     --------

@@ -27,6 +27,16 @@ class Match(NamedTuple):
 def closest_lcdm(cosmo: DataDrivenFLRW) -> Match:
     """The `FlatLambdaCDM` whose distances deviate least, for code that needs one.
 
+    Parameters
+    ----------
+    cosmo : DataDrivenFLRW
+        A flat reconstruction.
+
+    Returns
+    -------
+    Match
+        The model, and its largest relative deviations.
+
     Examples
     --------
     >>> from astro_frwfree import PantheonDESI, parametric
@@ -40,6 +50,16 @@ def closest_lcdm(cosmo: DataDrivenFLRW) -> Match:
 
 def closest_w0wa(cosmo: DataDrivenFLRW) -> Match:
     """The `Flatw0waCDM` whose distances deviate least, for code that needs one.
+
+    Parameters
+    ----------
+    cosmo : DataDrivenFLRW
+        A flat reconstruction.
+
+    Returns
+    -------
+    Match
+        The model, and its largest relative deviations.
 
     Examples
     --------

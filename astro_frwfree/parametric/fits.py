@@ -115,7 +115,21 @@ def fit_lcdm(
 ) -> LambdaCDMFit:
     """Fit flat ΛCDM with a free scale, as a check (section 4.3.1 of the paper).
 
-    The chi-square and the Monte Carlo are those of `method`, as in `reconstruct`.
+    Parameters
+    ----------
+    sample : SupernovaSample or BAOSample
+        The data.
+    method : str, optional
+        Whose chi-square and Monte Carlo to use, as in `reconstruct`.
+    n_draws : int, optional
+        The number of Monte-Carlo draws.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+
+    Returns
+    -------
+    LambdaCDMFit
+        Om0, its band and the chi-square.
 
     Examples
     --------

@@ -41,16 +41,16 @@ class BAOSample(Probe):
 
     Parameters
     ----------
-    z
+    z : array_like
         The effective redshift of each measurement.
-    value
+    value : array_like
         D_M / r_d, D_H / r_d or D_V / r_d.
-    kind
+    kind : str or iterable of str
         Which of the three each value is: ``"DM"``, ``"DH"`` or ``"DV"``, or DESI's
         spelling, ``"DM_over_rs"``.
-    covariance
+    covariance : array_like
         N variances or an N x N matrix.
-    provenance
+    provenance : dict
         Where the numbers came from.
 
     Examples
@@ -99,7 +99,18 @@ class BAOSample(Probe):
 
     @classmethod
     def joined(cls, surveys: Sequence[Self]) -> Self:
-        """Independent surveys as one sample."""
+        """Independent surveys as one sample.
+
+        Parameters
+        ----------
+        surveys : sequence of BAOSample
+            No two may share a measurement.
+
+        Returns
+        -------
+        BAOSample
+            With a block-diagonal covariance.
+        """
         if len(surveys) == 1:
             return surveys[0]
         points = [set(zip(s.z, s.kind, s.value, strict=True)) for s in surveys]
@@ -156,6 +167,18 @@ class BAOSample(Probe):
     def combine(self, transverse: Values, radial: Values) -> Array:
         """The measured combinations of D_M and D_H, both given at this sample's z.
 
+        Parameters
+        ----------
+        transverse : array_like
+            D_M, in any unit.
+        radial : array_like
+            D_H, in the same.
+
+        Returns
+        -------
+        ndarray
+            In the unit of the arguments.
+
         Examples
         --------
         >>> from astro_frwfree import BAOSample
@@ -168,6 +191,18 @@ class BAOSample(Probe):
     @classmethod
     def read(cls, path: Path, covariance: Path) -> Self:
         r"""Read DESI's format: rows of z, value and kind, and a square matrix.
+
+        Parameters
+        ----------
+        path : path-like
+            The table.
+        covariance : path-like
+            The matrix.
+
+        Returns
+        -------
+        BAOSample
+            The measurements.
 
         Examples
         --------

@@ -42,19 +42,19 @@ class SupernovaSample(Probe):
 
     Parameters
     ----------
-    z
+    z : array_like or Quantity
         Redshifts in the frame of the CMB.
-    mag
+    mag : array_like or Quantity
         Standardised apparent magnitudes, or distance moduli: a constant offset
         does not matter.
-    covariance
+    covariance : array_like, Quantity or LowRankCovariance
         Their total covariance: N variances, an N x N matrix, or a
         `LowRankCovariance`.
-    z_hel
+    z_hel : array_like or Quantity
         Heliocentric redshifts, by default `z`.
-    names
+    names : array_like of str
         A name for each supernova. They may repeat.
-    provenance
+    provenance : dict
         Where the numbers came from, which a fit passes on to its cosmology.
 
     Examples
@@ -150,6 +150,11 @@ class SupernovaSample(Probe):
         derivatives /= LN_PER_MAG
         return self._magnitudes(distance), derivatives
 
+    def with_values(self, values: Array, provenance: dict[str, str]) -> Self:
+        other = super().with_values(values, provenance)
+        other.__dict__["names"] = None  # they are no longer those supernovae
+        return other
+
     def distances(self) -> tuple[Array, Array] | None:
         if (errors := self.mag_err).max() >= 1:  # they are then far from Gaussian
             return None
@@ -165,6 +170,18 @@ class SupernovaSample(Probe):
 
     def cut(self, z_min: float | None = None, z_max: float | None = None) -> Self:
         """The supernovae with ``z_min < z <= z_max``.
+
+        Parameters
+        ----------
+        z_min : float, optional
+            Keep only redshifts above this.
+        z_max : float, optional
+            Keep only redshifts up to this.
+
+        Returns
+        -------
+        SupernovaSample
+            With its covariance cut too.
 
         Examples
         --------
@@ -192,24 +209,29 @@ class SupernovaSample(Probe):
 
         Parameters
         ----------
-        path
+        path : path-like
             The table, or a CosmoMC ``.dataset`` file.
-        covariance
+        covariance : array_like or path-like, optional
             A matrix for all the table's rows, or its file.
-        covariance_kind
+        covariance_kind : str, optional
             Whether that matrix is the ``"total"``, or is ``"systematic"`` and needs
             the table's errors added. If you leave it open, ``provenance`` shows what
             was decided, and a doubtful case warns.
-        statistical_only
+        statistical_only : bool, optional
             Use the table's errors alone, even where it names or holds a matrix.
-        columns
+        columns : dict, optional
             The name, or the number from 0, of the column for any of ``"z"``,
             ``"z_hel"``, ``"mag"``, ``"mag_err"``, ``"mag_var"`` and ``"name"``.
-        keep
+        keep : array_like, optional
             A boolean mask or the numbers of the rows to use. The others may hold
             anything.
-        z_min, z_max
+        z_min, z_max : float, optional
             Use only ``z_min < z <= z_max``.
+
+        Returns
+        -------
+        SupernovaSample
+            Its ``provenance`` records every choice that was made.
 
         Examples
         --------
@@ -236,7 +258,21 @@ class SupernovaSample(Probe):
     def from_table(
         cls, table: Any, covariance: Path | ArrayLike | None = None, **options: Any
     ) -> Self:
-        """From an astropy table or a pandas DataFrame, with the options of `read`.
+        """Like `read`, from a table in memory.
+
+        Parameters
+        ----------
+        table : astropy.table.Table, DataFrame or dict
+            The supernovae.
+        covariance : array_like, Quantity or path-like, optional
+            A matrix for all the table's rows, in mag² if it has no unit, or its file.
+        **options : dict
+            Those of `read`.
+
+        Returns
+        -------
+        SupernovaSample
+            Its ``provenance`` records every choice that was made.
 
         Examples
         --------
@@ -254,6 +290,11 @@ class SupernovaSample(Probe):
 
     def to_table(self) -> QTable:
         """The whole sample, with a vector column for ``modes`` or ``covariance``.
+
+        Returns
+        -------
+        QTable
+            Magnitudes in mag, and variances in mag².
 
         Examples
         --------
@@ -278,6 +319,13 @@ class SupernovaSample(Probe):
 
         A path that ends in ``.fits`` gives FITS, which suits a large sample or a dense
         matrix. ``.ecsv``, ``.csv``, ``.txt`` and ``.dat`` give ECSV.
+
+        Parameters
+        ----------
+        path : path-like
+            The file.
+        overwrite : bool, optional
+            Whether to replace a file.
 
         Examples
         --------

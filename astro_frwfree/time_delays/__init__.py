@@ -51,23 +51,23 @@ class Lens:
 
     Parameters
     ----------
-    z_lens, z_source
+    z_lens, z_source : float
         The redshifts.
-    ddt
+    ddt : float or Quantity
         The median of the time-delay distance.
-    err
+    err : float or Quantity
         Its Gaussian error.
-    err_plus, err_minus
+    err_plus, err_minus : float or Quantity
         How far its 84th and 16th percentiles lie from the median. The likelihood is
         the shifted log-normal with those three percentiles.
-    samples
+    samples : array_like or Quantity
         At least 100 posterior samples, made with a flat prior on the distance. The
         likelihood is their kernel density estimate.
-    weights
+    weights : array_like
         The weight of each sample, by default the same for all.
-    name
+    name : str
         For tables and messages.
-    citation
+    citation : str
         Who measured it.
 
     Examples
@@ -146,6 +146,16 @@ class Lens:
     def log_likelihood(self, ddt: ArrayLike) -> Array:
         """The logarithm of the likelihood of time-delay distances, up to a constant.
 
+        Parameters
+        ----------
+        ddt : array_like or Quantity
+            The distances, in Mpc if they have no unit.
+
+        Returns
+        -------
+        ndarray
+            In the shape of `ddt`.
+
         Examples
         --------
         >>> from astro_frwfree.time_delays import Lens
@@ -205,6 +215,16 @@ def read_lenses(path: Path) -> list[Lens]:
     and may have one of weights (``weight``, ``w``, ``wt``, ``multiplicity``) or of their
     natural logarithms (``logwt``, ``log_weight``).
 
+    Parameters
+    ----------
+    path : path-like
+        The file.
+
+    Returns
+    -------
+    list of Lens
+        One for each row.
+
     Examples
     --------
     >>> from pathlib import Path
@@ -249,6 +269,16 @@ class H0Posterior:
     def interval(self, level: float = 0.68) -> u.Quantity:
         """The two ends of the central interval with this probability.
 
+        Parameters
+        ----------
+        level : float, optional
+            The probability that the interval holds.
+
+        Returns
+        -------
+        Quantity
+            In km/s/Mpc.
+
         Examples
         --------
         >>> from astro_frwfree import PantheonDESI, time_delays
@@ -271,15 +301,22 @@ def infer_H0(
 
     Parameters
     ----------
-    cosmo
+    cosmo : FLRW
         It gives the shape of the distances; its own H0 plays no part. The errors of a
         `DataDrivenFLRW` are marginalised. Any other cosmology counts as exact.
-    lenses
+    lenses : Lens or iterable of Lens
         Independent measurements.
-    H0_range
+    H0_range : tuple of float, optional
         The limits of the flat prior, in km/s/Mpc.
-    n_draws, rng
-        The Monte Carlo over the reconstruction.
+    n_draws : int, optional
+        The number of Monte-Carlo draws.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+
+    Returns
+    -------
+    H0Posterior
+        In km/s/Mpc.
 
     Notes
     -----

@@ -1,0 +1,115 @@
+"""The rules of CONTRIBUTING.rst that a program can check."""
+
+import ast
+import importlib
+import importlib.util
+import inspect
+import pathlib
+import re
+
+import pytest
+
+import astro_frwfree
+
+ROOT = pathlib.Path(__file__).parents[1]
+PACKAGE = pathlib.Path(astro_frwfree.__file__).parent
+SOURCES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts): ast.parse(
+        path.read_text("utf-8")
+    )
+    for path in sorted(PACKAGE.rglob("*.py"))
+}
+del SOURCES["__init__"], SOURCES["__main__"]
+
+
+def steps():
+    """The modules in the order of the table in CONTRIBUTING.rst."""
+    text = (ROOT / "CONTRIBUTING.rst").read_text("utf-8")
+    table = text[text.index("Layout\n") : text.index("Adding a probe")]
+    return re.findall(r"^``(\w+)/?``  ", table, re.MULTILINE)
+
+
+def imports(name):
+    """The first part of each of the package's modules that a module imports."""
+    package = f"astro_frwfree.{name}".rpartition(".")[0]
+    for node in ast.walk(SOURCES[name]):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            path = importlib.util.resolve_name(
+                "." * node.level + (node.module or ""), package
+            )
+            yield from (f"{path}.{alias.name}".split(".")[1] for alias in node.names)
+
+
+@pytest.mark.parametrize("name", [name for name in SOURCES if name[0] != "_"])
+def test_imports_run_one_way(name):
+    order = steps()
+    allowed = order[: order.index(name.partition(".")[0]) + 1]
+    assert {step for step in imports(name) if step[0] != "_"} <= set(allowed)
+
+
+@pytest.mark.parametrize("name", [name for name in SOURCES if "expansion" in name])
+def test_the_mathematics_needs_no_astropy(name):
+    assert "astropy" not in re.sub(r'(?s)""".*?"""', "", ast.unparse(SOURCES[name]))
+
+
+@pytest.mark.parametrize("name", sorted(set(SOURCES) - {"_astropy"}))
+def test_no_module_uses_anothers_underscore_members(name):
+    nodes = list(ast.walk(SOURCES[name]))
+    own = {"_replace"}  # a named tuple's is public
+    own |= {n.name for n in nodes if isinstance(n, ast.FunctionDef)}
+    own |= {
+        n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
+    }
+    attributes = [n for n in nodes if isinstance(n, ast.Attribute)]
+    own |= {n.attr for n in attributes if isinstance(n.ctx, ast.Store)}
+    used = {n.attr for n in attributes}
+    used |= {
+        a.name
+        for n in nodes
+        if isinstance(n, ast.ImportFrom) and n.module
+        for a in n.names
+    }
+    assert {member for member in used - own if re.match("_[^_]", member)} == set()
+
+
+def test_only_the_adapters_ask_for_a_probes_kind():
+    asking = {
+        name
+        for name, tree in SOURCES.items()
+        if re.search(r"isinstance\([^)]*(SupernovaSample|BAOSample)", ast.unparse(tree))
+    }
+    assert asking == {"fitting.problem", "fitting.result", "cli.inputs"}
+
+
+def is_method(member):
+    return inspect.isfunction(member) or inspect.ismethod(member)
+
+
+def documented():
+    """Every function, class and method of ours in the API reference."""
+    text = (ROOT / "docs" / "reference.rst").read_text("utf-8")
+    for path in re.findall(r"automodapi:: (\S+)", text):
+        module = importlib.import_module(path)
+        for item in (getattr(module, name) for name in module.__all__):
+            if inspect.isfunction(item):
+                yield item
+            elif inspect.isclass(item) and not issubclass(item, BaseException):
+                for name, member in inspect.getmembers(item, is_method):
+                    if name[0] != "_" and "astro_frwfree" in (
+                        getattr(member, "__module__", "") or ""
+                    ):
+                        yield member
+
+
+@pytest.mark.parametrize(
+    "function", [*dict.fromkeys(documented())], ids=lambda f: f.__qualname__
+)
+def test_parameters_and_results_are_documented(function):
+    text, signature = inspect.getdoc(function), inspect.signature(function)
+    section = re.search(r"(?s)Parameters\n-+\n(.*?)(\n\n\w+\n---|$)", text)
+    entries = re.findall(r"^(\S.*?) : ", section[1], re.MULTILINE) if section else []
+    assert set(re.findall(r"\w+", " ".join(entries))) == set(signature.parameters) - {
+        "self"
+    }
+    if signature.return_annotation is not None:
+        assert re.search(r"^(Returns|Yields)\n---", text, re.MULTILINE)
