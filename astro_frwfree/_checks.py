@@ -87,6 +87,15 @@ def curvature(Ok0: Any) -> float | None:
     return None
 
 
+def equality_redshift(z_eq: Any) -> float:
+    """The redshift at which matter and radiation were equal; infinite for no radiation."""
+    if z_eq == math.inf:
+        return math.inf
+    if (value := number(z_eq, "z_eq", cu.redshift)) < 100:
+        raise ValueError(f"z_eq is near 3400, and at least 100, not {value:g}")
+    return value
+
+
 def has_mask(values: Any) -> bool:
     """Whether a numpy or astropy masked array hides any entry."""
     mask = getattr(values, "mask", None)

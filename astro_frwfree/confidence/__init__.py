@@ -11,7 +11,7 @@ from .._typing import Seed
 from ..cosmology import DataDrivenFLRW
 from .bands import LEVELS, Band, Blocks
 from .calls import Call
-from .ensemble import Draws
+from .ensemble import Ensemble
 
 __all__ = ["Band", "band", "draws"]
 
@@ -57,7 +57,7 @@ def draws(
     >>> [round(float(c.efunc(1)), 1) for c in confidence.draws(Pantheon18, 3, rng=0)]
     [1.8, 1.8, 1.7]
     """
-    return Draws(cosmo, n_draws, rng, H0_err).cosmologies(cosmo.extrapolate)
+    return Ensemble.drawn(cosmo, n_draws, rng, H0_err).cosmologies(cosmo.extrapolate)
 
 
 def band(
@@ -110,7 +110,7 @@ def band(
     >>> print(f"{band.best:.0f} ± {band.std:.0f}")
     3476 Mpc ± 95 Mpc
     """
-    sample = Draws(cosmo, n_draws, rng, H0_err)
+    sample = Ensemble.drawn(cosmo, n_draws, rng, H0_err)
     call = Call.of(cosmo, quantity, args, kwargs)
     if call.name in _OF_MATTER and kwargs.get("Om0") is None:
         sample.report_held()

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import Self
 
 import astropy.units as u
 import numpy as np
 
 from .. import _checks
-from .._typing import Array, Seed
+from .._typing import Array, Seed, Values
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.evaluator import Evaluator
 from ..cosmology.formulas import FORMULAS
 from ..errors import ExtrapolationError, MonteCarloWarning, warn
-from ..expansion import Series
 from .calls import Call
 
 
@@ -25,36 +25,37 @@ def require_reconstructed(cosmo: object) -> None:
         )
 
 
-class Draws:
-    """Gaussian draws of the coefficients, the curvature and the scale.
-
-    A refit of redrawn data would scatter in the same way, so no data are needed.
-    """
+class Ensemble:
+    """A cosmology at many `offsets`: rows of multiples of its modes."""
 
     def __init__(
-        self,
+        self, cosmo: DataDrivenFLRW, offsets: Array, H0: Values = None
+    ) -> None:
+        self.cosmo, self.n_draws, self._offsets = cosmo, len(offsets), offsets
+        shifts = offsets @ cosmo.mode_rows
+        self.series = cosmo.series.shifted(shifts[:, :-1])
+        self.H0: Array = (cosmo.H0.value if H0 is None else H0) / (1 + shifts[:, -1])
+        if self.H0.min() <= 0:
+            raise ValueError("the error of H0 is so large that some draws are negative")
+
+    @classmethod
+    def drawn(
+        cls,
         cosmo: DataDrivenFLRW,
         n_draws: int,
         rng: Seed,
         H0_err: float | u.Quantity = 0.0,
-    ) -> None:
+    ) -> Self:
+        """Gaussian draws. Refits of redrawn data scatter alike, so no data are needed."""
         require_reconstructed(cosmo)
-        self.cosmo, self.n_draws = cosmo, _checks.count(n_draws, "n_draws", 2)
+        n_draws = _checks.count(n_draws, "n_draws", 2)
         H0_err = _checks.non_negative(H0_err, "H0_err", _checks.HUBBLE_UNIT)
-        modes = cosmo.mode_rows
-        if not (modes.any() or H0_err):
+        if not (cosmo.mode_rows.any() or H0_err):
             raise ValueError("this cosmology carries no errors to draw from")
-
         generator = np.random.default_rng(rng)
-        offsets = generator.standard_normal((n_draws, len(modes)))
-        self._offsets, shifts = offsets, offsets @ modes
-        self.series: Series = cosmo.evaluator.series.shifted(shifts[:, :-1])
-        H0 = cosmo.H0.value
-        if H0_err:
-            H0 = generator.normal(H0, H0_err, n_draws)
-        self.H0: Array = H0 / (1 + shifts[:, -1])
-        if self.H0.min() <= 0:
-            raise ValueError("the error of H0 is so large that some draws are negative")
+        offsets = generator.standard_normal((n_draws, len(cosmo.mode_rows)))
+        H0 = generator.normal(cosmo.H0.value, H0_err, n_draws) if H0_err else None
+        return cls(cosmo, offsets, H0)
 
     @cached_property
     def Om0(self) -> Array:
@@ -93,16 +94,17 @@ class Draws:
 
     def n_stalled(self, z: float) -> int:
         """How many draws stop growing before this redshift."""
-        return int(np.sum(self.series.grows_until(z) < min(z, self.series.z_max)))
+        return int(np.sum(self.series.grows_until(z) < min(z, self.series.reach)))
 
     def n_stalling_in(
         self, call: Callable[[DataDrivenFLRW], object], models: list[DataDrivenFLRW]
     ) -> int:
         """How many of the `cosmologies` a call takes past the point where they stall."""
         count = 0
-        for model in (m for m in models if m.z_max < self.cosmo.z_max):
+        for model in (m for m in models if m.series.reach < self.series.reach):
+            stalled = {"z_max": model.series.reach, "coefficients": model.coefficients}
             try:
-                call(model.clone(extrapolate="raise"))
+                call(model.clone(extrapolate="raise", **stalled))
             except ExtrapolationError:
                 count += 1
         return count
@@ -124,9 +126,9 @@ class Draws:
         ends = self.series.grows_until()
         result = []
         for i, coefficients in enumerate(self.series.coefficients.T):
-            z_max, Ok0 = float(ends[i]), curvatures[i]
+            z_max, Ok0 = min(float(ends[i]), cosmo.z_max), curvatures[i]
             while 0 < z_max < cosmo.z_max:  # a shorter range is searched more finely
-                series = Series(coefficients, z_max=z_max, power=cosmo.power, Ok0=Ok0)
+                series = cosmo.series.like(coefficients, Ok0, z_max)
                 if z_max == (z_max := float(series.grows_until())):
                     break
             if not z_max:

@@ -11,8 +11,10 @@ from .. import _checks
 from .._astropy import with_unit
 from .._typing import Values
 from ..errors import ExtrapolationError, ExtrapolationWarning, warn
-from ..expansion import Expansion, Series
+from ..expansion import Expansion
+from ..expansion.all_time import FAR
 from ..expansion.blocks import blockwise
+from ..expansion.continuation import Bounded
 from ..expansion.growth import Growth
 from .formulas import FORMULAS, Formula
 
@@ -21,6 +23,8 @@ ACCEPT_EXTRAPOLATION = "To accept that, clone with extrapolate='allow'"
 # Down to here a constant deceleration is right to a few parts in a thousand, so
 # blueshifts in a catalogue pass without a warning.
 _NEAR_FUTURE = -0.1
+_EARLY = 1000  # before this lies only a thirty-thousandth of today's age
+_BEYOND = ("matter is assumed to dominate", "the prior alone holds the series")
 
 Prepared = tuple[Callable[..., Values], Values]  # a function, and a factor for it
 
@@ -29,7 +33,7 @@ class Evaluator:
     """A series with its H0 and Om0. For draws, all three have a value for each."""
 
     def __init__(
-        self, series: Series, H0: Values, Om0: Values, extrapolate: str
+        self, series: Bounded, H0: Values, Om0: Values, extrapolate: str
     ) -> None:
         self.series, self.H0, self.Om0, self.extrapolate = series, H0, Om0, extrapolate
         self._inside: dict[str, tuple[Callable[..., Values], Values, u.UnitBase]] = {}
@@ -40,16 +44,14 @@ class Evaluator:
         if low >= 0 and high <= series.z_max:
             return series
         if self.extrapolate != "allow" and (high > series.z_max or low < _NEAR_FUTURE):
-            assumed = (
-                "beyond that, matter is assumed to dominate"
-                if high > series.z_max
-                else "into the future, the deceleration is assumed to be constant"
-            )
+            assumed = "into the future, the deceleration is assumed to be constant"
+            if high > series.z_max:
+                assumed = "beyond that, " + _BEYOND[series.reach > series.z_max]
             reach = f"the data reach from z = 0 to z_max = {series.z_max:g}"
             if self.extrapolate == "raise":
                 raise ExtrapolationError(f"{reach}, and extrapolate is 'raise'")
             warn(f"{reach}; {assumed}. {ACCEPT_EXTRAPOLATION}", ExtrapolationWarning)
-        return series.continued
+        return series.covering(low, high)
 
     def __call__(
         self, name: str, z: ArrayLike, z2: ArrayLike | None = None, Om0: Values = None
@@ -81,7 +83,9 @@ class Evaluator:
         """A formula as a function of plain redshifts between `low` and `high`."""
         if formula.of == "growth" and low < 0:
             raise ValueError(f"growth is solved for z >= 0 only, not for z = {low:g}")
-        history = self.history(low, np.inf if formula.of == "all time" else high)
+        if formula.of == "all time":
+            high = max(high, _EARLY) if self.series.reach == FAR else np.inf
+        history = self.history(low, high)
         scale = formula.scale(self.H0)
         if formula.of == "growth":
             Om0 = self.Om0 if Om0 is None else _checks.number(Om0, "Om0")

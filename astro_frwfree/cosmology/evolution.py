@@ -131,7 +131,7 @@ class Evolution:
         return self.evaluator("lookback_distance", z)
 
     def age(self, z: ArrayLike) -> u.Quantity:
-        """Age of the universe at z, which always rests on the time before ``z_max``.
+        """Age of the universe at z, an extrapolation unless the data reach z = 1000.
 
         Parameters
         ----------

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import astropy.units as u
 import numpy as np
 from astropy.cosmology import FLRW, Parameter
 
-from .. import _checks
 from .._astropy import TwoRedshifts
 from .._typing import Array
-from ..expansion import Series
+from ..expansion import LinearHistory
 from ..expansion.lcdm import Matching
 from . import validators as check
+from .construction import consequences, series_of, settled
 from .densities import Densities
 from .distances import Distances
 from .evaluator import Evaluator
@@ -56,9 +56,14 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
     Om0_fitted : bool
         Whether ``Om0`` is that match, so that it varies with the series in bands. By
         default it is so unless ``Om0`` is given. Equality does not look at it.
+    z_eq : float
+        The redshift at which matter and radiation were equal, for a series over all time.
+        The default of 0 stands for the paper's series.
+    H0_origin : {"measured", "given", "placeholder"}
+        Where ``H0`` came from, by default "given". Equality does not look at it.
     extrapolate : {"warn", "raise", "allow"}
-        What to do about a redshift past ``z_max``, where E continues in proportion
-        to :math:`(1+z)^{3/2}`.
+        What to do about a redshift past ``z_max``. There a series over all time goes
+        on, and the paper's gives way to :math:`E \propto (1+z)^{3/2}`.
     format_version : int
         The version of this set of parameters, which every saved copy carries.
     name, meta
@@ -72,6 +77,9 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
     .. math::
         d(z) = \frac{2}{c_0} (1+z)^p \sum_j c_j t^{j+1}, \qquad
         E(z) = \frac{\sqrt{1 + \Omega_{k,0} d^2}}{d'(z)}.
+
+    With ``z_eq``, the variable is :math:`t = 1 - \sqrt{(a + a_{eq}) / (1 + a_{eq})}`, and
+    the slope by it of the line-of-sight distance goes as :math:`\sum_j c_j P_j(2t - 1)`.
 
     Examples
     --------
@@ -99,6 +107,10 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
     Ok0: Parameter = own("Omega curvature at z=0.", check.number, 0.0)
     Ok0_fitted: Parameter = own("Whether the fit depended on Ok0.", check.flag, 0)
     Om0_fitted: Parameter = own("Whether Om0 was matched.", check.optional_flag, None)
+    z_eq: Parameter = own(
+        "Equality of matter and radiation, or 0.", check.equality, 0.0
+    )
+    H0_origin: Parameter = own("Where H0 came from.", check.origin, None)
     extrapolate: Parameter = own("What to do past z_max.", check.extrapolate, "warn")
     format_version: Parameter = own(
         "Version of the saved form.", check.version, FORMAT_VERSION
@@ -106,8 +118,6 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
 
     def __post_init__(self) -> None:
         state = self.__dict__  # the way round `frozen`, as in astropy's own classes
-        if not (self.coefficients.size and self.coefficients.value[0] > 0):
-            raise ValueError("the first coefficient must be positive")
         width = self.coefficients.size + 2
         if self.modes.size % width:
             raise ValueError(
@@ -117,36 +127,13 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         if not self.modes.size:  # tables cannot hold an empty array
             state["modes"] = np.broadcast_to(0 * u.one, width, subok=True)
 
-        values, H0 = self.coefficients.value, float(self.H0.value)
-        series = Series(values, z_max=self.z_max, power=self.power, Ok0=self.Ok0)
-        if self.Ok0 * series.transverse(self.z_max) ** 2 <= -1:
-            raise ValueError(
-                f"Ok0 = {self.Ok0:g} closes space too tightly to hold the measured "
-                f"distances: it must exceed {-(series.transverse(self.z_max) ** -2):.4f}"
-            )
-        if (end := series.grows_until()) < self.z_max:
-            raise ValueError(
-                f"the distance stops growing at z = {end:.3g}, before z_max = "
-                f"{self.z_max:g}, so these coefficients are no expanding universe"
-            )
-        self._settle_Om0(series)
-        state["format_version"] = FORMAT_VERSION
+        series = series_of(self)
+        state.update(settled(self, series), format_version=FORMAT_VERSION)
+        type(self).Ob0.validate(self, self.Ob0)
+        H0 = float(self.H0.value)
         state["evaluator"] = Evaluator(series, H0, self.Om0, self.extrapolate)
         super().__post_init__()
         state["Ode0"] = float(1.0 - (self.Om0 + self.Ogamma0 + self.Onu0 + self.Ok0))
-
-    def _settle_Om0(self, series: Series) -> None:
-        """Match Om0 if it was left open, and record whether it was."""
-        state, fitted = self.__dict__, self.Om0_fitted
-        matching = partial(Matching, series, self.mode_rows[:, :-1])
-        if self.Om0 is None:
-            # A clone is matched anew, and keeps the baryons that it has.
-            state["Om0"], fitted = max(matching().Om0(), self.Ob0 if fitted else 0.0), 1
-            type(self).Ob0.validate(self, self.Ob0)
-        elif fitted is None and self.format_version == 1:
-            # That version did not record it, and matched flat ΛCDM at any curvature.
-            fitted = abs(matching().Om0(Ok0=0.0) - self.Om0) < 1e-7
-        state["Om0_fitted"] = int(bool(fitted))
 
     def _plain(self) -> dict[str, Any]:
         """The parameters as Python numbers and lists, which the constructor takes."""
@@ -155,7 +142,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
     def __equiv__(self, other: Any) -> bool:
         if type(other) is not type(self):
             return NotImplemented  # type: ignore[no-any-return]
-        unseen = {"Om0_fitted": None}
+        unseen = {"Om0_fitted": None, "H0_origin": None}
         return bool(self._plain() | unseen == other._plain() | unseen)
 
     def __eq__(self, other: Any) -> bool:
@@ -166,6 +153,8 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         return partial(type(self), **self._plain(), name=self.name, meta=self.meta), ()
 
     def __repr__(self) -> str:
+        if self.z_eq:  # its hundreds of numbers would fill a screen
+            return f"<{self}>"
         arguments = {"name": self.name, **self._plain()}
         listed = ", ".join(f"{k}={v!r}" for k, v in arguments.items())
         return f"{type(self).__name__}({listed})"
@@ -173,7 +162,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
     def __str__(self) -> str:
         name = "" if self.name is None else f'name="{self.name}", '
         return (
-            f"{type(self).__name__}({name}H0={self.H0:g}, Om0={self.Om0:.3f}, "
+            f"{type(self).__name__}({name}H0={describe_H0(self)}, Om0={self.Om0:.3f}, "
             f"Ok0={self.Ok0:g}, z_max={self.z_max:g})"
         )
 
@@ -181,8 +170,8 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         """A copy with some parameters changed.
 
         A new ``H0`` counts as exact: an error that the scale had from an absolute
-        magnitude, or from H at the lowest redshift, does not carry over. An ``Om0`` that
-        was matched to the series is matched again to a new series or curvature.
+        magnitude or from H at the lowest redshift, or that was measured, does not carry
+        over. An ``Om0`` that was matched is matched again to a new series or curvature.
 
         Parameters
         ----------
@@ -204,28 +193,12 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         """
         if meta is None and not kwargs:
             return self
-        changes = {"name": self.name, "meta": {**self.meta, **(meta or {})}, **kwargs}
-        H0 = _checks.number(kwargs.get("H0", self.H0), "H0", self.H0.unit)
-        if self.H0.value != H0 and "modes" not in kwargs:
-            changes["modes"] = self.mode_rows.copy()
-            changes["modes"][:, -1] = 0
-        if "Om0" in kwargs:
-            changes.setdefault("Om0_fitted", None)
-        elif self.Om0_fitted and any(
-            name in kwargs and not np.array_equal(kwargs[name], getattr(self, name))
-            for name in ("coefficients", "Ok0")
-        ):
-            changes["Om0"] = None
-        cloned = replace(self, **changes)
+        kept = {"name": self.name, "meta": {**self.meta, **(meta or {})}}
+        cloned = replace(self, **kept | consequences(self, kwargs) | kwargs)
         if cloned.z_max > self.z_max and "coefficients" not in kwargs:
             raise ValueError(
                 f"the series means nothing past z_max = {self.z_max:g}: to go beyond it, "
                 "set extrapolate='allow'"
-            )
-        if self.Ok0_fitted and cloned.Ok0_fitted and cloned.Ok0 != self.Ok0:
-            raise ValueError(
-                f"this cosmology was fitted to BAO with Ok0 = {self.Ok0:g}, and does not "
-                f"fit them with another: use reconstruct(..., Ok0={cloned.Ok0:g})"
             )
         if "name" not in kwargs and self.name is not None and (meta or cloned != self):
             object.__setattr__(cloned, "name", f"{self.name} (modified)")
@@ -235,6 +208,16 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
     def is_flat(self) -> bool:
         """Whether ``Ok0`` is zero."""
         return bool(self.Ok0 == 0)
+
+    @property
+    def series(self) -> LinearHistory:
+        """The history as plain mathematics, in units of c/H0 and 1/H0."""
+        return cast(LinearHistory, self.evaluator.series)
+
+    @property
+    def H0_err(self) -> u.Quantity:
+        """The error of H0 that the bands carry, in km/s/Mpc."""
+        return self.H0 * np.linalg.norm(self.mode_rows[:, -1])
 
     @property
     def mode_rows(self) -> Array:
@@ -251,7 +234,14 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         """How far each mode moves ``Om0``: not at all if that was given."""
         if not self.Om0_fitted:
             return np.zeros(len(self.mode_rows))
-        return Matching(self.evaluator.series, self.mode_rows[:, :-1]).shifts(self.Om0)
+        return Matching(self.series, self.mode_rows[:, :-1]).shifts(self.Om0)
+
+
+def describe_H0(cosmo: DataDrivenFLRW) -> str:
+    """H0 with any error, and whether it was measured, given, or is the placeholder."""
+    value, error = cosmo.H0.value, cosmo.H0_err.value
+    number = f"{value:.2f} ± {error:.2f}" if error else f"{value:g}"
+    return f"{number} km / (Mpc s) ({cosmo.H0_origin})"
 
 
 # astropy's readers bind to this, and it would otherwise still be FLRW's.

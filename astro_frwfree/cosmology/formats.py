@@ -1,7 +1,7 @@
 """The two of astropy's formats that need help with `DataDrivenFLRW`.
 
 Its model writer needs parameters that are all numbers, and that broadcast with one
-another and with the redshifts; ours are a word and arrays of several lengths. Its
+another and with the redshifts; ours are words and arrays of several lengths. Its
 YAML reader empties any dict or list inside ``meta``, where our provenance is.
 """
 
@@ -16,9 +16,10 @@ from astropy.modeling import Model, Parameter
 
 from .._astropy import model_class
 from .flrw import DataDrivenFLRW
-from .validators import EXTRAPOLATE
+from .validators import EXTRAPOLATE, ORIGINS
 
 _ARRAYS = ("coefficients", "modes", "m_nu")
+_WORDS = {"extrapolate": EXTRAPOLATE, "H0_origin": ORIGINS}
 
 
 class _Evaluation:
@@ -32,7 +33,7 @@ class _Evaluation:
         given = {k: p.value if p.unit is None else p.quantity for k, p in own.items()}
         given.update(zip(self.param_names, values, strict=False))
         plain = {k: v if k in _ARRAYS else np.ravel(v)[0] for k, v in given.items()}
-        plain["extrapolate"] = EXTRAPOLATE[int(plain["extrapolate"])]
+        plain |= {name: words[int(plain[name])] for name, words in _WORDS.items()}
         if "m_nu" in plain:
             plain["m_nu"] = np.ravel(plain["m_nu"])
         cosmo: DataDrivenFLRW = self.cosmology_class(**plain, name=self.name)
@@ -50,13 +51,13 @@ class _Evaluation:
 
 
 def to_model(cosmology: DataDrivenFLRW, *_: object, method: str) -> Model:
-    """A fittable model of one method, with ``extrapolate`` as 0, 1 or 2."""
+    """A fittable model of one method, with ``extrapolate`` and ``H0_origin`` as 0, 1 or 2."""
     function = getattr(cosmology, method)
     if not callable(function):
         raise ValueError(f"{type(cosmology).__name__}.{method} is not callable.")
     inputs = inspect.signature(function).parameters.values()
     values = {k: v for k, v in cosmology.parameters.items() if v is not None}
-    values["extrapolate"] = EXTRAPOLATE.index(cosmology.extrapolate)
+    values |= {name: words.index(values[name]) for name, words in _WORDS.items()}
 
     kind, members = type(cosmology), {"evaluate": _Evaluation.evaluate, "n_outputs": 1}
     members["n_inputs"] = sum(p.kind is not p.KEYWORD_ONLY for p in inputs)

@@ -12,6 +12,8 @@ from ..covariance import frozen_array
 
 FORMAT_VERSION = 2
 EXTRAPOLATE = ("warn", "raise", "allow")
+ORIGINS = ("measured", "given", "placeholder")
+PLACEHOLDER_H0 = 67.74  # Planck 2015, as in the paper
 _REQUIRED = FLRW.parameters["H0"].default  # astropy's marker has no public name
 
 
@@ -93,6 +95,14 @@ def neutrino_masses(cosmo: FLRW, param: Parameter, value: Any) -> u.Quantity | N
 
 def extrapolate(cosmo: FLRW, param: Parameter, value: Any) -> str:
     return _checks.choice(value, "extrapolate", EXTRAPOLATE)
+
+
+def origin(cosmo: FLRW, param: Parameter, value: Any) -> str | None:
+    return None if value is None else _checks.choice(value, "H0_origin", ORIGINS)
+
+
+def equality(cosmo: FLRW, param: Parameter, value: Any) -> float:
+    return 0.0 if value == 0 else _checks.equality_redshift(value)
 
 
 def version(cosmo: FLRW, param: Parameter, value: Any) -> int:

@@ -1,8 +1,17 @@
 """Expansion histories as plain mathematics, in units of c/H0 and 1/H0."""
 
+from .all_time import AllTimeSeries
 from .continuation import Continuation
 from .history import Expansion
+from .linear import LinearHistory
 from .series import Series
 from .variable import series_variable
 
-__all__ = ["Continuation", "Expansion", "Series", "series_variable"]
+__all__ = [
+    "AllTimeSeries",
+    "Continuation",
+    "Expansion",
+    "LinearHistory",
+    "Series",
+    "series_variable",
+]

@@ -1,5 +1,7 @@
 """An expansion history beyond its data."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .._typing import Values
@@ -8,24 +10,49 @@ from .history import TINY, Expansion
 MATTER_SLOPE = 1.5  # d ln E / d ln(1 + z) when matter dominates
 
 
+class Bounded(Expansion):
+    """A history that holds from z = 0 to its `reach`, and is continued outside."""
+
+    #: The slope of E that it leads into there.
+    far_slope = MATTER_SLOPE
+
+    @property
+    def reach(self) -> float:
+        """The highest redshift at which it holds."""
+        return self.z_max
+
+    @cached_property
+    def continued(self) -> "Continuation":
+        """The same history, extended to every redshift."""
+        return Continuation(self)
+
+    def covering(self, low: float, high: float) -> Expansion:
+        """Whichever of the two holds at these redshifts, and is quicker."""
+        return self if low >= 0 and high <= self.reach else self.continued
+
+    def time_from_reach(self, z: Values) -> Values:
+        """The time from `reach` to z."""
+        return self.lookback(self.reach) - self.lookback(z)
+
+
 class Continuation(Expansion):
     """A series with E continued as a power of 1 + z on either side.
 
-    Past the data matter dominates. Into the future the deceleration keeps today's
-    value, so that E is smooth through z = 0.
+    Past its reach matter dominates, or radiation if it has that. Into the future the
+    deceleration keeps today's value, so that E is smooth through z = 0.
     """
 
-    def __init__(self, series: Expansion) -> None:
+    def __init__(self, series: Bounded) -> None:
         self._series = series
         self.z_max, self.Ok0, self.flat = series.z_max, series.Ok0, series.flat
         self._slope_today = series.log_slope(0.0)
 
     def _split(self, z: Values) -> tuple[Values, Values, Values]:
         """The nearest redshift inside the data, ln(1 + z) from there, and E's slope."""
-        edge = np.clip(z, 0.0, self.z_max)
-        slope: Values = MATTER_SLOPE
+        edge = np.clip(z, 0.0, self._series.reach)
+        slope: Values = self._series.far_slope
         if np.any(z < 0):
-            slope = np.where(z < 0, self._slope_today, MATTER_SLOPE)
+            slope = np.where(z < 0, self._slope_today, slope)
         return edge, np.log1p((z - edge) / (edge + 1.0)), slope
 
     def transverse(self, z: Values) -> Values:
@@ -50,7 +77,8 @@ class Continuation(Expansion):
 
     def age(self, z: Values) -> Values:
         """Time since the big bang."""
-        inside = self.moment(self.z_max, -1) - self.moment(
-            np.minimum(z, self.z_max), -1
-        )
-        return inside + self.inv_efunc(np.maximum(z, self.z_max)) / MATTER_SLOPE
+        series = self._series
+        time = series.time_from_reach(np.clip(z, 0.0, series.reach))
+        if np.any(z < 0):
+            time = time - self.lookback(np.minimum(z, 0.0))
+        return time + self.inv_efunc(np.maximum(z, series.reach)) / series.far_slope

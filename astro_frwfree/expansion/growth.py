@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from .._typing import Array, Values
-from .series import Series
+from .continuation import MATTER_SLOPE, Bounded
 
 __all__ = ["Growth"]
 
@@ -18,18 +18,22 @@ class Growth:
         d\delta / d\ln a = y / (a^2 E), \qquad
         dy / d\ln a = 1.5 \, \Omega_{m,0} \, \delta / (a E),
 
-    which needs 1/E and no derivative of it. Past ``z_max`` the matter fraction is
-    constant, so the growing mode is a power of a. That fixes the start.
+    which needs 1/E and no derivative of it. Where a series ends, the matter fraction is
+    constant and the growing mode a power of a, or radiation dominates and it is nearly
+    frozen. That fixes the start.
     """
 
-    def __init__(self, series: Series, Om0: Values) -> None:
+    def __init__(self, series: Bounded, Om0: Values) -> None:
         self._series = series
-        a = 1 / (1 + series.z_max)
-        inv_e = series.inv_efunc(series.z_max)
+        self._start = min(series.reach, 1e10)
+        a, inv_e = 1 / (1 + self._start), series.inv_efunc(self._start)
         self._draws = np.shape(inv_e)
         # The positive root of p**2 + p / 2 = 1.5 Om(a), in a form without cancellation.
         matter = Om0 * inv_e**2 / a**3
         self._exponent = 6 * matter / (1 + np.sqrt(1 + 24 * matter))
+        self._frozen = series.far_slope > MATTER_SLOPE
+        if self._frozen:  # Meszaros's solution, while radiation dominates
+            self._exponent = 1.5 * matter
 
         def derivatives(ln_a: float, state: Array) -> Array:
             delta, y = state.reshape(2, -1)
@@ -44,12 +48,12 @@ class Growth:
             start,
             method="DOP853",
             rtol=1e-11,
-            atol=1e-13,
+            atol=1e-13 * min(1, np.min(np.abs(start))),
             dense_output=True,
         ).sol
 
     def _state(self, z: Values) -> Array:
-        """δ and y at redshifts inside the data."""
+        """δ and y at redshifts below the start."""
         shape = np.broadcast_shapes(np.shape(z), self._draws)
         if not np.size(z):
             return np.empty((2, *shape))
@@ -58,12 +62,16 @@ class Growth:
 
     def factor(self, z: Values) -> Values:
         """δ(z) / δ(0)."""
-        edge = np.minimum(z, self._series.z_max)
-        earlier = ((1 + edge) / (1 + z)) ** self._exponent
+        edge = np.minimum(z, self._start)
+        ratio = (1 + edge) / (1 + z)
+        earlier = (
+            1 + self._exponent * (ratio - 1) if self._frozen else ratio**self._exponent
+        )
         return self._state(edge)[0] * earlier / self._state(0.0)[0]
 
     def rate(self, z: Values) -> Values:
         """The derivative of ln δ by ln a."""
-        edge = np.minimum(z, self._series.z_max)
+        edge = np.minimum(z, self._start)
         delta, y = self._state(edge)
-        return y * (1 + edge) ** 2 * self._series.inv_efunc(edge) / delta
+        rate = y * (1 + edge) ** 2 * self._series.inv_efunc(edge) / delta
+        return rate * (1 + edge) / (1 + z) if self._frozen else rate

@@ -45,7 +45,11 @@ class Expansion(ABC):
 
     def efunc(self, z: Values) -> Values:
         """E(z)."""
-        return 1.0 / self.inv_efunc(z)
+        inverse = self.inv_efunc(z)
+        if type(inverse) is float and inverse:
+            return 1.0 / inverse
+        with np.errstate(divide="ignore"):  # at infinite redshift
+            return np.divide(1.0, inverse)
 
     def deceleration(self, z: Values) -> Values:
         """The deceleration parameter."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._typing import Array, Values
+from .continuation import Bounded
 from .history import Expansion
-from .series import Series
 
 __all__ = ["Inverse"]
 
@@ -14,11 +14,16 @@ _FARTHEST = 1e8  # the redshift at which the search ends
 class Inverse:
     """Newton's method on a comoving or luminosity distance, started from a table."""
 
-    def __init__(self, series: Series, *, luminosity: bool) -> None:
+    def __init__(self, series: Bounded, *, luminosity: bool) -> None:
         self._series, self._luminosity = series, luminosity
         inside = np.expm1(np.linspace(0, np.log1p(series.z_max), 1025))
         inside[-1] = series.z_max
-        z = np.concatenate([inside, np.geomspace(series.z_max, _FARTHEST, 1025)[1:]])
+        z = np.concatenate(
+            [
+                inside,
+                np.geomspace(series.z_max, max(_FARTHEST, 2 * series.z_max), 1025)[1:],
+            ]
+        )
         distance, _ = self._evaluate(series.continued, z)
         # In closed space the luminosity distance can turn round beyond the data.
         end = np.argmin(np.append(np.diff(distance) > 0, False)) + 1
@@ -43,7 +48,7 @@ class Inverse:
         history: Expansion = self._series
         limit = history.z_max
         if np.any(distance > self.edge):
-            history, limit = self._series.continued, self._z[-1]
+            history, limit = self._series.covering(0.0, _FARTHEST), self._z[-1]
         z = np.interp(distance, self._distance, self._z)
         for _ in range(100):
             value, slope = self._evaluate(history, z)

@@ -1,27 +1,41 @@
 """ΛCDM distances, and the Om0 with which they best match a series."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from .._typing import Array
+from .linear import LinearHistory
 from .polynomials import gauss_legendre
-from .series import Series
-from .variable import series_variable
+from .variable import RadiationVariable
 
 
-def lcdm_distance(z: Array, Om0: float, Ok0: float = 0.0) -> Array:
-    """Transverse comoving distances in units of c/H0, by quadrature in ``1 - sqrt(a)``.
+def lcdm_slope(t: Array, Om0: float, Ok0: float = 0.0, a_eq: float = 0.0) -> Array:
+    """The slope by t of the line-of-sight distance. Om0 includes any radiation."""
+    a = RadiationVariable(a_eq).a(t)
+    others = (a / (1 - t)) ** 2 * (Ok0 + (1 - Om0 - Ok0) * a * a)
+    # Closed space with too little matter would bounce.
+    return np.asarray(2 * (1 + a_eq) / np.sqrt(np.maximum(Om0 + others, 1e-12)))
+
+
+def lcdm_comoving(z: Array, Om0: float, Ok0: float = 0.0, a_eq: float = 0.0) -> Array:
+    """Line-of-sight distances in units of c/H0, by quadrature.
 
     Making an astropy cosmology for each Om0 would take a hundred times longer.
     """
     nodes, weights = gauss_legendre(24)
-    t = series_variable(z)
-    a = (1 - np.multiply.outer(t, nodes)) ** 2
-    # Closed space with too little matter would bounce.
-    density = np.maximum(Om0 + a * (Ok0 + (1 - Om0 - Ok0) * a * a), 1e-12)
-    chi = 2 * t * (1 / np.sqrt(density) @ weights)
+    t = RadiationVariable(a_eq).t(z)
+    return np.asarray(
+        t * (lcdm_slope(np.multiply.outer(t, nodes), Om0, Ok0, a_eq) @ weights)
+    )
+
+
+def lcdm_distance(z: Array, Om0: float, Ok0: float = 0.0) -> Array:
+    """Transverse comoving distances in units of c/H0, without radiation."""
+    chi, root = lcdm_comoving(z, Om0, Ok0), abs(Ok0) ** 0.5
     if not Ok0:
-        return np.asarray(chi)
-    root = abs(Ok0) ** 0.5
+        return chi
     angle = np.sinh(root * chi) if Ok0 > 0 else np.sin(np.minimum(root * chi, 3))
     return np.asarray(angle / root)
 
@@ -33,9 +47,13 @@ class Matching:
     left free, so it comes close to a fit of ΛCDM to the data behind the series.
     """
 
-    def __init__(self, series: Series, modes: Array) -> None:
-        self._z = z = series.z_max * np.linspace(0.04, 1, 25)
+    def __init__(self, series: LinearHistory, modes: Array) -> None:
+        z = series.spread(25)
         self._target, self._Ok0 = series.transverse(z), series.Ok0
+        self._model: Callable[[float, float], Array] = partial(lcdm_distance, z)
+        if series.line_of_sight:
+            self._target = series.comoving(z)
+            self._model = partial(lcdm_comoving, z, a_eq=1 / series.form["z_eq"])
         terms = series.terms(z)
         relative = (
             terms @ modes[:, :-1].T / (terms @ series.coefficients)[:, np.newaxis]
@@ -50,8 +68,8 @@ class Matching:
 
     def _linearised(self, Om0: float, Ok0: float) -> tuple[Array, Array]:
         """The model's distances, and the step in Om0 for a relative misfit of each."""
-        model = lcdm_distance(self._z, Om0, Ok0)
-        nudged = lcdm_distance(self._z, Om0 + 1e-5, Ok0)
+        model = self._model(Om0, Ok0)
+        nudged = self._model(Om0 + 1e-5, Ok0)
         gradient = self._whiten @ np.log(nudged / model) / 1e-5
         return model, gradient @ self._whiten / (gradient @ gradient)
 
@@ -70,6 +88,6 @@ class Matching:
     def shifts(self, Om0: float) -> Array:
         """How far each mode moves the match."""
         model, response = self._linearised(Om0, self._Ok0)
-        bending = np.log(lcdm_distance(self._z, Om0, self._Ok0 + 1e-5) / model) / 1e-5
+        bending = np.log(self._model(Om0, self._Ok0 + 1e-5) / model) / 1e-5
         moved = self._relative - np.outer(bending, self._Ok0_shifts)
         return np.asarray(response @ moved)

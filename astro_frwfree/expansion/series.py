@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial as poly
 from scipy.special import hyp2f1
 
 from .._typing import Array, Values
-from .continuation import Continuation
-from .history import TINY, Expansion
+from .history import TINY
+from .linear import LinearHistory
 from .polynomials import derivative, gauss_legendre, horner, prepared
 from .variable import series_variable, variable_of
 
@@ -28,12 +29,14 @@ def _distance(coefficients: Values, power: int, z: Values) -> Values:
     return distance
 
 
-class Series(Expansion):
+class Series(LinearHistory):
     """The history inside the data, ``0 <= z <= z_max``.
 
     The transverse comoving distance is ``(1 + z)**power * sum(c[j] * t**(j + 1))``
     divided by its slope at z = 0, with ``t = 1 - sqrt(a)`` and `power` 0 or 1.
     """
+
+    line_of_sight = False
 
     def __init__(
         self, coefficients: Array, *, z_max: float, power: int = 0, Ok0: Values = 0.0
@@ -53,6 +56,10 @@ class Series(Expansion):
         self._distance = prepared(distance)
         self._slope = prepared(slope)
         self._bend = prepared(derivative(slope))
+
+    @property
+    def form(self) -> dict[str, Any]:
+        return {"power": self.power}
 
     def transverse(self, z: Values) -> Values:
         return _distance(self._distance, self.power, z)
@@ -78,12 +85,10 @@ class Series(Expansion):
         return self._monic.get(kind) or super().factored(kind)
 
     def terms(self, z: Array) -> Array:
-        """What each coefficient adds to the distance before it is scaled, in columns."""
         powers = poly.polyvander(series_variable(z), len(self.coefficients))[:, 1:]
         return np.asarray(powers * (1 + z[:, np.newaxis]) ** self.power)
 
     def slope_terms(self, z: Array) -> Array:
-        """The derivatives of `terms` by z."""
         n, zp1 = len(self.coefficients), 1 + z[:, np.newaxis]
         in_t = poly.polyvander(series_variable(z), n - 1) * np.arange(1, n + 1)
         return np.asarray(
@@ -156,16 +161,5 @@ class Series(Expansion):
         last = z[np.maximum(grows.argmin(axis=0) - 1, 0)]
         return np.where(grows.all(axis=0), z[-1], last)[()]
 
-    def shifted(self, shifts: Array) -> "Series":
-        """Draws: one for each row of shifts of the coefficients and then of Ok0."""
-        return Series(
-            np.ascontiguousarray((self.coefficients + shifts[:, :-1]).T),
-            z_max=self.z_max,
-            power=self.power,
-            Ok0=self.Ok0 + shifts[:, -1] if shifts[:, -1].any() else self.Ok0,
-        )
-
-    @cached_property
-    def continued(self) -> Continuation:
-        """The same history, extended to every redshift."""
-        return Continuation(self)
+    def spread(self, n: int) -> Array:
+        return self.z_max * np.linspace(1 / n, 1, n)

@@ -1,6 +1,7 @@
-"""The variable of the series, which runs from 0 today to 1 at the big bang."""
+"""The variables of the two series, which run from 0 today to 1 at the big bang."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,3 +20,35 @@ def variable_of(z: Values, zp1: Values) -> Values:
     t = np.sqrt(zp1)
     t += zp1
     return np.divide(z, t, out=t)
+
+
+class RadiationVariable(NamedTuple):
+    """``t = 1 - s`` with ``s = sqrt((a + a_eq) / (1 + a_eq))``.
+
+    The distance is linear in it where matter and radiation dominate. With no radiation
+    it is `series_variable`.
+    """
+
+    a_eq: float
+
+    @property
+    def s_eq(self) -> float:
+        """``s`` at the big bang."""
+        return math.sqrt(self.a_eq / (1 + self.a_eq))
+
+    def s(self, a: Values) -> Values:
+        """``s`` at a scale factor."""
+        return ((a + self.a_eq) / (1 + self.a_eq)) ** 0.5
+
+    def t(self, z: Values) -> Values:
+        """``t``, in a form that keeps its digits at small redshift."""
+        a = 1.0 / (z + 1.0)
+        return z * a / ((1 + self.a_eq) * (1.0 + self.s(a)))
+
+    def rate(self, a: Values, s: Values) -> Values:
+        """``dt / dz``."""
+        return a * a / (2 * (1 + self.a_eq) * s)
+
+    def a(self, t: Values) -> Values:
+        """The scale factor at t."""
+        return (1 + self.a_eq) * (1 - t) ** 2 - self.a_eq

@@ -280,7 +280,7 @@ class Reconstruction:
         >>> from astro_frwfree import reconstruct, simulation
         >>> fit = reconstruct(simulation.pantheon_like(noise=False))
         >>> print(fit.to_cosmology(H0=70))
-        DataDrivenFLRW(H0=70 km / (Mpc s), Om0=0.309, Ok0=0, z_max=2.26)
+        DataDrivenFLRW(H0=70 km / (Mpc s) (given), Om0=0.309, Ok0=0, z_max=2.26)
         """
         if sum(scale is not None for scale in (H0, H_z_min, M)) > 1:
             raise ValueError("give only one of H0, H_z_min and M: each fixes the scale")
@@ -327,6 +327,7 @@ class Reconstruction:
             modes=modes,
             Ok0=Ok0,
             Ok0_fitted=sees_curvature,
+            H0_origin="placeholder" if H0 is None else "given",
             meta=meta,
             **parameters,
         )

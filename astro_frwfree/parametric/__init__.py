@@ -13,7 +13,7 @@ from .._astropy import quick_clone
 from .._typing import Seed
 from ..confidence.bands import LEVELS, Band
 from ..confidence.calls import Call
-from ..confidence.ensemble import Draws
+from ..confidence.ensemble import Ensemble
 from ..cosmology import DataDrivenFLRW
 from ..covariance import DenseCovariance
 from .closest import Match, closest_lcdm, closest_w0wa
@@ -101,7 +101,7 @@ def band(
     ours = isinstance(model, DataDrivenFLRW)
     if ours and model.covariance.any():
         own = model.clone(Om0=model.Om0) if "Om0" in errors else model
-        sample = Draws(own, n_draws, generator)
+        sample = Ensemble.drawn(own, n_draws, generator)
         centres = sample.cosmologies("allow")
         sample.report_stalled(n_stalled := sample.n_stalling_in(call, centres))
     models, clone = [], type(model).clone if ours else quick_clone

@@ -78,17 +78,19 @@ def _closest(cosmo: DataDrivenFLRW, kind: type[FLRW], start: dict[str, float]) -
             f"a flat model cannot stand in for one with Ok0 = {cosmo.Ok0:g}: distances "
             "between two redshifts would be wrong by more than it reports"
         )
-    z = np.linspace(0, cosmo.z_max, 401)
+    z = np.append(0, cosmo.series.spread(400))
     target = np.asarray(cosmo.comoving_distance(z[1:]) / cosmo.hubble_distance)
     shared = {k: cosmo.parameters[k] for k in ("H0", "Tcmb0", "Neff", "m_nu", "Ob0")}
 
+    # Steps in z grow too fast for the rule where a series spans all time.
+    x, dz_dx = (np.log1p(z), 1 + z) if cosmo.z_eq else (z, np.ones(len(z)))
     template = kind(**shared, **start)
 
     def model(values: Array) -> FLRW:
         return quick_clone(template, **dict(zip(start, values, strict=True)))
 
     def deviations(values: Array) -> Array:
-        distance: Array = cumulative_simpson(model(values).inv_efunc(z), x=z)
+        distance: Array = cumulative_simpson(model(values).inv_efunc(z) * dz_dx, x=x)
         return distance / target - 1
 
     def slack(x: Array) -> Array:

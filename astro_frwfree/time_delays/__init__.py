@@ -14,7 +14,7 @@ from scipy.special import logsumexp
 
 from .. import _checks, lensing
 from .._typing import Array, Path, Seed, Values
-from ..confidence.ensemble import Draws
+from ..confidence.ensemble import Ensemble
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..covariance import frozen_array, require
@@ -345,9 +345,9 @@ def infer_H0(
     best = (lensing.time_delay_distance(cosmo, z_lens, z_source) * cosmo.H0).value
     history = None
     if isinstance(cosmo, DataDrivenFLRW) and cosmo.covariance.any():
-        draws = Draws(cosmo, n_draws, rng)
+        draws = Ensemble.drawn(cosmo, n_draws, rng)
         draws.report_stalled(draws.n_stalled(z_source.max()))
-        history = draws.series.continued
+        history = draws.series.covering(0.0, z_source.max())
 
     def shapes(i: int) -> Array:
         """H0 D_dt of a lens in each draw."""

@@ -1,0 +1,96 @@
+"""From a cosmology's parameters to its series, and to those that it leaves open."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from astropy.cosmology import FLRW
+
+from .. import _checks
+from ..expansion import AllTimeSeries, LinearHistory, Series
+from ..expansion.all_time import MAX_TERMS
+from ..expansion.lcdm import Matching
+from .validators import PLACEHOLDER_H0
+
+
+def series_of(cosmo: FLRW) -> LinearHistory:
+    """The series, if it is an expanding universe as far as the data reach."""
+    values, z_max, Ok0 = cosmo.coefficients.value, cosmo.z_max, cosmo.Ok0
+    if not (values.size and values[0] > 0):
+        raise ValueError("the first coefficient must be positive")
+    series: LinearHistory
+    if cosmo.z_eq:
+        if cosmo.power or values.size > MAX_TERMS:
+            raise ValueError(
+                f"with z_eq, a series has power 0 and at most {MAX_TERMS} terms"
+            )
+        series = AllTimeSeries(values, z_max=z_max, z_eq=cosmo.z_eq, Ok0=Ok0)
+    else:
+        series = Series(values, z_max=z_max, power=cosmo.power, Ok0=Ok0)
+        if Ok0 * series.transverse(z_max) ** 2 <= -1:
+            raise ValueError(
+                f"Ok0 = {Ok0:g} closes space too tightly to hold the measured "
+                f"distances: it must exceed {-(series.transverse(z_max) ** -2):.4f}"
+            )
+    if (end := series.grows_until()) < z_max:
+        raise ValueError(
+            f"the distance stops growing at z = {end:.3g}, before z_max = {z_max:g}, so "
+            "these coefficients are no expanding universe"
+        )
+    return series
+
+
+def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
+    """Om0 if it was left open, and where it and H0 came from. Version 1 recorded neither."""
+    Om0, fitted, origin = cosmo.Om0, cosmo.Om0_fitted, cosmo.H0_origin
+    matching = partial(Matching, series, cosmo.mode_rows[:, :-1])
+    if Om0 is None:  # a clone is matched anew, and keeps the baryons that it has
+        Om0, fitted = max(matching().Om0(), cosmo.Ob0 if fitted else 0.0), 1
+    if cosmo.format_version == 1:
+        if fitted is None:  # that version matched flat ΛCDM at any curvature
+            fitted = abs(matching().Om0(Ok0=0.0) - Om0) < 1e-7
+        if cosmo.H0.value == PLACEHOLDER_H0 and not cosmo.mode_rows[:, -1].any():
+            origin = origin or "placeholder"
+    return {"Om0": Om0, "Om0_fitted": int(bool(fitted)), "H0_origin": origin or "given"}
+
+
+def consequences(cosmo: FLRW, changes: dict[str, Any]) -> dict[str, Any]:
+    """What else must change in a clone, unless the user says otherwise."""
+
+    def differs(name: str) -> bool:
+        return name in changes and not np.array_equal(
+            changes[name], getattr(cosmo, name)
+        )
+
+    found: dict[str, Any] = {}
+    if (
+        differs("Ok0")
+        and changes.get("Ok0_fitted", cosmo.Ok0_fitted)
+        and cosmo.Ok0_fitted
+    ):
+        how = (
+            ("to data that depend on the curvature,", "measure")
+            if cosmo.z_eq
+            else ("to BAO", "reconstruct")
+        )
+        raise ValueError(
+            f"this cosmology was fitted {how[0]} with Ok0 = {cosmo.Ok0:g}, and does not "
+            f"fit them with another: use {how[1]}(..., Ok0={changes['Ok0']:g})"
+        )
+    series, rows = cosmo.series, cosmo.mode_rows
+    if differs("Ok0") and cosmo.z_eq and "coefficients" not in changes:
+        Ok0, rows = _checks.number(changes["Ok0"], "Ok0"), rows.copy()
+        found["coefficients"] = best = series.curved_to(Ok0).coefficients
+        nudged = series.shifted(1e-6 * rows[:, :-1]).curved_to(Ok0).coefficients
+        found["modes"], rows[:, :-2] = rows, (nudged.T - best) / 1e-6
+    if "H0" in changes:
+        H0 = _checks.number(changes["H0"], "H0", cosmo.H0.unit)
+        if cosmo.H0.value != H0:
+            found["modes"] = rows * np.append(np.ones(rows.shape[1] - 1), 0)
+        if cosmo.H0.value != H0 or cosmo.H0_origin == "placeholder":
+            found["H0_origin"] = "given"
+    if "Om0" in changes:
+        found["Om0_fitted"] = None
+    elif cosmo.Om0_fitted and (differs("coefficients") or differs("Ok0")):
+        found["Om0"] = None
+    return found

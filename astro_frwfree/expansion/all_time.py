@@ -1,0 +1,207 @@
+"""The series over all time, with radiation in its variable."""
+
+import math
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.polynomial import Legendre, Polynomial, legendre
+
+from .._typing import Array, Values
+from .continuation import MATTER_SLOPE
+from .linear import LinearHistory
+from .polynomials import gauss_legendre, horner, prepared
+from .variable import RadiationVariable
+
+FAR = 1e30  # where powers of 1 + z take over, which also hold at infinity
+MAX_TERMS = 24  # more would lose digits as powers
+
+
+class _Tables(NamedTuple):
+    """Matrices from Legendre coefficients to polynomials in ``s - 1/2``, and a grid."""
+
+    slope: Array
+    bend: Array
+    #: These two are to be multiplied by t, and the age by the square of ``s - s_eq``.
+    distance: Array
+    lookback: Array
+    age: Array
+    today: Array
+    #: Redshifts from 0 to `FAR`, and the Legendre polynomials there.
+    grid: Array
+    on_grid: Array
+
+
+@lru_cache(maxsize=32)
+def _tables(n: int, variable: RadiationVariable) -> _Tables:
+    """Each root is divided out first, so that no value is a difference of large ones."""
+    t, end = Legendre.identity([0, 1]), 1 - variable.s_eq
+    a, columns = variable.a(t), []
+    for g in (Legendre.basis(k, [0, 1]) for k in range(n)):
+        distance, lookback = g.integ(lbnd=0) // t, (a * g).integ(lbnd=0) // t
+        age = -(a * g).integ(lbnd=end) // (t - end) ** 2
+        row = np.zeros((5, n + 2))
+        for out, p in zip(row, (g, g.deriv(), distance, lookback, age), strict=True):
+            powers = p.convert([0, 1], Polynomial, [0.5, -0.5]).coef
+            out[: len(powers)] = powers
+        columns.append(row)
+    slope, bend, distance, lookback, age = np.transpose(columns, (1, 2, 0))
+    nodes = np.linspace(0, end, 257)
+    grid = np.append(1 / variable.a(nodes[:-1]) - 1, FAR)
+    grid[0] = 0
+    on_grid = legendre.legvander(2 * nodes - 1, n - 1)
+    today = on_grid[0] * variable.rate(1.0, 1.0)
+    return _Tables(
+        slope[:n], bend[:n], distance[:n], lookback, age[: n + 1], today, grid, on_grid
+    )
+
+
+class AllTimeSeries(LinearHistory):
+    """The history from today to the big bang.
+
+    The slope of the line-of-sight distance by `RadiationVariable`'s t is a Legendre
+    series on [0, 1], divided by the distance's slope by z today. Distances and times are
+    then polynomials, whatever the curvature.
+    """
+
+    line_of_sight = True
+
+    def __init__(
+        self, coefficients: Array, *, z_max: float, z_eq: float, Ok0: Values = 0.0
+    ) -> None:
+        self.coefficients, self.z_max, self.z_eq, self.Ok0 = (
+            coefficients,
+            z_max,
+            z_eq,
+            Ok0,
+        )
+        self.flat = not (Ok0 if isinstance(Ok0, float) else np.any(Ok0))
+        self.variable = RadiationVariable(1 / z_eq)
+        self._tables = _tables(len(coefficients), self.variable)
+        self._scaled = coefficients / (self._tables.today @ coefficients)
+
+    @property
+    def form(self) -> dict[str, Any]:
+        return {"z_eq": self.z_eq}
+
+    @cached_property
+    def _distance(self) -> Values:
+        return prepared(self._tables.distance @ self._scaled / (1 + self.variable.a_eq))
+
+    @cached_property
+    def _lookback(self) -> Values:
+        return prepared(self._tables.lookback @ self._scaled / (1 + self.variable.a_eq))
+
+    @cached_property
+    def _slope(self) -> Values:
+        return prepared(self._tables.slope @ self._scaled)
+
+    @cached_property
+    def _bend(self) -> Values:
+        return prepared(self._tables.bend @ self._scaled)
+
+    @cached_property
+    def _age(self) -> Values:
+        return prepared(self._tables.age @ self._scaled / (1 + self.variable.a_eq) ** 2)
+
+    def _from_today(self, polynomial: Values, z: Values) -> Values:
+        """A polynomial times ``(1 + a_eq) t``, in few passes over a long array."""
+        elapsed = z / (z + 1.0)
+        s = elapsed * (-1 / (1 + self.variable.a_eq))
+        s += 1.0
+        s **= 0.5
+        total = horner(polynomial, s - 0.5)
+        s += 1.0
+        elapsed /= s
+        total *= elapsed
+        return total
+
+    def comoving(self, z: Values) -> Values:
+        return self._from_today(self._distance, z)
+
+    def transverse(self, z: Values) -> Values:
+        return self.sin_k(self.comoving(z))
+
+    def inv_efunc(self, z: Values) -> Values:
+        s = self.variable.s(a := 1.0 / (z + 1.0))
+        total = horner(self._slope, s - 0.5)
+        total *= self.variable.rate(a, s)
+        return total
+
+    def log_slope(self, z: Values) -> Values:
+        s = self.variable.s(a := 1.0 / (z + 1.0))
+        bend = horner(self._bend, s - 0.5) / horner(self._slope, s - 0.5)
+        return 2.0 - self.variable.rate(a, s) / a * (1.0 / s + bend)
+
+    def moment(self, z: Values, order: int) -> Values:
+        if order in (0, -1):
+            return self._from_today(self._lookback if order else self._distance, z)
+        nodes, weights = gauss_legendre(48)  # in ln(1 + z), along a new first axis
+        span = np.log1p(z)
+        inner = np.expm1(np.multiply.outer(nodes, span))
+        if self.coefficients.ndim > 1 and not np.ndim(z):
+            inner = inner[:, np.newaxis]
+        return span * np.tensordot(
+            weights, (inner + 1) ** (order + 1) * self.inv_efunc(inner), 1
+        )
+
+    def age(self, z: Values) -> Values:
+        """Time since the big bang."""
+        s = self.variable.s(a := 1.0 / (z + 1.0))
+        total = horner(self._age, s - 0.5)
+        s += self.variable.s_eq
+        a /= s
+        a *= a
+        total *= a
+        return total
+
+    def time_from_reach(self, z: Values) -> Values:
+        return self.age(z) - self.age(self.reach)
+
+    def terms(self, z: Array) -> Array:
+        t = self.variable.t(z)[:, np.newaxis]
+        powers = np.vander(0.5 - t[:, 0], len(self.coefficients), increasing=True)
+        return np.asarray(powers @ self._tables.distance * t)
+
+    def slope_terms(self, z: Array) -> Array:
+        s = self.variable.s(a := 1 / (1 + z))
+        on_grid = legendre.legvander(1 - 2 * s, len(self.coefficients) - 1)
+        return np.asarray(on_grid * self.variable.rate(a, s)[:, np.newaxis])
+
+    def spread(self, n: int) -> Array:
+        t = self.variable.t(self.z_max) * np.linspace(1 / n, 1, n)
+        return np.asarray(np.minimum(1 / self.variable.a(t) - 1, self.z_max))
+
+    def grows_until(self, limit: float = math.inf) -> Values:
+        grows, grid = self._tables.on_grid @ self.coefficients > 0, self._tables.grid
+        last = np.where(
+            grows.all(axis=0), FAR, grid[np.maximum(grows.argmin(axis=0) - 1, 0)]
+        )
+        return np.minimum(last, limit)[()]
+
+    @cached_property
+    def reach(self) -> float:
+        """`FAR`, unless this is a single draw that stalls."""
+        return FAR if self.coefficients.ndim > 1 else float(self.grows_until())
+
+    @property
+    def far_slope(self) -> float:  # type: ignore[override]
+        return 2.0 if self.reach == FAR and self.variable.a_eq else MATTER_SLOPE
+
+    def curved_to(self, Ok0: float) -> Self:
+        """The series that has these transverse distances at another curvature."""
+        t = gauss_legendre(64)[0] * (1 - self.variable.s_eq)
+        z = 1 / self.variable.a(t) - 1
+        column = z[:, np.newaxis] if self.coefficients.ndim > 1 else z
+        squared = self.transverse(column) ** 2
+        with np.errstate(all="ignore"):
+            stretch = np.sqrt((1 + self.Ok0 * squared) / (1 + Ok0 * squared))
+        if not np.all(stretch < 3):  # a series cannot follow that through the equator
+            raise ValueError(
+                f"Ok0 = {Ok0:g} closes space too tightly to keep these distances back to "
+                f"the big bang: fit anew, with measure(..., Ok0={Ok0:g})"
+            )
+        basis = legendre.legvander(2 * t - 1, len(self.coefficients) - 1)
+        return self.like(
+            np.linalg.lstsq(basis, basis @ self.coefficients * stretch)[0], Ok0
+        )

@@ -1,0 +1,48 @@
+"""Any expansion history, from its E(z)."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from .._typing import Array, Values
+from .continuation import Bounded
+
+_Z_MAX = 1e8
+
+
+class Tabulated(Bounded):
+    """Splines in ln(1 + z), fine enough for features of a hundredth of that."""
+
+    def __init__(self, efunc: Callable[[Array], Array], Ok0: float) -> None:
+        self.z_max, self.Ok0, self.flat = _Z_MAX, Ok0, not Ok0
+        x = np.log1p(_Z_MAX) * np.linspace(0, 1, 8001) ** 1.5
+        e = np.broadcast_to(np.asarray(efunc(np.expm1(x)), float), x.shape)
+        if not (good := np.isfinite(e) & (e > 0)).all():
+            raise ValueError(
+                f"E(z) must be positive and finite up to z = {_Z_MAX:g}, but "
+                f"E({np.expm1(x[good.argmin()]):.3g}) = {e[good.argmin()]:g}"
+            )
+        if abs(e[0] - 1) > 1e-6:
+            raise ValueError(f"E(z) is H(z) / H0, so E(0) must be 1, not {e[0]:g}")
+        self._ln_e = CubicSpline(x, np.log(e / e[0]))
+        self.far_slope = max(float(self.log_slope(_Z_MAX)), 1e-9)
+        self._integral = cache(
+            lambda n: CubicSpline(x, np.exp(n * x) * e[0] / e).antiderivative()
+        )
+
+    def comoving(self, z: Values) -> Values:
+        return self.moment(z, 0)
+
+    def transverse(self, z: Values) -> Values:
+        return self.sin_k(self.comoving(z))
+
+    def inv_efunc(self, z: Values) -> Values:
+        return np.exp(-self._ln_e(np.log1p(z)))
+
+    def log_slope(self, z: Values) -> Values:
+        return self._ln_e(np.log1p(z), 1)
+
+    def moment(self, z: Values, order: int) -> Values:
+        return self._integral(order + 1)(np.log1p(z))[()]
