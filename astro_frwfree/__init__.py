@@ -31,12 +31,14 @@ from .errors import (
     MissingDataError,
     MonteCarloWarning,
 )
+from .fitting import measure, reconstruct
 from .fitting.result import Reconstruction
-from .fitting.short_series import reconstruct
-from .probes.bao import BAOSample
-from .probes.supernovae import SupernovaSample
+from .probes import BAOSample, Observation, SupernovaSample
 
 # Read from their files on first use, by `__getattr__`.
+DataDriven26: DataDrivenFLRW
+DataDriven26DES: DataDrivenFLRW
+DataDriven26Union3: DataDrivenFLRW
 Wagner19: DataDrivenFLRW
 Pantheon18: DataDrivenFLRW
 Union3: DataDrivenFLRW
@@ -45,6 +47,9 @@ Union3DESI: DataDrivenFLRW
 
 __all__ = [
     "BAOSample",
+    "DataDriven26",
+    "DataDriven26DES",
+    "DataDriven26Union3",
     "DataDrivenFLRW",
     "DataError",
     "DataWarning",
@@ -56,6 +61,7 @@ __all__ = [
     "LowRankCovariance",
     "MissingDataError",
     "MonteCarloWarning",
+    "Observation",
     "Pantheon18",
     "PantheonDESI",
     "Reconstruction",
@@ -68,6 +74,7 @@ __all__ = [
     "confidence",
     "datasets",
     "lensing",
+    "measure",
     "parametric",
     "reconstruct",
     "selection",

@@ -9,7 +9,7 @@ from scipy.linalg import solve_triangular
 
 from . import _checks
 from ._typing import Array
-from .expansion import series_variable
+from .expansion import Series, series_variable
 from .expansion.polynomials import gauss_legendre
 
 __all__ = ["BASES", "Basis"]
@@ -70,6 +70,23 @@ class Basis:
         z = np.asarray(z, dtype=float)
         values = poly.polyval(series_variable(z), self._polynomials)
         return np.moveaxis(values * (1 + z) ** (self.power + 1), 0, -1)
+
+    def series(self, coefficients: Array, Ok0: float = 0.0) -> Series:
+        """The expansion history that goes with these functions.
+
+        Parameters
+        ----------
+        coefficients : ndarray
+            As `to_series` makes them.
+        Ok0 : float, optional
+            The curvature.
+
+        Returns
+        -------
+        Series
+            In units of c/H0.
+        """
+        return Series(coefficients, z_max=self.z_max, power=self.power, Ok0=Ok0)
 
     def to_series(self) -> Array:
         """The matrix that turns coefficients into those of a series for ``a D_L``.

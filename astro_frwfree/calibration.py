@@ -1,6 +1,7 @@
 """Measure on mocks how often the bands hold the truth."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from astropy.cosmology import FLRW
@@ -8,24 +9,29 @@ from astropy.table import QTable
 from numpy.typing import ArrayLike
 
 from . import _checks, simulation
-from ._typing import Seed
+from ._typing import Array, Seed
 from .confidence.bands import LEVELS, sorted_quantiles
+from .cosmology.formulas import SPEED_OF_LIGHT
+from .fitting import measure
 from .fitting.curves import Curves
-from .fitting.problem import Problem
-from .probes import BAOSample, SupernovaSample
+from .fitting.problem import METHODS, Problem
+from .fitting.result import Reconstruction
+from .fitting.soft_series import Measurement, gather
+from .fitting.trial import MPC
 
 __all__ = ["coverage"]
 
 
 def coverage(
-    truth: FLRW,
-    sample: SupernovaSample | BAOSample | None,
-    *,
-    bao: BAOSample | Sequence[BAOSample] | None = None,
+    truth: FLRW | str | Callable[[Array], Array],
+    sample: Any,
+    *more: Any,
+    bao: Any = None,
     basis: str = "eds",
     n_basis: int | None = None,
-    method: str = "magnitude",
+    method: Any = "magnitude",
     Ok0: float | str | None = None,
+    prior: str = "standard",
     z: ArrayLike | None = None,
     z_lens: float | None = None,
     levels: Sequence[float] = LEVELS,
@@ -38,23 +44,23 @@ def coverage(
 
     Parameters
     ----------
-    truth : FLRW
-        The universe to simulate.
-    sample : SupernovaSample or BAOSample
+    truth : FLRW, str or callable
+        The universe to simulate, or what `simulation.universe` takes: a name or E(z).
+    sample, *more, bao : probes, names of data sets, or lists of them
         The data whose redshifts and covariance the mocks have.
-    bao : BAOSample or list of BAOSample, optional
-        More of them.
     basis : str, optional
         As in `reconstruct`.
     n_basis : int, optional
         As in `reconstruct`.
     method : str, optional
-        As in `reconstruct`.
+        ``"measure"``, which takes any probes, or an estimator of `reconstruct`.
     Ok0 : float or "free", optional
-        As in `reconstruct`. The curvature defaults to the true one.
+        The curvature of the fits, by default the true one.
+    prior : str, optional
+        As in `measure`.
     z : array_like, optional
-        Where to test, by default at 0.5, 1, 1.5 and 2 as far as the data reach, and
-        at their highest redshift.
+        Where to test. For `measure` the default is 0.1, 0.5, 1, 2, 3, 6 and 10. Otherwise
+        it is 0.5, 1, 1.5 and 2 as far as the data reach, and their highest redshift.
     z_lens : float, optional
         The lens for the lensing distance ratio D, by default 0.5.
     levels : sequence of float, optional
@@ -72,9 +78,11 @@ def coverage(
     -------
     QTable
         A row for each of E, D_L and D at each redshift: the fraction of mocks whose
-        band holds the truth (``coverage_68``, ...), the ``bias`` of the median fit and
-        the ``scatter`` of the fits (68% half-width), both relative to the truth. Mocks
-        whose best fit stalls stay in, and ``meta["n_stalled"]`` counts them.
+        band holds the truth (``coverage_68``, ...), the ``bias`` of the median fit, the
+        ``scatter`` of the fits and their median ``error`` (both 68% half-widths), all
+        relative to the truth. Where the data fix a scale, H takes the place of E, distances
+        are in Mpc, and H0 has a row. Mocks whose best fit stalls stay in, and
+        ``meta["n_stalled"]`` counts them.
 
     Examples
     --------
@@ -85,45 +93,88 @@ def coverage(
     >>> table["coverage_68"].round(2).tolist()
     [0.68, 0.65, 0.65]
     """
-    problem = Problem.of(sample, bao, method, float(truth.Ok0) if Ok0 is None else Ok0)
+    truth = truth if isinstance(truth, FLRW) else simulation.universe(truth)
+    method = _checks.choice(
+        "measure" if method is measure else method, "method", (*METHODS, "measure")
+    )
+    data = [item for item in (sample, *more, bao) if item is not None]
+    Ok0 = float(truth.Ok0) if Ok0 is None else Ok0
     n_mocks = _checks.count(n_mocks, "n_mocks", 2)
     n_draws = _checks.count(n_draws, "n_draws", 2)
-    z_max = problem.redshifts[-1]
-    if z is None:
-        z = [*(point for point in (0.5, 1.0, 1.5, 2.0) if point < z_max), z_max]
-    curves = Curves(np.array(_checks.redshifts(z)[0], float, ndmin=1), z_lens, z_max)
-    target = curves.of_cosmology(truth)
-    half = np.array([_checks.level(level) for level in levels]) / 2
-    fractions = [*(0.5 - half), *(0.5 + half)]
+    problem: Any
+    options: tuple[Any, ...]
+    if method == "measure":
+        if (basis, n_basis) != ("eds", None):
+            raise ValueError("measure has no basis and no n_basis to choose")
+        problem, options, z_max = Measurement.of(data, Ok0, prior=prior), (), np.inf
+        usual = [0.1, 0.5, 1, 2, 3, 6, 10]
+    else:
+        if prior != "standard":
+            raise ValueError("only method 'measure' has a prior")
+        first, *others = gather(data).values()
+        problem, options = Problem.of(first, others, method, Ok0), (basis, n_basis)  # type: ignore[arg-type]
+        z_max = problem.redshifts[-1]
+        usual = [*(point for point in (0.5, 1.0, 1.5, 2.0) if point < z_max), z_max]
+    grid = np.array(_checks.redshifts(usual if z is None else z)[0], float, ndmin=1)
+    curves = Curves(grid, z_lens, z_max)
 
     exact = {
         k: simulation.mock(truth, p, noise=False) for k, p in problem.probes.items()
     }
     generator = np.random.default_rng(rng)
-    held = np.zeros((len(half), len(target)))
-    fitted = np.empty((n_mocks, len(target)))
-    n_stalled = 0
-    for i in range(n_mocks):
+    half = np.array([*map(_checks.level, levels), 0.68]) / 2
+    fitted, ends, n_stalled = [], [], 0
+    for _ in range(n_mocks):
         mocks = {
             name: simulation.redraw(probe, generator) for name, probe in exact.items()
         }
-        fit = problem.with_probes(mocks).fit(basis, n_basis)
-        best = fit.series()
-        fitted[i] = curves.of_series(best)
-        n_stalled += bool(best.grows_until() < z_max)
-        offsets = generator.standard_normal((n_draws, len(fit.modes)))
-        draws = curves.of_series(fit.series(offsets))
-        draws.sort(axis=1)
-        low, high = np.split(sorted_quantiles(draws, fractions), 2)
-        held += (low <= target) & (target <= high)
+        fit = problem.with_probes(mocks).fit(*options)
+        n_stalled += bool(fit.series().grows_until() < fit.z_max)
+        fitted.append(_values(curves, fit, None))
+        draws = _values(
+            curves, fit, generator.standard_normal((n_draws, len(fit.modes)))
+        )
+        ends.append(sorted_quantiles(np.sort(draws), [*(0.5 - half), *(0.5 + half)]))
         if progress is not None:
             progress()
 
-    low, median, high = np.quantile(fitted / target, [0.16, 0.5, 0.84], axis=0)
-    meta = {"method": method, "n_mocks": n_mocks, "n_stalled": n_stalled}
-    table = QTable({"quantity": curves.names, "z": curves.z}, meta=meta)
-    table.meta["z_lens"] = curves.z_lens
-    for level, count in zip(levels, held, strict=True):
-        table[f"coverage_{100 * level:g}"] = count / n_mocks
-    table["bias"], table["scatter"] = 1 / median - 1, (high - low) / 2 / median**2
+    table = QTable({"quantity": curves.names, "z": curves.z})
+    target = curves.of_cosmology(truth)
+    if MPC in fit.scales:
+        target = _in_mpc(curves, target, SPEED_OF_LIGHT / truth.H0.value)
+        table["quantity"][table["quantity"] == "E"] = "H"
+        table.insert_row(0, ("H0", 0.0))
+    low, high = np.split(np.array(ends) / target, 2, axis=1)
+    for level, held in zip(
+        levels, np.mean((low <= 1) & (high >= 1), axis=0), strict=False
+    ):
+        table[f"coverage_{100 * level:g}"] = held
+    least, median, most = np.quantile(
+        np.array(fitted) / target, [0.16, 0.5, 0.84], axis=0
+    )
+    table["bias"], table["scatter"] = 1 / median - 1, (most - least) / 2 / median**2
+    table["error"] = np.median(high[:, -1] - low[:, -1], axis=0) / 2 / median**2
+    table.meta.update(
+        method=method, n_mocks=n_mocks, n_stalled=n_stalled, z_lens=curves.z_lens
+    )
     return table
+
+
+def _values(curves: Curves, fit: Reconstruction, offsets: Array | None) -> Array:
+    """The reciprocal curves of a fit, or of its draws, in Mpc if it has a scale."""
+    values = curves.of_series(fit.series(offsets))
+    if MPC not in fit.scales:
+        return values
+    distance, shifts = fit.scales[MPC]
+    return _in_mpc(
+        curves, values, distance * (1 if offsets is None else 1 + offsets @ shifts)
+    )
+
+
+def _in_mpc(curves: Curves, values: Array, hubble_distance: Any) -> Array:
+    """c/H0, c/H, and the reciprocals of the distances."""
+    rates, distances = np.split(values, [np.sum(curves.names == "E")])
+    today = np.ones_like(values[:1])
+    return np.concatenate(
+        [today * hubble_distance, rates * hubble_distance, distances / hubble_distance]
+    )

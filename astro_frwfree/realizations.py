@@ -1,35 +1,34 @@
 """The built-in cosmologies, and how each is made."""
 
 import pathlib
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache, partial
 
 from . import _checks, datasets
 from .cosmology import DataDrivenFLRW
-from .fitting.short_series import reconstruct
+from .fitting import measure, reconstruct
+from .fitting.result import Reconstruction
 
 FOLDER = pathlib.Path(__file__).with_name("data")
 
-# For scripts that read them from Planck18. Neither changes a distance. The baryons
-# are those of Planck 2015, like the default H0.
-_BOOKKEEPING = {"Tcmb0": 2.7255, "Ob0": 0.0486}
+
+def _short(supernovae: str, *bao: str, method: str = "magnitude") -> Reconstruction:
+    surveys = [datasets.load(name) for name in bao]
+    return reconstruct(datasets.load(supernovae), method=method, bao=surveys)
 
 
-class _Recipe(NamedTuple):
-    supernovae: str
-    bao: str | None = None
-    method: str = "magnitude"
-    H_z_min: float | None = None
-
-
-_RECIPES = {
-    "Wagner19": _Recipe("pantheon-2018", method="wagner19", H_z_min=68.06),
-    "Pantheon18": _Recipe("pantheon"),
-    "Union3": _Recipe("union3"),
-    "PantheonDESI": _Recipe("pantheon", "desi-dr2"),
-    "Union3DESI": _Recipe("union3", "desi-dr2"),
+_EARLY = "desi-dr2", "planck-acoustic", "planck-rd"
+_FITS: dict[str, Callable[[], Reconstruction]] = {
+    "DataDriven26": partial(measure, "pantheon-plus", *_EARLY),
+    "DataDriven26DES": partial(measure, "des-dovekie", *_EARLY),
+    "DataDriven26Union3": partial(measure, "union3", *_EARLY),
+    "Wagner19": partial(_short, "pantheon-2018", method="wagner19"),
+    "Pantheon18": partial(_short, "pantheon"),
+    "Union3": partial(_short, "union3"),
+    "PantheonDESI": partial(_short, "pantheon", "desi-dr2"),
+    "Union3DESI": partial(_short, "union3", "desi-dr2"),
 }
-NAMES = tuple(_RECIPES)
+NAMES = tuple(_FITS)
 
 
 @cache
@@ -42,7 +41,9 @@ def load(name: str) -> DataDrivenFLRW:
 
 def refit(name: str) -> DataDrivenFLRW:
     """A built-in cosmology made afresh from the data."""
-    recipe = _RECIPES[_checks.choice(name, "a built-in cosmology", NAMES)]
-    bao = None if recipe.bao is None else datasets.load(recipe.bao)
-    fit = reconstruct(datasets.load(recipe.supernovae), method=recipe.method, bao=bao)
-    return fit.to_cosmology(H_z_min=recipe.H_z_min, name=name, **_BOOKKEEPING)
+    fit = _FITS[_checks.choice(name, "a built-in cosmology", NAMES)]()
+    # For scripts that read them from Planck18; neither changes a distance. The baryons
+    # are Planck's: those of 2015 beside its H0, or else Ob0 h² = 0.02237 of 2018.
+    Ob0 = 0.0486 if fit.H0 is None else round(223.7 / fit.H0.value**2, 5)
+    H_z_min = 68.06 if fit.method == "wagner19" else None
+    return fit.to_cosmology(H_z_min=H_z_min, name=name, Tcmb0=2.7255, Ob0=Ob0)

@@ -4,10 +4,20 @@ import inspect
 
 import numpy as np
 import pytest
+from astropy.cosmology import z_at_value
 from numpy.testing import assert_allclose
 
 import astro_frwfree
-from astro_frwfree import Pantheon18, PantheonDESI, Union3, Wagner19, confidence
+from astro_frwfree import (
+    DataDriven26,
+    Pantheon18,
+    PantheonDESI,
+    Union3,
+    Wagner19,
+    confidence,
+)
+
+from .cosmology.test_flrw import METHODS
 
 Z = np.array([0.5, 1, 1.5, 2, 2.26])
 
@@ -46,6 +56,69 @@ def test_with_bao():
     assert imprecision(PantheonDESI, "efunc", 2) == pytest.approx(0.013, abs=7e-4)
     assert imprecision(PantheonDESI, "efunc", z).max() < 0.015
     assert imprecision(PantheonDESI, "lensing_distance_ratio", 0.5, z).max() < 0.012
+
+
+def assert_meets(value, error, expected, expected_error):
+    """The tolerances of an independent calculation with the same prior."""
+    assert abs(getattr(value, "value", value) - expected) < 0.4 * expected_error
+    assert getattr(error, "value", error) == pytest.approx(expected_error, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("name", "H0", "age", "distances"),
+    [
+        ("", (67.15, 0.89), 13.73, [1929, 3360, 5280, 6483, 8410, 9623]),
+        ("DES", (66.92, 0.98), 13.73, [1926, 3362, 5277, 6480, 8415, 9634]),
+        ("Union3", (66.7, 2.9), 13.74, [1929, 3361, 5279, 6482, 8414, 9630]),
+    ],
+)
+def test_the_whole_history(name, H0, age, distances):
+    cosmo = getattr(astro_frwfree, f"DataDriven26{name}")
+    assert_meets(cosmo.H0, cosmo.H0_err, *H0)
+    assert_meets(cosmo.age(0), confidence.band(cosmo, "age", 0, rng=0).std, age, 0.06)
+    band = confidence.band(cosmo, "comoving_distance", [0.5, 1, 2, 3, 6, 10], rng=0)
+    percents = [0.53, 0.38, 0.38, 0.39, 0.69, 0.99]
+    for *found, mpc, percent in zip(
+        band.best, band.std, distances, percents, strict=True
+    ):
+        assert_meets(*found, mpc, mpc * percent / 100)
+    assert len(repr(cosmo)) < 120
+
+
+@pytest.mark.parametrize(
+    ("call", "value", "percent"),
+    [
+        (("time_delay_distance", 0.5, 2), 3040, 0.78),
+        (("efunc", 0.5), 1.353, 1.6),
+        (("efunc", 2), 3.018, 1.5),
+        (("efunc", 6), 10.43, 3.7),
+    ],
+)
+def test_data_driven_26(call, value, percent):
+    band = confidence.band(DataDriven26, *call, rng=0)
+    assert_meets(band.best, band.std, value, value * percent / 100)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_nothing_warns_below_the_cmb(method):
+    assert np.isfinite(getattr(DataDriven26, method)([1e-8, 3, 1090])).all()
+
+
+@pytest.mark.parametrize(
+    "method", ["age", "distmod", "lookback_time", "comoving_volume", "H"]
+)
+@pytest.mark.parametrize("z", [0.05, 7, 300])
+def test_nor_does_z_at_value(method, z):
+    function = getattr(DataDriven26, method)
+    assert z_at_value(function, function(z)).value == pytest.approx(z, rel=1e-6)
+
+
+def test_where_each_H0_came_from():
+    origins = [
+        c.H0_origin
+        for c in (DataDriven26, Wagner19, Pantheon18, Union3.clone(H0=67.74))
+    ]
+    assert origins == ["measured", "given", "placeholder", "given"]
 
 
 def test_every_public_function_has_an_example():

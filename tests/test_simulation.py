@@ -13,10 +13,12 @@ from astro_frwfree import (
     SupernovaSample,
     calibration,
     confidence,
+    measure,
     reconstruct,
     selection,
     simulation,
 )
+from astro_frwfree.fitting.soft_series import gather
 
 THAWING = Flatw0waCDM(70, 0.3, w0=-0.75, wa=-0.86)
 
@@ -204,3 +206,64 @@ def test_bad_arguments(survey, lcdm):
         simulation.mock(survey, lcdm)
     with pytest.raises(FitError, match="at least 9 distinct redshifts"):
         selection.compare_bases(survey[:5], n_basis=[9])
+
+
+def test_named_universes_are_what_they_say():
+    z = np.array([0.1, 1, 3])
+    for name, Om0, w0, wa in (("ΛCDM", 0.31, -1, 0), ("fast", 0.353, -0.42, -1.75)):
+        truth = Flatw0waCDM(67.74, Om0, w0=w0, wa=wa)
+        radiation = Om0 * (1 + z) ** 3 * z / 3401
+        assert_allclose(
+            simulation.universe(name).efunc(z) ** 2, truth.efunc(z) ** 2 + radiation
+        )
+    for name, w in {
+        "evolving": -0.752 - 0.86 * z / (1 + z),
+        "thawing": -1 + 0.25 / (1 + z) ** 3,
+        "late thaw": -1 + 0.4 * np.exp(-z / 0.15),
+        "transition": -1.05 - 0.2 * np.tanh((z - 0.5) / 0.2),
+        "oscillating": -1 + 0.2 * np.sin(2 * np.pi * np.log(1 + z) / 0.8),
+    }.items():
+        truth, near = simulation.universe(name), (1 + z) * np.exp([[-1e-4], [1e-4]])
+        dark = truth.efunc(near - 1) ** 2 - truth.Om0 * near**3 * (3400 + near) / 3401
+        assert_allclose(np.log(dark[1] / dark[0]) / 6e-4 - 1, w, atol=1e-4)
+    e = simulation.universe("DGP").efunc(z)
+    assert_allclose(e * e - 0.73 * e, 0.27 * (1 + z) ** 3 * (3401 + z) / 3401)
+
+
+def test_a_universe_from_its_expansion_rate():
+    truth, z = LambdaCDM(60, 0.3, 0.5), np.array([1e-4, 1, 1090])
+    own = simulation.universe(truth.efunc, H0=60, Ok0=0.2)
+    for method in ("luminosity_distance", "lookback_time", "H"):
+        assert_allclose(getattr(own, method)(z), getattr(truth, method)(z), rtol=1e-8)
+    for efunc, cause in [
+        ("steady", "one of lcdm, evolving"),
+        (lambda z: 70 + z, r"E\(0\) must be 1"),
+        (lambda z: 1 - z, r"positive and finite.*E\(1"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            simulation.universe(efunc)
+
+
+def test_calibration_of_measure(bao_survey):
+    data = simulation.pantheon_like(n=200), bao_survey, "planck-acoustic", "planck-rd"
+    options = {"method": measure, "n_mocks": 150, "n_draws": 300, "rng": 0}
+    table = calibration.coverage(Planck18.efunc, *data, **options)
+    assert table["quantity"][:9].tolist() == ["H0", *["H"] * 7, "D_L"]
+    assert_allclose(table["coverage_68"][8:13], 0.7, atol=0.115)  # 3 errors
+    fit = measure(
+        [simulation.mock(Planck18, p, noise=False) for p in gather(data).values()]
+    )
+    band = confidence.band(fit.to_cosmology(), "luminosity_distance", 1, rng=0)
+    assert table["error"][[0, 10]].tolist() == pytest.approx(
+        [fit.H0_err / fit.H0, band.imprecision()], rel=0.15
+    )
+    options |= {"n_mocks": 10, "z": [0.5]}
+    usual, wide = (
+        calibration.coverage("lcdm", data, prior=prior, **options)["error"][1]
+        for prior in ("standard", "flexible")
+    )
+    assert 1.03 < wide / usual < 1.3
+    with pytest.raises(ValueError, match="no basis"):
+        calibration.coverage("lcdm", data, n_basis=5, **options)
+    with pytest.raises(ValueError, match="only method 'measure' has a prior"):
+        calibration.coverage("lcdm", data[0], prior="flexible")

@@ -1,8 +1,9 @@
-"""Published supernova and BAO releases, by name."""
+"""Published releases, by name."""
 
 import pathlib
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import combinations
 from typing import Any
 
 from astropy.table import Table
@@ -26,6 +27,17 @@ def _at_hand(release: Release) -> str:
         if names is not None and all(FILES[name].at_hand() for name in names):
             return answer
     return "no"
+
+
+def check_independent(names: Sequence[str]) -> None:
+    """Refuse releases that have measurements in common, before any is downloaded."""
+    for one, other in combinations(names, 2):
+        if one == other:
+            raise DataError(f"{one} is given twice, and would count twice")
+        if RELEASES[one].probe == RELEASES[other].probe == "supernovae":
+            raise DataError(
+                f"{one} and {other} share supernovae, which would count twice"
+            )
 
 
 def available() -> Table:
@@ -97,7 +109,7 @@ def load(
 
     Returns
     -------
-    SupernovaSample or BAOSample
+    SupernovaSample, BAOSample or Observation
         Its ``provenance`` records the files and all of these choices.
 
     Examples
@@ -132,7 +144,9 @@ def load(
         for file, (path, _) in fetched.items():
             about[entry] = about[entry].replace(str(path), file)
         about[entry] = about[entry].replace("as stated", "as published")
-    about.update(dataset=name, citation=release.citation, source=FILES[names[0]].commit)
+    about.update(dataset=name, citation=release.citation)
+    if names:
+        about["source"] = FILES[names[0]].commit
     if not all(published for _, published in fetched.values()):
         about["source"] = "files that differ from the release"
     return probe

@@ -12,7 +12,7 @@ from ..covariance import LowRankCovariance
 from ..errors import DataError
 from ..io import supernovae
 from ..io.matrices import read_matrix
-from ..probes import BAOSample, Probe, SupernovaSample
+from ..probes import BAOSample, Observation, Probe, SupernovaSample
 from .files import File
 
 Path = pathlib.Path
@@ -37,7 +37,7 @@ class Release(NamedTuple):
     #: The files for statistical errors alone, if those are published separately.
     statistical: tuple[str, ...] | None = None
     probe: str = "supernovae"
-    #: The release's own lower cut; None if it takes no cuts.
+    #: The release's own cut; None if it takes no cuts.
     cut: dict[str, float] | None = {}  # noqa: RUF012 (never changed)
     #: Whether its table has errors for plots, which can stand in with a warning.
     plot_errors: bool = False
@@ -80,6 +80,7 @@ def _pantheon(read: Callable[..., Probe], *files: str) -> Release:
 
 
 _total, _systematic = partial(_supernovae, "total"), partial(_supernovae, "systematic")
+_LEMOS = "Lemos & Lewis 2023, PRD 107, 103505, from Planck's data"
 _BINS = "sys_DS17f.txt", "lcparam_DS17f.txt"
 
 RELEASES = {
@@ -117,6 +118,22 @@ RELEASES = {
         BAOSample.read,
         tuple(f"desi_gaussian_bao_ALL_GCcomb_{part}.txt" for part in ("mean", "cov")),
         probe="BAO",
+        cut=None,
+    ),
+    # Lemos & Lewis leave the late universe free. The first is (r* / r_d) / θ*, from their
+    # 100 θ* = 1.041027 ± 0.000257. The two are correlated by only -0.08.
+    "planck-acoustic": Release(
+        _LEMOS,
+        partial(BAOSample, [1090], [94.292], "DM", [0.032**2]),
+        (),
+        probe="BAO",
+        cut=None,
+    ),
+    "planck-rd": Release(
+        _LEMOS,
+        partial(Observation, "r_d", value=147.46, err=0.28),
+        (),
+        probe="r_d",
         cut=None,
     ),
 }

@@ -101,7 +101,7 @@ class AllTimeSeries(LinearHistory):
         return prepared(self._tables.bend @ self._scaled)
 
     @cached_property
-    def _age(self) -> Values:
+    def _since_big_bang(self) -> Values:
         return prepared(self._tables.age @ self._scaled / (1 + self.variable.a_eq) ** 2)
 
     def _from_today(self, polynomial: Values, z: Values) -> Values:
@@ -148,7 +148,7 @@ class AllTimeSeries(LinearHistory):
     def age(self, z: Values) -> Values:
         """Time since the big bang."""
         s = self.variable.s(a := 1.0 / (z + 1.0))
-        total = horner(self._age, s - 0.5)
+        total = horner(self._since_big_bang, s - 0.5)
         s += self.variable.s_eq
         a /= s
         a *= a

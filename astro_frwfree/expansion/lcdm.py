@@ -58,6 +58,9 @@ class Matching:
         relative = (
             terms @ modes[:, :-1].T / (terms @ series.coefficients)[:, np.newaxis]
         )
+        if series.line_of_sight:  # its modes share a scale; take that out at the best z
+            apart = np.linalg.norm(relative[:, np.newaxis] - relative, axis=-1)
+            relative -= relative[np.median(apart, axis=1).argmin()]
         # The series cannot represent ΛCDM exactly, least of all where the data are sparse.
         # An independent error at each redshift keeps that misfit from steering the match.
         floor = np.diag(1e-3 + 0.2 * np.linalg.norm(relative, axis=1))

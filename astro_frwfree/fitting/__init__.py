@@ -1,5 +1,6 @@
 """From probes to a `Reconstruction`."""
 
 from .short_series import reconstruct
+from .soft_series import measure
 
-__all__ = ["reconstruct"]
+__all__ = ["measure", "reconstruct"]

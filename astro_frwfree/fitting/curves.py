@@ -5,7 +5,7 @@ from astropy.cosmology import FLRW
 
 from .. import _checks, lensing
 from .._typing import Array
-from ..expansion import Series
+from ..expansion import LinearHistory
 
 NAMES = ("E", "D_L", "D")
 METHODS = ("efunc", "luminosity_distance", "lensing_distance_ratio")
@@ -43,7 +43,7 @@ class Curves:
         self.names = np.repeat(NAMES, [len(z), len(z), len(self._behind)])
         self.z = np.concatenate([z, z, self._behind])
 
-    def of_series(self, series: Series) -> Array:
+    def of_series(self, series: LinearHistory) -> Array:
         """For a fit, or with a column for each of its draws."""
         index = np.s_[:, np.newaxis] if series.coefficients.ndim > 1 else np.s_[:]
         z, sources = self._z[index], self._behind[index]

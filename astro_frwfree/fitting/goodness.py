@@ -32,13 +32,13 @@ def judge(
     stated = (
         f"{name}: the reduced chi-square is {reduced:.4g} ({chi2:.4g} for {n} values)"
     )
-    worst, noisy = "", "noise-free" not in data.provenance.get("simulated", "")
+    worst, noisy = "", not data.noise_free
     if residuals is not None:
         pulls = np.abs(residuals) / np.sqrt(data.covariance.diagonal())
         if pulls[row := int(pulls.argmax())] > _OUTLIER:
             worst = f"index {row}, z = {data.z[row]:g}, is {pulls[row]:.0f} sigma off"
-        relative = residuals * (LN_PER_MAG if data.logarithmic else 1 / data.values)
-        noisy &= bool(np.median(np.abs(relative)) > _NOISE_FREE)
+        size = 1 / LN_PER_MAG if data.logarithmic else np.abs(data.values)
+        noisy &= bool(np.mean(np.abs(residuals) > _NOISE_FREE * size) > 0.5)
 
     if chi2 > _FACTOR * n and chdtrc(n, chi2) < _CHANCE:
         warn(

@@ -10,6 +10,7 @@ from scipy.special import chdtri, ndtri
 from .. import simulation
 from .._typing import Array
 from ..errors import DataWarning, FitError, warn
+from ..simulation.universes import evolving
 from .curves import Curves
 from .problem import Problem
 from .result import Reconstruction
@@ -71,7 +72,7 @@ def _imprecision(fit: Reconstruction, curves: Curves) -> Array:
 def check_length(problem: Problem, fit: Reconstruction) -> None:
     """Warn if the series is too short for the data, which chi-square does not show."""
     try:
-        reference = simulation.evolving(fit.z_max, problem.Ok0 or 0.0)
+        reference = evolving(fit.z_max, problem.Ok0 or 0.0)
         _, _, ratio = Truncation(problem, reference)(fit)
     except ValueError:  # no reference has this curvature, or this series holds none
         return

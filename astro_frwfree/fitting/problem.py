@@ -6,20 +6,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-import astropy.units as u
 import numpy as np
 
 from .. import _checks
 from .._typing import Array
 from ..basis import BASES, Basis
-from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError, FitError
-from ..expansion import Series
-from ..probes import BAOSample, Probe, SupernovaSample, named
+from ..probes import BAOSample, Probe, SupernovaSample, check_independent, named
 from .goodness import judge
 from .result import Reconstruction
 from .shapes import Shape
 from .solver import Solver
+from .tension import Comparison
 from .wagner19 import Distances
 
 METHODS = ("magnitude", "wagner19")
@@ -28,8 +26,7 @@ METHODS = ("magnitude", "wagner19")
 def _shape(basis: str, n_basis: int, z_max: float) -> tuple[Basis, Shape]:
     functions = Basis(basis, n_basis, z_max)
     matrix = functions.to_series() @ functions.vanishing_today()
-    series = Series(np.ones(len(matrix)), z_max=z_max, power=functions.power)
-    return functions, Shape(series, matrix)
+    return functions, Shape(functions.series(np.ones(len(matrix))), matrix)
 
 
 def _check_curvature_is_measured(bao: BAOSample | None, *, alone: bool) -> None:
@@ -85,11 +82,16 @@ class Problem:
         if wrong or not isinstance(sample, SupernovaSample | None):
             raise DataError(
                 "give a SupernovaSample, and one BAOSample or a list of them as bao=, "
-                f"not {type((wrong or [sample])[0]).__name__}"
+                f"not {type((wrong or [sample])[0]).__name__}. Other data go to measure"
             )
         joined = BAOSample.joined(surveys) if surveys else None
         if not (probes := named([p for p in (sample, *surveys) if p is not None])):
             raise DataError("there are no data: give supernovae, BAO or both")
+        check_independent(probes)
+        if joined is not None and joined.z.max() >= 100:
+            raise FitError(
+                f"a short series cannot reach z = {joined.z.max():g}: use measure"
+            )
         is_paper = _checks.choice(method, "method", METHODS) == "wagner19"
         if is_paper and surveys:
             raise ValueError("method 'wagner19' fits supernovae only: use 'magnitude'")
@@ -133,7 +135,14 @@ class Problem:
             )
         residuals: dict[str, Array] = {}
         if self.distances is None:
-            fit, residuals = self._solve(functions, shape, near)
+            solution = Solver(self.probes, shape, self.Ok0).run(near)
+            residuals, comparison = solution.residuals, None
+            if judged and len(self.probes) > 1:
+                comparison = Comparison.of(solution)
+            options: Any = {"method": "magnitude", "comparison": comparison}
+            fit = Reconstruction.of(
+                solution, self.probes, functions, functions.vanishing_today(), **options
+            )
         else:
             fit = self.distances.fit(functions, self.Ok0 or 0.0)
             with suppress(FitError):  # that estimator can leave a distance negative
@@ -141,33 +150,3 @@ class Problem:
         for name, probe in self.probes.items() if judged else ():
             judge(name, probe, fit.chi2_by_probe[name], fit.n_free, residuals.get(name))
         return fit
-
-    def _solve(
-        self, functions: Basis, shape: Shape, near: Callable[[Array], Array] | None
-    ) -> tuple[Reconstruction, dict[str, Array]]:
-        solver = Solver(self.probes, shape, self.Ok0)
-        solution, n, subspace = (
-            solver.run(near),
-            shape.n_weights,
-            functions.vanishing_today(),
-        )
-        H0_rd = H0_rd_err = None
-        for name in (k for k, probe in self.probes.items() if probe.ruler == "r_d"):
-            distance, shifts = solver.hubble_distance(solution, name)
-            H0_rd = SPEED_OF_LIGHT / distance * (u.km / u.s)
-            H0_rd_err = H0_rd * np.linalg.norm(shifts)
-        modes = solution.modes
-        return Reconstruction(
-            probes=self.probes,
-            method="magnitude",
-            functions=functions,
-            coefficients=subspace @ solution.parameters[:n],
-            modes=np.column_stack(
-                [modes[:, :n] @ subspace.T, modes[:, -1] * (self.Ok0 is None)]
-            ),
-            chi2_by_probe=solution.chi2,
-            n_free=solver.n_free,
-            Ok0=solver.curvature(solution.parameters),
-            H0_rd=H0_rd,
-            H0_rd_err=H0_rd_err,
-        ), solution.residuals

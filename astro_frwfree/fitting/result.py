@@ -3,30 +3,36 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import astropy.units as u
 import numpy as np
+from astropy.table import QTable
 from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Array
-from .._version import __version__
 from ..basis import Basis
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import FitError
-from ..expansion import Series
+from ..expansion import LinearHistory
 from ..probes import BAOSample, Probe, SupernovaSample, named
+from ..probes.protocol import LN_PER_MAG
+from .scales import chosen_scale, cosmology_of
+from .solver import Solution
+from .tension import Comparison
+from .trial import MPC
+
+if TYPE_CHECKING:
+    from .soft_series import AllTime
 
 __all__ = ["Reconstruction"]
-
-DEFAULT_H0 = 67.74  # Planck 2015, as in the paper
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Reconstruction:
-    """A fitted distance-redshift relation without a scale, from `reconstruct`.
+    """A fitted expansion history, from `measure` or `reconstruct`.
 
     Examples
     --------
@@ -38,21 +44,21 @@ class Reconstruction:
 
     #: The data that were fitted, under their names in `chi2_by_probe`.
     probes: Mapping[str, Probe] = field(default_factory=dict)
-    #: The supernovae among them, if any.
+    #: The first sample of supernovae among them, if any.
     sample: SupernovaSample | None = None
     #: The BAO measurements among them, if any, as one sample.
     bao: BAOSample | None = None
     #: The estimator.
     method: str
-    #: The orthonormal functions.
-    functions: Basis
-    #: Their weights, whose sum is ``10**(mag / 5 + 1) / 1e6``; for BAO alone, D_L / r_d.
+    #: The functions: for `reconstruct`, an orthonormal basis.
+    functions: "Basis | AllTime"
+    #: Their weights. A basis sums to ``10**(mag / 5 + 1) / 1e6``; for BAO alone, D_L / r_d.
     coefficients: Array
     #: Independent one-sigma shifts, one a row, of the coefficients and then ``Ok0``.
     modes: Array
-    #: The chi-square of ``"supernovae"`` and of ``"bao"``, or of ``"bao 1"`` and so on.
+    #: The chi-square of each probe, such as ``"supernovae"``, ``"bao 2"`` or a data set.
     chi2_by_probe: dict[str, float]
-    #: The number of fitted parameters.
+    #: The number of fitted parameters; for `measure`, of those that the data decide.
     n_free: int
     #: The curvature, given or fitted.
     Ok0: float = 0.0
@@ -60,6 +66,59 @@ class Reconstruction:
     H0_rd: u.Quantity | None = None
     #: Its standard deviation.
     H0_rd_err: u.Quantity | None = None
+
+    #: c/H0 in units of each ruler, and how each mode shifts its logarithm.
+    scales: Mapping[str, tuple[float, Array]] = field(default_factory=dict)
+    #: What `tension` needs.
+    comparison: Comparison | None = None
+
+    @classmethod
+    def of(
+        cls,
+        solution: Solution,
+        probes: Mapping[str, Probe],
+        functions: Any,
+        subspace: Array | None = None,
+        **fields: Any,
+    ) -> Self:
+        """From what the solver found.
+
+        Parameters
+        ----------
+        solution : Solution
+            That.
+        probes : dict
+            The data.
+        functions : Basis or AllTime
+            The functions.
+        subspace : ndarray, optional
+            The matrix from the solver's weights to theirs.
+        **fields : dict
+            The other attributes.
+
+        Returns
+        -------
+        Reconstruction
+            The fit.
+        """
+        layout, modes, scales = solution.layout, solution.modes, solution.scales
+        n = layout.n_weights
+        subspace = np.eye(n) if subspace is None else subspace
+        if "r_d" in scales:
+            fields["H0_rd"] = SPEED_OF_LIGHT / scales["r_d"][0] * (u.km / u.s)
+            fields["H0_rd_err"] = fields["H0_rd"] * np.linalg.norm(scales["r_d"][1])
+        return cls(
+            probes=probes,
+            functions=functions,
+            coefficients=subspace @ solution.parameters[:n],
+            modes=np.column_stack(
+                [modes[:, :n] @ subspace.T, modes[:, -1] * (layout.Ok0 is None)]
+            ),
+            chi2_by_probe=solution.chi2,
+            Ok0=layout.curvature(solution.parameters),
+            scales=scales,
+            **{"n_free": layout.n_free} | fields,
+        )
 
     def __post_init__(self) -> None:
         probes = self.probes or named([p for p in (self.sample, self.bao) if p])
@@ -69,14 +128,69 @@ class Reconstruction:
         self.__dict__.update(probes=probes, sample=next(iter(samples), None), bao=bao)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({"probes": {}} | state)  # which the first release lacked
+        self.__dict__.update(
+            {"probes": {}, "scales": {}} | state
+        )  # the first release lacks them
         self.__post_init__()
 
     def __repr__(self) -> str:
+        scale = ""
+        if self.H0 is not None and self.H0_err is not None:
+            scale = f", H0 = {self.H0.value:.2f} ± {self.H0_err.value:.2f} km/s/Mpc"
         return (
-            f"<Reconstruction: {self.n_basis} {self.basis} functions, method "
-            f"{self.method}, chi2 = {self.chi2:.2f} for {self.dof} degrees of freedom>"
+            f"<Reconstruction: {self.n_basis} {self.basis} functions, method {self.method}, "
+            f"chi2 = {self.chi2:.2f} for {self.dof} degrees of freedom{scale}>"
         )
+
+    def _in_mpc(self, ruler: str) -> tuple[float, float]:
+        """The logarithm of a Mpc in units of a ruler, and its error."""
+        (own, own_shifts), (mpc, shifts) = self.scales[ruler], self.scales[MPC]
+        return np.log(own / mpc), float(np.linalg.norm(own_shifts - shifts))
+
+    @cached_property
+    def _measured(self) -> dict[str, u.Quantity]:
+        if MPC not in self.scales:
+            return {}
+        H0 = SPEED_OF_LIGHT / self.scales[MPC][0] * _checks.HUBBLE_UNIT
+        found = {"H0": H0, "H0_err": H0 * np.linalg.norm(self.scales[MPC][1])}
+        if "r_d" in self.scales:
+            ln, error = self._in_mpc("r_d")
+            found["r_d"], found["r_d_err"] = np.exp(-ln) * np.array([1, error]) * u.Mpc
+        if samples := [
+            self._in_mpc(name) for name in self.scales if name not in (MPC, "r_d")
+        ]:
+            found["M"], found["M_err"] = np.squeeze(samples).T / LN_PER_MAG * u.mag
+        return found
+
+    @property
+    def H0(self) -> u.Quantity | None:
+        """The Hubble constant in km/s/Mpc, or None if the data fix no scale."""
+        return self._measured.get("H0")
+
+    @property
+    def H0_err(self) -> u.Quantity | None:
+        """Its standard deviation."""
+        return self._measured.get("H0_err")
+
+    @property
+    def r_d(self) -> u.Quantity | None:
+        """The sound horizon in Mpc, or None without BAO and a scale."""
+        return self._measured.get("r_d")
+
+    @property
+    def r_d_err(self) -> u.Quantity | None:
+        """Its standard deviation."""
+        return self._measured.get("r_d_err")
+
+    @property
+    def M(self) -> u.Quantity | None:
+        """The absolute magnitude, one for each sample of supernovae; None without a scale."""
+        return self._measured.get("M")
+
+    @property
+    def M_err(self) -> u.Quantity | None:
+        """Its standard deviation."""
+        return self._measured.get("M_err")
 
     @property
     def basis(self) -> str:
@@ -91,7 +205,10 @@ class Reconstruction:
     @property
     def z_min(self) -> float:
         """The lowest redshift of the data."""
-        return min(float(p.z.min()) for p in self.probes.values())
+        return min(
+            float(p.z.min(where=p.z > 0, initial=self.z_max))
+            for p in self.probes.values()
+        )
 
     @property
     def z_max(self) -> float:
@@ -131,7 +248,7 @@ class Reconstruction:
     @property
     def reduced_chi2(self) -> float:
         """The chi-square per degree of freedom."""
-        return self.chi2 / self.dof
+        return self.chi2 / max(self.dof, 1)
 
     @property
     def residuals(self) -> Array:
@@ -165,17 +282,36 @@ class Reconstruction:
         array([0.02, 0.1 , 0.3 , 0.83])
         """
         sample = self._supernovae("residuals in magnitudes")
-        if len(sample) <= 50:
-            return sample.z, self.residuals, sample.mag_err
-        n_bins = _checks.count(n_bins, "n_bins", 1, 1000)
-        edges = np.geomspace(sample.z.min(), sample.z.max(), n_bins + 1)
-        bins = np.digitize(sample.z, edges[1:-1])
-        members = (bins[:, np.newaxis] == np.unique(bins)).astype(float)
-        weighted = sample.covariance.solve(members)
-        covariance = np.linalg.inv(members.T @ weighted)
-        weights = sample.covariance.diagonal() ** -1
-        z = (weights * sample.z) @ members / (weights @ members)
-        return z, covariance @ (self.residuals @ weighted), covariance.diagonal() ** 0.5
+        return sample.binned(self.residuals, n_bins)
+
+    def tension(self) -> QTable:
+        """By how many sigma each probe disagrees with all the others.
+
+        It compares the few quantities that both a probe and the rest measure. Where only
+        the prior predicts what a probe measures, it errs towards agreement.
+
+        Returns
+        -------
+        QTable
+            The columns ``probe``, ``sigma``, and ``n_compared``, the number of those
+            quantities. Among consistent data, 32% of the sigmas exceed 1.
+
+        Examples
+        --------
+        >>> from astro_frwfree import Observation, measure, simulation
+        >>> scales = Observation("M", value=-19.3, err=0.03), Observation("H0", value=71, err=1)
+        >>> table = measure(simulation.pantheon_like(noise=False), *scales).tension()
+        >>> table["sigma"].round().tolist()
+        [1.0, 2.0, 2.0]
+        """
+        if (compare := self.comparison) is None and len(self.probes) > 1:
+            raise ValueError(
+                "this fit did not keep what tension needs: fit the data again"
+            )
+        rows = [
+            (name, *(compare(name) if compare else (0.0, 0))) for name in self.probes
+        ]
+        return QTable(rows=rows, names=("probe", "sigma", "n_compared"))
 
     def magnitude(self, z: ArrayLike) -> Array:
         """The fitted magnitude at redshifts inside the data.
@@ -200,7 +336,11 @@ class Reconstruction:
         z, low, high = _checks.redshifts(z)
         if np.size(z) and not 0 < low <= high <= self.z_max:
             raise ValueError(f"the fit holds for 0 < z <= {self.z_max:g} only")
-        distance = self.functions(np.asarray(z)) @ self.coefficients
+        if isinstance(self.functions, Basis):  # the paper's need not vanish today
+            distance = self.functions(np.asarray(z)) @ self.coefficients
+        else:
+            series = self.series()
+            distance = series.today @ series.coefficients * series.luminosity(1.0 * z)
         if np.any(distance <= 0):
             raise FitError(
                 "the fitted distance is negative near z = 0: use more functions"
@@ -209,18 +349,25 @@ class Reconstruction:
 
     def _supernovae(self, wanted: str) -> SupernovaSample:
         if self.sample is None:
-            raise ValueError(f"a fit to BAO alone has no {wanted}")
+            raise ValueError(
+                f"a fit without supernovae, as to BAO alone, has no {wanted}"
+            )
         return self.sample
 
     @cached_property
-    def _series_terms(self) -> tuple[Array, Array]:
-        """Coefficients and modes as `DataDrivenFLRW` takes them, with an exact scale."""
+    def series_terms(self) -> tuple[Array, Array]:
+        """The coefficients of `series`, and modes of them and then of ``Ok0``."""
         matrix = self.functions.to_series()
-        shifts = self.modes[:, :-1] @ matrix.T
-        modes = np.column_stack([shifts, self.modes[:, -1], np.zeros(len(shifts))])
-        return matrix @ self.coefficients, modes
+        coefficients, shifts = matrix @ self.coefficients, self.modes[:, :-1] @ matrix.T
+        if (
+            self.method == "measure"
+        ):  # its prior is Gaussian in ratios to the first term
+            shifts -= np.outer(shifts[:, 0] / coefficients[0], coefficients)
+        return coefficients, np.column_stack([shifts, self.modes[:, -1]])
 
-    def series(self, offsets: Array | None = None, Ok0: float | None = None) -> Series:
+    def series(
+        self, offsets: Array | None = None, Ok0: float | None = None
+    ) -> LinearHistory:
         """The fit as a plain expansion history, whether or not it keeps growing.
 
         Parameters
@@ -232,14 +379,12 @@ class Reconstruction:
 
         Returns
         -------
-        Series
+        LinearHistory
             Its distances are in units of c/H0.
         """
-        coefficients, modes = self._series_terms
-        Ok0 = self.Ok0 if Ok0 is None else Ok0
-        power = self.functions.power
-        series = Series(coefficients, z_max=self.z_max, power=power, Ok0=Ok0)
-        return series if offsets is None else series.shifted(offsets @ modes[:, :-1])
+        coefficients, modes = self.series_terms
+        series = self.functions.series(coefficients, self.Ok0 if Ok0 is None else Ok0)
+        return series if offsets is None else series.shifted(offsets @ modes)
 
     def to_cosmology(
         self,
@@ -250,17 +395,17 @@ class Reconstruction:
         M: float | u.Quantity | None = None,
         **parameters: Any,
     ) -> DataDrivenFLRW:
-        """Give the fit a scale, by one of `H0`, `H_z_min` and `M`.
+        """The fit as a cosmology. A scale that it measured goes into the bands.
 
-        The one that you give is held fixed in the bands.
+        One of `H0`, `H_z_min` and `M` gives it a scale, or replaces the measured one, and
+        is held fixed in the bands. With no scale at all, H0 is the placeholder 67.74.
 
         Parameters
         ----------
         H0 : float or Quantity, optional
-            The Hubble constant, in km/s/Mpc if it has no unit. With no scale given
-            it is 67.74.
+            The Hubble constant, in km/s/Mpc if it has no unit.
         Ok0 : float, optional
-            The curvature, by default that of the fit. A fit with BAO allows no other.
+            The curvature, by default that of the fit. Only supernovae allow another.
         H_z_min : float or Quantity, optional
             The Hubble parameter at the lowest redshift of the data, as in the paper.
         M : float or Quantity, optional
@@ -282,65 +427,17 @@ class Reconstruction:
         >>> print(fit.to_cosmology(H0=70))
         DataDrivenFLRW(H0=70 km / (Mpc s) (given), Om0=0.309, Ok0=0, z_max=2.26)
         """
-        if sum(scale is not None for scale in (H0, H_z_min, M)) > 1:
-            raise ValueError("give only one of H0, H_z_min and M: each fixes the scale")
         Ok0 = self.Ok0 if Ok0 is None else _checks.number(Ok0, "Ok0")
-        sees_curvature = any(probe.sees_curvature for probe in self.probes.values())
-        if sees_curvature and Ok0 != self.Ok0:
+        if Ok0 != self.Ok0 and any(
+            probe.sees_curvature for probe in self.probes.values()
+        ):
+            again = "measure" if self.method == "measure" else "reconstruct"
             raise ValueError(
-                f"the BAO were fitted with Ok0 = {self.Ok0:g}, and depend on it: "
-                f"use reconstruct(..., Ok0={Ok0:g})"
+                f"these data were fitted with Ok0 = {self.Ok0:g}, and depend on it: "
+                f"use {again}(..., Ok0={Ok0:g})"
             )
-        if (end := self.series(Ok0=0.0).grows_until()) < self.z_max:
-            raise FitError(
-                f"the fitted distance stops growing at z = {end:.3g}, inside the data, "
-                f"which reach z = {self.z_max:g}. Try fewer than {self.n_basis} functions "
-                "(n_basis), cut the sparse high redshifts, or add BAO"
-            )
-
-        coefficients, modes = self._series_terms
-        modes = modes.copy()
         if M is not None:
             self._supernovae("absolute magnitude")
-            to_mpc = 10 ** (-_checks.number(M, "M", u.mag) / 5)
-            H0 = SPEED_OF_LIGHT / (coefficients[0] / 2 * to_mpc)
-            if not 10 < H0 < 1000:
-                raise ValueError(
-                    f"M = {M} gives H0 = {H0:.3g} km/s/Mpc. M is near -19.3 for apparent "
-                    "magnitudes, and 0 for distance moduli"
-                )
-            modes[:, -1] = modes[:, 0] / coefficients[0]
-        elif H_z_min is not None:
-            inv_e = self.series(Ok0=Ok0).inv_efunc(self.z_min)
-            H0 = _checks.positive(H_z_min, "H_z_min", _checks.HUBBLE_UNIT) * inv_e
-            nudged = self.series(1e-4 * np.eye(len(modes)), Ok0).inv_efunc(self.z_min)
-            modes[:, -1] = (inv_e / nudged - 1) / 1e-4
-
-        scale = 2 / coefficients[0]
-        modes[:, :-2] *= scale
-        meta = {**self._provenance(), **(parameters.pop("meta", None) or {})}
-        return DataDrivenFLRW(
-            DEFAULT_H0 if H0 is None else H0,
-            coefficients=scale * coefficients,
-            z_max=self.z_max,
-            power=self.functions.power,
-            modes=modes,
-            Ok0=Ok0,
-            Ok0_fitted=sees_curvature,
-            H0_origin="placeholder" if H0 is None else "given",
-            meta=meta,
-            **parameters,
+        return cosmology_of(
+            self, Ok0, chosen_scale(self, Ok0, H0, H_z_min, M), parameters
         )
-
-    def _provenance(self) -> dict[str, Any]:
-        """How the cosmology was made, in types that every format can save."""
-        meta: dict[str, Any] = {"software": f"astro_frwfree {__version__}"}
-        for name in ("method", "basis", "n_basis", "z_min", "chi2", "dof"):
-            meta[name] = getattr(self, name)
-        for name, probe in self.probes.items():
-            meta[name] = {**probe.provenance, "n": len(probe)}
-            meta[name]["chi2"] = self.chi2_by_probe[name]
-        if self.H0_rd is not None and self.H0_rd_err is not None:
-            meta.setdefault("bao", {})["H0_rd_km_s"] = float(self.H0_rd.value)
-            meta["bao"]["H0_rd_err_km_s"] = float(self.H0_rd_err.value)
-        return meta

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .._typing import Array
-from ..expansion import Series
+from ..expansion import LinearHistory
+from ..expansion.blocks import BLOCK
 
 #: A distance, and the derivatives of its logarithm by the weights and by Ok0.
 Linearised = tuple[Array, Array, Array | float]
@@ -18,17 +19,22 @@ class Unphysical(Exception):
 class Shape:
     """The transverse distance as a `series` whose coefficients are ``matrix @ weights``."""
 
-    def __init__(self, series: Series, matrix: Array) -> None:
+    def __init__(self, series: LinearHistory, matrix: Array) -> None:
         self.series, self.matrix, self.n_weights = series, matrix, matrix.shape[1]
         #: Each weight's share in c/H0.
-        self.today: Array = series.slope_terms(np.zeros(1))[0] @ matrix
+        self.today: Array = series.today @ matrix
         self._designs: dict[tuple[int, bool], tuple[Array, Array]] = {}
 
     def design(self, z: Array, *, slope: bool = False) -> Array:
         """Each weight's share in the series or its slope. Mocks reuse it."""
         if (key := (id(z), slope)) not in self._designs:
             terms = self.series.slope_terms if slope else self.series.terms
-            self._designs[key] = z, np.asfortranarray(terms(z) @ self.matrix)
+            design = np.empty((len(z), self.n_weights), order="F")
+            for start in range(0, len(z), BLOCK):
+                design[start : start + BLOCK] = (
+                    terms(z[start : start + BLOCK]) @ self.matrix
+                )
+            self._designs[key] = z, design
         return self._designs[key][1]
 
     def _linear(self, z: Array, weights: Array, *, slope: bool) -> tuple[Array, Array]:
@@ -61,3 +67,34 @@ class Shape:
             weights = np.zeros(self.n_weights)
             weights[:n] = np.linalg.lstsq(relative[:, :n], np.ones(len(z)))[0]
             yield weights
+
+
+class RadialShape(Shape):
+    """The same for a series of the line-of-sight distance."""
+
+    def transverse(self, z: Array, weights: Array, Ok0: float) -> Linearised:
+        """D_M."""
+        chi, derivatives = self._linear(z, weights, slope=False)
+        if (today := self.today @ weights) <= 0:
+            raise Unphysical
+        x2 = (chi / today) ** 2
+        if not Ok0:
+            return chi, derivatives, x2 / 6
+        angle = np.sqrt(abs(Ok0) * x2)
+        if angle.max() >= (np.pi if Ok0 < 0 else 50):
+            raise Unphysical
+        sine, tangent = (np.sinh, np.tanh) if Ok0 > 0 else (np.sin, np.tan)
+        # The excess of d ln D_M / d ln chi over 1, which cancels near flat space.
+        excess = np.where(angle < 1e-3, Ok0 * x2 / 3, angle / tangent(angle) - 1)
+        derivatives += excess[:, np.newaxis] * (derivatives - self.today / today)
+        return chi * sine(angle) / angle, derivatives, excess / (2 * Ok0)
+
+    def radial(self, z: Array, weights: Array, Ok0: float) -> Linearised:
+        """D_H."""
+        return *self._linear(z, weights, slope=True), 0.0
+
+    def starts(self, curve: Callable[[Array], Array]) -> Iterator[Array]:
+        """Weights of a curve over all time, of which the data may cover little."""
+        z = np.expm1(np.linspace(0.01, 3, 60) ** 2)
+        relative = self.series.terms(z) @ self.matrix / curve(z)[:, np.newaxis]
+        yield np.linalg.lstsq(relative, np.ones(len(z)))[0]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -68,7 +68,7 @@ class _Profile:
 
     def model(self, Om0: float) -> Array:
         if self.converted is None:
-            return self.probe.linearise(_Exact(Om0))[0]
+            return self.probe.linearise(cast(Any, _Exact(Om0)))[0]
         return (1 + self.probe.z) * lcdm_distance(self.probe.z, Om0)
 
     def chi2(self, Om0: float) -> float:

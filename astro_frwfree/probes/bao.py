@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 from typing import Any, Self
 
 import astropy.units as u
@@ -32,6 +31,7 @@ _SPELLINGS = {
     for ending in ("", "rs", "rd", "overrs", "overrd")
 }
 _COLUMNS = ("z", "zeff", "redshift"), ("value", "valueatz"), ("kind", "quantity")
+_DRAWN_AS = {"DM": "D_M", "DH": "H", "DV": "D_V"}
 _UNKNOWN = "is none of DM_over_rs, DH_over_rs and DV_over_rs"
 
 
@@ -79,7 +79,7 @@ class BAOSample(Probe):
         *,
         provenance: Mapping[str, str] | None = None,
     ) -> None:
-        z = measured_redshifts(z, "z")
+        z = measured_redshifts(z, "z", 1500)  # the CMB has the farthest
         value = frozen_array(value, "value", 1)
         require(value > 0, value, "value", "positive")
         words = [kind] * len(z) if isinstance(kind, str) else list(map(str, kind))
@@ -104,7 +104,7 @@ class BAOSample(Probe):
         Parameters
         ----------
         surveys : sequence of BAOSample
-            No two may share a measurement.
+            At least one.
 
         Returns
         -------
@@ -113,13 +113,6 @@ class BAOSample(Probe):
         """
         if len(surveys) == 1:
             return surveys[0]
-        points = [set(zip(s.z, s.kind, s.value, strict=True)) for s in surveys]
-        for (i, first), (j, second) in combinations(enumerate(points, start=1), 2):
-            if shared := first & second:
-                raise DataError(
-                    f"BAO surveys {i} and {j} share the measurement at z = "
-                    f"{min(shared)[0]:g}, which would count twice"
-                )
         return cls(
             np.concatenate([s.z for s in surveys]),
             np.concatenate([s.value for s in surveys]),
@@ -141,6 +134,18 @@ class BAOSample(Probe):
         return model, (of_transverse * ln_transverse + of_radial * ln_radial) * model[
             :, np.newaxis
         ]
+
+    def points(self, residuals: Array) -> dict[str, tuple[Array, Array, Array]]:
+        fitted = self.value - residuals
+        # H is the reciprocal of D_H.
+        relative = np.where(
+            self.kind == "DH", -residuals / self.value, residuals / fitted
+        )
+        errors = np.sqrt(self.covariance.diagonal()) / fitted
+        rows = {name: self.kind == kind for kind, name in _DRAWN_AS.items()}
+        return {
+            k: (self.z[i], relative[i], errors[i]) for k, i in rows.items() if i.any()
+        }
 
     def doubts(self) -> Iterator[str]:
         Om0 = 0.3  # any universe is within a factor of three of this one

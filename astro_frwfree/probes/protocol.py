@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
@@ -11,11 +11,11 @@ from astropy.cosmology import units as cu
 from numpy.typing import ArrayLike
 
 from .._typing import Array
+from ..confidence.ensemble import Ensemble
 from ..covariance import Covariance, frozen_array, require
 from ..errors import DataError
 
 LN_PER_MAG = np.log(10) / 5  # the change in ln(distance) for one magnitude
-_MAX_REDSHIFT = 100
 
 
 class Trial(Protocol):
@@ -31,19 +31,29 @@ class Trial(Protocol):
     def radial(self, z: Array) -> tuple[Array, Array]:
         """D_H, which is c / H."""
 
+    def ruler(self) -> tuple[float, Array]:
+        """The logarithm of a Mpc in those units, for a probe that is `absolute`."""
+
+    def differentiate(
+        self, predict: Callable[[Ensemble], Array]
+    ) -> tuple[Array, Array]:
+        """Values that come in a column for each cosmology, and their own derivatives."""
+
 
 class Probe(ABC):
     """Values, their covariance, and their prediction from a cosmology, M and r_d."""
 
     #: What results call it.
-    label: ClassVar[str]
-    #: The unknown that its distances are tied to. All probes share "r_d", and each has
-    #: its own "M".
-    ruler: ClassVar[str]
+    label: str
+    #: The unit of its distances: "Mpc", or the unknown "r_d", which all probes share, or
+    #: the unknown "M", of which each has its own. None if no scale changes its values.
+    ruler: str | None
+    #: Whether it measures that unknown too; and if so, whether that is all that it does.
+    absolute = only_ruler = False
     #: Whether the values are magnitudes, which a change of scale shifts.
     logarithmic: ClassVar[bool] = False
     #: Whether they change with Ok0 while the luminosity distance stays the same.
-    sees_curvature: ClassVar[bool] = True
+    sees_curvature = True
     #: The attribute that holds the values.
     holder: ClassVar[str]
 
@@ -58,6 +68,11 @@ class Probe(ABC):
     def values(self) -> Array:
         """What was measured."""
         return getattr(self, self.holder)  # type: ignore[no-any-return]
+
+    @property
+    def noise_free(self) -> bool:
+        """Whether it is a mock without noise."""
+        return "noise-free" in self.provenance.get("simulated", "")
 
     @abstractmethod
     def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
@@ -76,7 +91,6 @@ class Probe(ABC):
             In the unit of `values`.
         """
 
-    @abstractmethod
     def linearise(self, trial: Trial) -> tuple[Array, Array]:
         """The values in one step of a fit, and their derivatives.
 
@@ -88,8 +102,67 @@ class Probe(ABC):
         Returns
         -------
         values, derivatives : ndarray
-            The latter have a column for each parameter of the fit.
+            The latter have a column for each parameter of the fit. By default they
+            are finite differences of `predict`.
         """
+        return trial.differentiate(
+            lambda many: np.transpose(
+                [self.predict(c, 0.0, 1.0) for c in many.cosmologies("allow")]
+            )
+        )
+
+    @classmethod
+    def pooled(cls, probes: Sequence[Self]) -> Sequence["Probe"]:
+        """Several of this kind, as a fit should take them.
+
+        Parameters
+        ----------
+        probes : sequence of Probe
+            All that there are of it.
+
+        Returns
+        -------
+        sequence of Probe
+            By default the same.
+        """
+        return probes
+
+    def overlap(self, other: "Probe") -> str | None:
+        """What another probe has in common with this one, which would count twice.
+
+        Parameters
+        ----------
+        other : Probe
+            Of any kind.
+
+        Returns
+        -------
+        str or None
+            That, in words.
+        """
+        if self is not other and (self.label != other.label or self.noise_free):
+            return None
+        shared = np.intersect1d(self.z + 1j * self.values, other.z + 1j * other.values)
+        if len(shared) == len(self) == len(other):
+            return "are the same data"
+        return (
+            f"share the measurement at z = {shared[0].real:g}" if shared.size else None
+        )
+
+    def points(self, residuals: Array) -> dict[str, tuple[Array, Array, Array]]:
+        """The data as points to draw on a fit's curves.
+
+        Parameters
+        ----------
+        residuals : ndarray
+            Observed minus fitted values.
+
+        Returns
+        -------
+        dict
+            For any of "H", "D_M" and "D_V": redshifts, relative residuals and errors.
+        """
+        return {}
 
     def with_values(self, values: Array, provenance: dict[str, str]) -> Self:
         """The same measurements with another outcome. The covariance is shared.
@@ -132,13 +205,13 @@ class Probe(ABC):
         return iter(())
 
 
-def measured_redshifts(z: ArrayLike, name: str) -> Array:
+def measured_redshifts(z: ArrayLike, name: str, limit: float = 100) -> Array:
     """Redshifts at which something can have been measured."""
     values = frozen_array(z, name, 1, cu.redshift)
     if not values.size:
         raise DataError("the sample is empty")
     require(values > 0, values, name, "positive")
-    require(values < _MAX_REDSHIFT, values, name, f"a redshift below {_MAX_REDSHIFT}")
+    require(values < limit, values, name, f"a redshift below {limit}")
     return values
 
 

@@ -11,6 +11,7 @@ from astropy.cosmology import FLRW
 from astropy.table import QTable
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _checks
 from .._typing import Array, Path
 from ..covariance import (
     Covariance,
@@ -160,6 +161,58 @@ class SupernovaSample(Probe):
             return None
         distances = np.exp(LN_PER_MAG * (self.mag - 25)) / (1 + self.z_hel)
         return distances, LN_PER_MAG * errors * distances
+
+    def binned(self, residuals: Array, n_bins: int) -> tuple[Array, Array, Array]:
+        """Residuals in bins of equal width in log z, unless there are 50 or fewer.
+
+        Parameters
+        ----------
+        residuals : ndarray
+            One for each supernova, in mag.
+        n_bins : int
+            The number of bins. Each one's offset is fitted with the full covariance.
+
+        Returns
+        -------
+        z, residual, error : ndarray
+            For each bin that has supernovae.
+        """
+        if len(self) <= 50:
+            return self.z, residuals, self.mag_err
+        n_bins = _checks.count(n_bins, "n_bins", 1, 1000)
+        edges = np.geomspace(self.z.min(), self.z.max(), n_bins + 1)
+        bins = np.digitize(self.z, edges[1:-1])
+        members = (bins[:, np.newaxis] == np.unique(bins)).astype(float)
+        weighted = self.covariance.solve(members)
+        covariance = np.linalg.inv(members.T @ weighted)
+        weights = self.covariance.diagonal() ** -1
+        z = (weights * self.z) @ members / (weights @ members)
+        return z, covariance @ (residuals @ weighted), covariance.diagonal() ** 0.5
+
+    def points(self, residuals: Array) -> dict[str, tuple[Array, Array, Array]]:
+        z, residual, error = self.binned(residuals, 14)
+        return {"D_M": (z, LN_PER_MAG * residual, LN_PER_MAG * error)}
+
+    def overlap(self, other: Probe) -> str | None:
+        if (cause := super().overlap(other)) or not isinstance(other, type(self)):
+            return cause
+        published = "dataset" in self.provenance and "dataset" in other.provenance
+        if (
+            published
+            and self.z.min() <= other.z.max()
+            and other.z.min() <= self.z.max()
+        ):
+            return "share supernovae, as all public compilations do"
+        if self.names is None or other.names is None:
+            return None
+        names, mine, theirs = np.intersect1d(
+            self.names, other.names, return_indices=True
+        )
+        same = names[(np.abs(self.z[mine] - other.z[theirs]) < 0.003) & (names != "")]
+        # Row numbers that serve as names meet at one redshift now and then.
+        if len(same) > len(names) / 2:
+            return f"share {len(same)} supernovae, such as {same[0]}"
+        return None
 
     def doubts(self) -> Iterator[str]:
         if (error := np.median(self.mag_err)) >= 1:

@@ -21,6 +21,7 @@ from astro_frwfree import (
     PantheonDESI,
     SupernovaSample,
     confidence,
+    measure,
     reconstruct,
     simulation,
 )
@@ -36,10 +37,12 @@ Z = np.array([0.6, 1.0, 1.4])
 LOOSE = Pantheon18.clone(modes=2.5 * Pantheon18.modes)  # about one draw in ten stalls
 
 
-@pytest.fixture(scope="module")
-def curved(survey, bao_survey):
+@pytest.fixture(scope="module", params=["short", "all time"])
+def curved(request, survey, bao_survey):
     """Uncertain in shape, curvature and scale."""
     fit = reconstruct(survey, "lambda", bao=bao_survey, Ok0="free")
+    if request.param == "all time":
+        fit = measure(survey, bao_survey, Ok0="free")
     return fit.to_cosmology(M=-19.3, Tcmb0=2.7, Ob0=0.04, extrapolate="allow")
 
 

@@ -4,7 +4,7 @@ import pickle
 
 import pytest
 
-from astro_frwfree import DataDrivenFLRW, Pantheon18
+from astro_frwfree import DataDriven26, DataDrivenFLRW, Pantheon18
 
 try:
     from astropy.cosmology._src.tests.flrw.test_base import FLRWTest
@@ -41,14 +41,16 @@ def pickle_protocol(request):
 
 class TestDataDrivenFLRW(FLRWTest):
     cls = DataDrivenFLRW
+    like = Pantheon18
 
     def setup_class(self):
-        super().setup_class(self)
+        FLRWTest.setup_class(self)
         del self._cls_args["Ode0"]
         self.cls_kwargs.update(
-            coefficients=Pantheon18.coefficients,
-            modes=Pantheon18.modes,
-            z_max=Pantheon18.z_max,
+            {
+                k: getattr(self.like, k)
+                for k in ("coefficients", "modes", "z_max", "z_eq")
+            },
             extrapolate="allow",
         )
 
@@ -64,6 +66,10 @@ class TestDataDrivenFLRW(FLRWTest):
     @pytest.fixture(params=["efunc", "luminosity_distance", "time_delay_distance"])
     def method_name(self, request):
         return request.param
+
+
+class TestOverAllTime(TestDataDrivenFLRW):
+    like = DataDriven26
 
 
 for name in EXCLUDED:

@@ -11,9 +11,12 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
 
 from astro_frwfree import (
+    BAOSample,
+    DataDriven26,
     Pantheon18,
     confidence,
     lensing,
+    measure,
     parametric,
     reconstruct,
     simulation,
@@ -34,10 +37,17 @@ def client(module):
         return importlib.import_module(module)
 
 
-@pytest.fixture(scope="module")
-def ours(lcdm):
+@pytest.fixture(scope="module", params=["short", "all time"])
+def ours(request, lcdm):
     """A reconstruction that is ΛCDM to a part in a million."""
     mock = simulation.pantheon_like(lcdm, noise=False)
+    if request.param == "all time":
+        z = np.geomspace(0.01, 1090, 60)
+        like = BAOSample(
+            z, z, "DM", (1e-7 * lcdm.comoving_distance(z).value / 147) ** 2
+        )
+        fit = measure(simulation.mock(lcdm, like, noise=False), z_eq=np.inf)
+        return fit.to_cosmology(70, name="mock")
     return reconstruct(mock, n_basis=10).to_cosmology(70, name="mock")
 
 
@@ -62,9 +72,19 @@ def theirs(lcdm):
     return TwoRedshifts(70, 0.3)
 
 
-@pytest.mark.parametrize("Ok0", [0, 0.1, -0.1])
-def test_lens_cosmo(Ok0):
-    cosmo = Pantheon18.clone(Ok0=Ok0)
+CURVED = pytest.mark.parametrize(
+    "cosmo",
+    [
+        c.clone(Ok0=k, Ok0_fitted=False)
+        for c in (Pantheon18, DataDriven26)
+        for k in (0, 0.1, -0.05)
+    ],
+    ids=lambda cosmo: f"{cosmo.name[:9]} {cosmo.Ok0}",
+)
+
+
+@CURVED
+def test_lens_cosmo(cosmo):
     lens = client("lenstronomy.Cosmo.lens_cosmo").LensCosmo(0.5, 2.0, cosmo=cosmo)
     assert lens.ddt == pytest.approx(
         cosmo.time_delay_distance(0.5, 2.0).value, rel=1e-13
@@ -79,9 +99,8 @@ def test_lens_cosmo(Ok0):
 
 
 @INTERPOLATES
-@pytest.mark.parametrize("Ok0", [0, 0.1, -0.1])
-def test_cosmo_interp(Ok0):
-    cosmo = Pantheon18.clone(Ok0=Ok0)
+@CURVED
+def test_cosmo_interp(cosmo):
     table = client("lenstronomy.Cosmo.cosmo_interp").CosmoInterp(
         cosmo, z_stop=2, num_interp=200
     )

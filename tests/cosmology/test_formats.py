@@ -1,6 +1,7 @@
 """Formats and functions of astropy that a script with Planck18 would use."""
 
 import pathlib
+import pickle
 import subprocess
 import sys
 
@@ -13,6 +14,7 @@ from astropy.cosmology import units as cu
 from numpy.testing import assert_allclose, assert_array_equal
 
 from astro_frwfree import (
+    DataDriven26,
     DataDrivenFLRW,
     ExtrapolationWarning,
     Pantheon18,
@@ -22,6 +24,8 @@ from astro_frwfree import (
 )
 
 COSMOLOGIES = [
+    DataDriven26,
+    DataDriven26.clone(H0=73, Ok0=0.05, Ok0_fitted=False),
     PantheonDESI,
     Wagner19.clone(Ok0=-0.1, extrapolate="raise", m_nu=[0, 0, 0.06] * u.eV, name="odd"),
     Pantheon18.clone(Tcmb0=0, name=None),
@@ -34,17 +38,29 @@ def spread(cosmo):
 
 @pytest.mark.parametrize("cosmo", COSMOLOGIES)
 @pytest.mark.parametrize(
-    "form", ["mapping", "astropy.table", "astropy.row", "yaml", "astropy.model", "ecsv"]
+    "form",
+    [
+        "mapping",
+        "astropy.table",
+        "astropy.row",
+        "yaml",
+        "astropy.model",
+        "ecsv",
+        "pickle",
+    ],
 )
 def test_round_trips_keep_the_bands(cosmo, form):
     if form == "ecsv":
         cosmo.write("saved.ecsv")
         again = DataDrivenFLRW.read("saved.ecsv")
+    elif form == "pickle":
+        again = pickle.loads(pickle.dumps(cosmo))
     else:
         options = {"method": "efunc"} if form == "astropy.model" else {}
         again = Cosmology.from_format(cosmo.to_format(form, **options), format=form)
     assert again == cosmo
-    assert again.meta["supernovae"] == cosmo.meta["supernovae"]
+    assert (again.H0_origin, again.Om0_fitted) == (cosmo.H0_origin, cosmo.Om0_fitted)
+    assert all(again.meta[k] == v for k, v in cosmo.meta.items())
     assert_array_equal(spread(again), spread(cosmo))
 
 

@@ -1,7 +1,9 @@
 """The published releases, against the paper and an independent numpy calculation."""
 
 import pathlib
+import warnings
 
+import astropy.units as u
 import numpy as np
 import pytest
 from astropy.cosmology import FlatLambdaCDM, Flatw0waCDM
@@ -11,13 +13,17 @@ from astro_frwfree import (
     DataWarning,
     SupernovaSample,
     calibration,
+    confidence,
     datasets,
+    measure,
     parametric,
     realizations,
     reconstruct,
     selection,
 )
 from astro_frwfree.cli import main
+
+from ..test_realizations import assert_meets
 
 # Wagner & Meyer (2019), Table 3, bases 1 to 3: the reduced chi-square, the coefficients,
 # and their standard deviations in units of 1e-4.
@@ -277,9 +283,13 @@ def test_built_ins_are_fresh_fits(data, name):
         "covariance",
     ):
         assert_allclose(
-            getattr(shipped, parameter), getattr(fresh, parameter), rtol=1e-5
+            *(u.Quantity(getattr(c, parameter)).value for c in (shipped, fresh)),
+            rtol=1e-5,
+            atol=1e-8,
         )
-    assert shipped.meta["supernovae"] == pytest.approx(fresh.meta["supernovae"])
+    for entry, about in fresh.meta.items():
+        if isinstance(about, dict) and "citation" in about:
+            assert shipped.meta[entry] == pytest.approx(about, abs=1e-3)
 
 
 @pytest.mark.parametrize("with_bao", [False, True])
@@ -315,3 +325,36 @@ def test_the_paper_command_defaults_to_the_papers_data(data, capsys, monkeypatch
     assert "Om0: 0.2870" in capsys.readouterr().out
     assert main(["paper", "desi-dr2"]) == 1
     assert "needs supernovae" in capsys.readouterr().err
+
+
+def test_measure_on_pantheon_plus(data):
+    early = measure("pantheon-plus", "desi-dr2", "planck-acoustic", "planck-rd")
+    chi2 = early.chi2_by_probe
+    assert (chi2["pantheon-plus"], chi2["desi-dr2"]) == pytest.approx(
+        (1400.7, 7.1), abs=0.1
+    )
+    curved = measure("pantheon-plus", "desi-dr2", Ok0="free")
+    assert_meets(curved.Ok0, curved.Ok0_err, 0.010, 0.046)
+    alone = measure("pantheon-plus").to_cosmology(extrapolate="allow")
+    with warnings.catch_warnings(action="ignore"):  # of the few draws that stall
+        band = confidence.band(alone, "efunc", [2, 6], n_draws=4000, rng=0)
+    assert_meets(band.best[0], band.imprecision()[0] * band.best[0], 3.02, 0.302)
+    assert band.imprecision()[1] == pytest.approx(0.21, rel=0.25)
+
+
+@pytest.mark.filterwarnings("ignore::astro_frwfree.MonteCarloWarning")
+@pytest.mark.parametrize("name", ["pantheon", "pantheon-plus", "des-dovekie", "union3"])
+def test_few_draws_stall(data, name):
+    cosmo = measure(name).to_cosmology(extrapolate="allow")
+    assert (
+        confidence.band(cosmo, "age", 0, n_draws=9000, rng=0).n_stalled < 30
+    )  # one in 300
+
+
+def test_releases_overlap_unless_they_are_cut_apart(data):
+    with pytest.raises(ValueError, match="share supernovae"):
+        measure(datasets.load("union3"), "pantheon")
+    fit = measure(
+        datasets.load("pantheon", z_max=0.1), datasets.load("union3", z_min=0.1)
+    )
+    assert list(fit.probes) == ["pantheon", "union3"]

@@ -105,7 +105,7 @@ def test_several_surveys(survey, bao):
     assert len(two.bao) == 13
     assert two.to_cosmology().meta["bao 2"]["n"] == 8
     assert reconstruct(low, bao=high).chi2 == pytest.approx(reconstruct(whole).chi2)
-    with pytest.raises(DataError, match="surveys 1 and 2 share the measurement"):
+    with pytest.raises(DataError, match="bao 1 and bao 2 share the measurement"):
         reconstruct(survey, bao=[whole, high])
 
 

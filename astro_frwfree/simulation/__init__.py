@@ -1,44 +1,21 @@
 """Mock samples from any astropy cosmology."""
 
-from functools import cache, lru_cache
 from typing import TypeVar
 
 import astropy.units as u
 import numpy as np
-from astropy.cosmology import FLRW, FlatLambdaCDM
-from numpy.polynomial import Chebyshev, Polynomial
+from astropy.cosmology import FLRW
 
-from . import _checks
-from ._typing import Array, Seed
-from .cosmology import DataDrivenFLRW
-from .covariance import LowRankCovariance
-from .expansion import series_variable
-from .probes import Probe, SupernovaSample
+from .. import _checks
+from .._typing import Seed
+from ..covariance import LowRankCovariance
+from ..probes import Probe, SupernovaSample
+from .universes import UNIVERSES, universe
+from .universes import paper_lcdm as paper_lcdm
 
-__all__ = ["mock", "pantheon_like"]
+__all__ = ["UNIVERSES", "mock", "pantheon_like", "universe"]
 
 Sample = TypeVar("Sample", bound=Probe)
-
-
-@cache
-def paper_lcdm() -> FlatLambdaCDM:
-    """The paper's reference model: Planck 2015 without radiation."""
-    return FlatLambdaCDM(H0=67.74, Om0=0.3089, name="Planck 2015")
-
-
-@lru_cache(maxsize=16)
-def evolving(z_max: float, Ok0: float) -> DataDrivenFLRW:
-    """A universe with evolving dark energy, as a series so that long mocks are quick."""
-    Om0, w0, wa = 0.319, -0.752, -0.86  # what DESI DR2 and DES-SN5YR prefer
-
-    def slope(t: Array) -> Array:
-        a = (1 - t) ** 2
-        dark = (1 - Om0) * a ** (-3 * (w0 + wa)) * np.exp(-3 * wa * (1 - a))
-        return np.asarray(2 / np.sqrt(Om0 + dark))
-
-    fitted = Chebyshev.interpolate(slope, 12, [0, series_variable(z_max)])
-    coefficients = fitted.convert(kind=Polynomial).integ().coef[1:]
-    return DataDrivenFLRW(70, Om0, coefficients=coefficients, z_max=z_max, Ok0=Ok0)
 
 
 def mock(
@@ -57,7 +34,7 @@ def mock(
     cosmo : FLRW
         That universe.
     like : Probe
-        The supernova or BAO sample whose redshifts and covariance the mock shares.
+        The sample, observation or lens whose redshifts and covariance the mock shares.
     noise : bool, optional
         Whether to add errors, drawn from the full covariance.
     rng : int or numpy.random.Generator, optional

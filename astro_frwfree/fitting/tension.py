@@ -1,0 +1,87 @@
+"""How far each probe lies from what all the others predict for it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.special import chdtrc, ndtri
+
+from .._typing import Array
+from .least_squares import r_factor
+from .prior import Prior, reduced
+from .solver import Solution
+
+_FLAT = 10.0  # a width that stands for a flat prior, on a logarithm or on Ok0
+# A comparison is between data if the prior adds less than this to its variance.
+_PRIOR_SHARE = 0.25
+
+
+class Comparison(NamedTuple):
+    """Each probe as a small linear system, whose last column is the data."""
+
+    systems: dict[str, Array]
+    #: For the last parameters. The others are scaled to a prior width of 1 already.
+    prior: Prior | None = None
+
+    @classmethod
+    def of(cls, solution: Solution, prior: Prior | None = None) -> "Comparison":
+        """Linearised at the joint fit."""
+        point, n = solution.parameters, solution.layout.n_weights
+        widths = np.append(np.full(len(point), _FLAT), 1)
+        if prior is None:
+            widths[:n] *= np.abs(point[:n]).max()
+            systems = {k: r_factor(block) for k, block in solution.blocks.items()}
+        else:
+            widths[-n:] = 1
+            systems = {
+                k: reduced(block, point, n) for k, block in solution.blocks.items()
+            }
+        return cls({name: system * widths for name, system in systems.items()}, prior)
+
+    def __call__(self, name: str) -> tuple[float, int]:
+        """A probe's disagreement in sigma, and the number of quantities compared."""
+        own = self.systems[name]
+        size = own.shape[1]
+        rest = [system for other, system in self.systems.items() if other != name]
+        if not rest:
+            return 0.0, 0
+        others = r_factor(np.vstack([*rest, np.zeros((size, size))]))
+        if self.prior is not None:  # whose widths the others alone choose
+            n = self.prior.profiles.shape[1]
+            held = r_factor(np.vstack([others, np.eye(size)[: size - n - 1]]))
+            _, _, widths = self.prior.posterior(
+                held[-n - 1 : -1, -n - 1 : -1], held[-n - 1 : -1, -1]
+            )
+            scale = np.concatenate([np.ones(size - n - 1), widths, [1]])
+            own, others = own * scale, others * scale
+
+        # What the probe measures better than the prior does, as the others predict it.
+        left, strengths, axes = np.linalg.svd(own[:, :-1], full_matrices=False)
+        measured = strengths > 1
+        if not measured.any():
+            return 0.0, 0
+        response = (strengths[:, np.newaxis] * axes)[measured]
+        data = own[:, -1] @ left[:, measured]
+        left, strengths, axes = np.linalg.svd(others[:, :-1], full_matrices=False)
+        from_prior = response @ axes.T / (1 + strengths**2)
+        from_noise = from_prior * strengths
+        misfit = data - from_noise @ (others[:, -1] @ left)
+
+        noise = np.eye(len(misfit)) + from_noise @ from_noise.T
+        shares, directions = eigh(from_prior @ from_prior.T, noise)
+        squares = (misfit @ directions) ** 2 / (1 + shares.clip(0))
+        clean = shares < _PRIOR_SHARE
+        # The rest is a test against the prior, which errs on the safe side. It would
+        # blunt the first, so it counts only where it finds something, or is all there is.
+        first, second = _sigma(squares[clean]), _sigma(squares[~clean])
+        if second > max(first, 3) or not clean.any():
+            return second, int(np.sum(~clean))
+        return first, int(clean.sum())
+
+
+def _sigma(squares: Array) -> float:
+    """The Gaussian deviation, to either side, that is as rare as this chi-square."""
+    if not squares.size:
+        return 0.0
+    chance = chdtrc(len(squares), squares.sum())
+    return float(abs(ndtri(chance / 2)) if chance > 1e-300 else np.sqrt(squares.sum()))

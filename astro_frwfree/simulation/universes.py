@@ -1,0 +1,112 @@
+"""Universes to simulate: a few by name, and any by its E(z)."""
+
+import re
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
+
+import astropy.units as u
+import numpy as np
+from astropy.cosmology import FLRW, FlatLambdaCDM
+from numpy.polynomial import Chebyshev, Polynomial
+from scipy.interpolate import CubicSpline
+
+from .._typing import Array
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.universe import Universe
+from ..cosmology.validators import PLACEHOLDER_H0
+from ..expansion import series_variable
+
+Function = Callable[[Array], Array]
+
+
+def _matter(z: Array, Om0: float) -> Array:
+    """With the radiation of z_eq = 3400."""
+    return Om0 * (1 + z) ** 3 * (1 + (1 + z) / 3400) / (1 + 1 / 3400)
+
+
+def _dark_energy(w: Function, z: Array, Om0: float = 0.31) -> Array:
+    """E at a fine grid of redshifts that begins at 0."""
+    x = np.log1p(z)
+    density = np.exp(CubicSpline(x, 3 * (1 + w(z))).antiderivative()(x))
+    return np.asarray(np.sqrt(_matter(z, Om0) + (1 - Om0) * density))
+
+
+_NAMED: dict[str, tuple[float, Function]] = {
+    name: (Om0, partial(_dark_energy, w, Om0=Om0))
+    for name, Om0, w in (
+        ("lcdm", 0.31, lambda z: 0 * z - 1),
+        ("evolving", 0.319, lambda z: -0.752 - 0.86 * z / (1 + z)),
+        ("fast", 0.353, lambda z: -0.42 - 1.75 * z / (1 + z)),
+        ("thawing", 0.31, lambda z: -1 + 0.25 / (1 + z) ** 3),
+        ("late-thaw", 0.31, lambda z: -1 + 0.4 * np.exp(-z / 0.15)),
+        ("transition", 0.31, lambda z: -1.05 - 0.2 * np.tanh((z - 0.5) / 0.2)),
+        (
+            "oscillating",
+            0.31,
+            lambda z: -1 + 0.2 * np.sin(2 * np.pi * np.log1p(z) / 0.8),
+        ),
+    )
+} | {"dgp": (0.27, lambda z: np.sqrt(_matter(z, 0.27) + 0.365**2) + 0.365)}
+UNIVERSES = tuple(_NAMED)
+
+
+def universe(
+    efunc: str | Function, H0: float | u.Quantity = PLACEHOLDER_H0, Ok0: float = 0.0
+) -> FLRW:
+    """A cosmology to simulate, by its name or by its expansion rate.
+
+    Parameters
+    ----------
+    efunc : str or callable
+        E(z) as a function of an array of redshifts, or one of ``"lcdm"``, ``"evolving"``,
+        ``"fast"``, ``"thawing"``, ``"late-thaw"``, ``"transition"``, ``"oscillating"``
+        and ``"dgp"``, which the manual describes.
+    H0 : float or Quantity, optional
+        In km/s/Mpc if it has no unit.
+    Ok0 : float, optional
+        The curvature. It changes distances, and leaves E as it is.
+
+    Returns
+    -------
+    FLRW
+        With the distances and times of `DataDrivenFLRW`.
+
+    Examples
+    --------
+    >>> from astro_frwfree import simulation
+    >>> coasting = simulation.universe(lambda z: 1 + z, H0=70)
+    >>> coasting.age(0).round(2)
+    <Quantity 13.97 Gyr>
+    """
+    if callable(efunc):
+        name = (
+            getattr(efunc, "__name__", "").strip("<>").replace("lambda", "") or "E(z)"
+        )
+        return Universe(H0, 0.31, function=efunc, Ok0=Ok0, name=name)
+    name = re.sub("[ _]", "-", str(efunc).replace("Λ", "l").lower())
+    if name not in _NAMED:
+        raise ValueError(
+            f"a universe is a function E(z) or one of {', '.join(UNIVERSES)}, not {efunc!r}"
+        )
+    return Universe(H0, _NAMED[name][0], function=_NAMED[name][1], Ok0=Ok0, name=name)
+
+
+@cache
+def paper_lcdm() -> FlatLambdaCDM:
+    """The paper's reference model: Planck 2015 without radiation."""
+    return FlatLambdaCDM(H0=67.74, Om0=0.3089, name="Planck 2015")
+
+
+@lru_cache(maxsize=16)
+def evolving(z_max: float, Ok0: float) -> DataDrivenFLRW:
+    """A universe with evolving dark energy, as a series so that long mocks are quick."""
+    Om0, w0, wa = 0.319, -0.752, -0.86  # what DESI DR2 and DES-SN5YR prefer
+
+    def slope(t: Array) -> Array:
+        a = (1 - t) ** 2
+        dark = (1 - Om0) * a ** (-3 * (w0 + wa)) * np.exp(-3 * wa * (1 - a))
+        return np.asarray(2 / np.sqrt(Om0 + dark))
+
+    fitted = Chebyshev.interpolate(slope, 12, [0, series_variable(z_max)])
+    coefficients = fitted.convert(kind=Polynomial).integ().coef[1:]
+    return DataDrivenFLRW(70, Om0, coefficients=coefficients, z_max=z_max, Ok0=Ok0)
