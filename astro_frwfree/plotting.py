@@ -9,7 +9,6 @@ import numpy as np
 from astropy.cosmology import FLRW
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import PercentFormatter
 from mpl_toolkits.axes_grid1 import make_axes_locatable
 from numpy.typing import ArrayLike, NDArray
 
@@ -56,7 +55,9 @@ def _abscissa(band: Band, x: ArrayLike | None) -> tuple[Array, NDArray[np.intp]]
 
 
 def _per_cent(ax: Axes, label: str) -> None:
-    ax.yaxis.set_major_formatter(PercentFormatter(1.0))
+    ax.yaxis.set_major_formatter(
+        lambda value, _: f"{round(100 * value, 6):g}%".replace("-", "−")
+    )
     ax.set_ylabel(label)
 
 
@@ -67,6 +68,7 @@ def band(
     *,
     levels: Sequence[float] | None = None,
     relative_to: ArrayLike | None = None,
+    times: ArrayLike = 1.0,
     color: str = BLUE,
     label: str = "best fit",
 ) -> None:
@@ -84,6 +86,8 @@ def band(
         The intervals, by default the band's own.
     relative_to : array_like or Quantity, optional
         Values to show the relative deviation from, such as ``band.best``.
+    times : array_like, optional
+        Or else factors for the values, such as ``1 / (1 + z)``.
     color, label : str, optional
         For the line and its shading.
 
@@ -104,7 +108,7 @@ def band(
 
     def shown(values: Any) -> Array:
         if relative_to is None:
-            return np.asarray(values)[order]
+            return np.asarray(np.asarray(values) * times, float)[order]
         has_unit = unit is not None and hasattr(relative_to, "unit")
         reference = relative_to.to_value(unit) if has_unit else relative_to  # type: ignore[union-attr]
         return np.asarray(np.asarray(values) / reference - 1)[order]

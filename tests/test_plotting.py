@@ -3,10 +3,12 @@
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.cosmology import Planck18
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
 from astro_frwfree import (
+    DataDriven26,
     Pantheon18,
     PantheonDESI,
     confidence,
@@ -107,3 +109,32 @@ def test_drawing_on_what_is_given(survey):
     assert len(figure.axes) == 2
     empty = Figure()
     assert figures.report_figure(PantheonDESI, figure=empty, n_draws=5, rng=0) is empty
+
+
+def test_the_report_of_the_whole_history():
+    figure = figures.report_figure(DataDriven26, n_draws=50, rng=0)
+    assert "67.16 ± 0.88 km/s/Mpc (measured)" in figure.get_suptitle()
+    top, _, below, distances = figure.axes
+    z, rate = top.lines[0].get_data()
+    assert_allclose(rate * (1 + z), DataDriven26.H(z).value)
+    assert_allclose(below.lines[0].get_ydata() + 1, DataDriven26.H(z) / Planck18.H(z))
+    # DESI DR2 has D_H / r_d = 8.632 ± 0.101 at z = 2.33.
+    z, rate = top.containers[0].lines[0].get_xydata()[-1]
+    assert (z, rate * 3.33) == pytest.approx(
+        (2.33, 299792.458 / 8.632 / 147.46), rel=3e-4
+    )
+    drawn = {container.get_label() for container in distances.containers}
+    assert {"pantheon-plus", "desi-dr2", "planck-acoustic"} < drawn
+    table = figures.report_table(DataDriven26, n_draws=50, rng=0)
+    assert table["z"][[0, -1]].tolist() == [0.1, 1090]
+    assert u.allclose(table["age"], table["age_Planck18"], rtol=0.03)
+
+
+@pytest.mark.parametrize("cosmo", [DataDriven26, PantheonDESI], ids=["whole", "short"])
+def test_a_label_keeps_clear_of_the_panel_beside_it(cosmo):
+    figure = figures.report_figure(cosmo, n_draws=20, rng=0)
+    figure.draw_without_rendering()
+    for ax in figure.axes:
+        label = ax.yaxis.label.get_window_extent()
+        edges = [other.bbox.x1 for other in figure.axes if other.bbox.x1 < ax.bbox.x0]
+        assert label.x0 - max(edges, default=-np.inf) > 0.25 * figure.dpi

@@ -255,7 +255,7 @@ def test_calibration_of_measure(bao_survey):
     )
     band = confidence.band(fit.to_cosmology(), "luminosity_distance", 1, rng=0)
     assert table["error"][[0, 10]].tolist() == pytest.approx(
-        [fit.H0_err / fit.H0, band.imprecision()], rel=0.15
+        [float(fit.H0_err / fit.H0), band.imprecision()], rel=0.15
     )
     options |= {"n_mocks": 10, "z": [0.5]}
     usual, wide = (

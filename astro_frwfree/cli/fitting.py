@@ -1,10 +1,14 @@
-"""Commands that work on data: fit, select, datasets and builtins."""
+"""Commands that work on data: measure, fit, select, datasets and builtins."""
 
 import pathlib
 
+import numpy as np
+
 from .. import datasets, realizations, selection
+from ..cosmology import DataDrivenFLRW
+from ..fitting import measure, reconstruct
 from ..fitting.result import Reconstruction
-from ..fitting.short_series import reconstruct
+from ..fitting.soft_series import Z_EQ
 from ..io.output import filling, replacing
 from . import inputs, outputs
 from .options import Arguments, Command, Commands
@@ -12,6 +16,16 @@ from .options import Arguments, Command, Commands
 
 def add_commands(commands: Commands) -> None:
     """Add these commands to the program."""
+    command = Command(commands, run_measure)
+    command.data(required=True, many=True)
+    command.curvature()
+    command.flag("--z-eq Z", "when matter and radiation were equal", float, Z_EQ)
+    command.flag(
+        "--H0", "an exact scale in km/s/Mpc, in place of any that is measured", float
+    )
+    command.flag("--name", "the cosmology's name (default: that of the data)")
+    command.output("the cosmology to write", "cosmology.ecsv")
+
     command = Command(commands, run_fit)
     command.data(required=True)
     command.estimator()
@@ -36,24 +50,47 @@ def add_commands(commands: Commands) -> None:
     Command(commands, run_builtins).output(default="builtins", folder=True)
 
 
+def run_measure(args: Arguments) -> None:
+    """Measure the whole expansion history from any data, and save it as a cosmology."""
+    _check_suffix(args)
+    fit = measure(inputs.probes(args), Ok0=args.Ok0, z_eq=args.z_eq, prior=args.prior)
+    _save(fit, fit.to_cosmology(args.H0, name=_name(fit, args)), args)
+
+
 def run_fit(args: Arguments) -> None:
-    """Reconstruct a cosmology from a data set or your own files, and save it."""
-    if not args.output.endswith(".ecsv"):
-        raise ValueError(
-            f"{args.output}: a cosmology is saved as ECSV, so end it in .ecsv"
-        )
+    """Fit a series of a chosen length, as in the paper, and save it as a cosmology."""
+    _check_suffix(args)
     sample, bao = inputs.samples(args)
     fit = reconstruct(sample, args.basis, args.n_basis, args.method, bao, Ok0=args.Ok0)
     meta = {}
     if sample is not None:  # so that `report` can draw them without the data
         binned = (column.tolist() for column in fit.binned_residuals())
         meta["residuals"] = dict(zip(("z", "mag", "mag_err"), binned, strict=True))
-    files = [s.provenance.get("dataset") or s.provenance["table"] for s in bao]
-    names = dict.fromkeys(pathlib.Path(name).stem for name in (args.data, *files))
-    name = " ".join((args.name or " + ".join(names)).split()).lstrip("#")
-    cosmo = fit.to_cosmology(
-        args.H0, H_z_min=args.H_z_min, M=args.M, name=name, meta=meta
+    scale = {"H0": args.H0, "H_z_min": args.H_z_min, "M": args.M}
+    _save(
+        fit,
+        fit.to_cosmology(**scale, name=_name(fit, args, args.data), meta=meta),
+        args,
     )
+
+
+def _check_suffix(args: Arguments) -> None:
+    if not args.output.endswith(".ecsv"):
+        raise ValueError(
+            f"{args.output}: a cosmology is saved as ECSV, so end it in .ecsv"
+        )
+
+
+def _name(fit: Reconstruction, args: Arguments, *first: str) -> str:
+    names = [
+        p.provenance.get("dataset", p.provenance.get("table", k))
+        for k, p in fit.probes.items()
+    ]
+    stems = (pathlib.Path(name).stem for name in (*first, *names[len(first) :]))
+    return " ".join((args.name or " + ".join(stems)).split()).lstrip("#")
+
+
+def _save(fit: Reconstruction, cosmo: DataDrivenFLRW, args: Arguments) -> None:
     with replacing(args.output, args.overwrite) as draft:
         cosmo.write(str(draft), format="ascii.ecsv")
     _describe(fit)
@@ -62,10 +99,11 @@ def run_fit(args: Arguments) -> None:
 
 
 def _describe(fit: Reconstruction) -> None:
-    for probe, data in fit.probes.items():
-        print(
-            f"{probe}: {len(data)} measurements, chi2 = {fit.chi2_by_probe[probe]:.2f}"
-        )
+    tension = fit.tension()
+    for (name, data), row in zip(fit.probes.items(), tension, strict=True):
+        count = f"{len(data)} measurement{'s' * (len(data) > 1)}"
+        apart = f", {row['sigma']:.1f} sigma from the rest" * bool(row["n_compared"])
+        print(f"{name}: {count}, chi2 = {fit.chi2_by_probe[name]:.2f}{apart}")
         for entry in ("simulated", "columns", "covariance", "cut", "citation"):
             if entry in data.provenance:
                 print(f"  {entry}: {data.provenance[entry]}")
@@ -75,6 +113,12 @@ def _describe(fit: Reconstruction) -> None:
     )
     if fit.H0_rd is not None and fit.H0_rd_err is not None:
         print(f"  H0 r_d = {fit.H0_rd.value:.0f} ± {fit.H0_rd_err.value:.0f} km/s")
+    for name, unit in (("H0", " km/s/Mpc"), ("r_d", " Mpc"), ("M", "")):
+        if (values := getattr(fit, name)) is not None:
+            pairs = np.column_stack([values.value, getattr(fit, f"{name}_err").value])
+            digits = 2 if unit else 3
+            for value, error in pairs:
+                print(f"  {name} = {value:.{digits}f} ± {error:.{digits}f}{unit}")
     if fit.Ok0_err:
         print(f"  Ok0 = {fit.Ok0:.3f} ± {fit.Ok0_err:.3f}")
 

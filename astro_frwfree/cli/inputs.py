@@ -9,16 +9,23 @@ from astropy.cosmology import FLRW, Cosmology
 from astropy.cosmology import units as cu
 from astropy.table import QTable
 
-from .. import datasets, realizations, simulation
+from .. import _checks, datasets, realizations, simulation
 from ..cosmology import DataDrivenFLRW
-from ..errors import MissingDataError
+from ..errors import MissingDataError, warn
 from ..io.files import decode, parsing, read_bytes
-from ..probes import BAOSample, SupernovaSample
-from .options import Arguments
+from ..probes import BAOSample, Observation, Probe, SupernovaSample
+from .options import FALLBACK, Arguments
 
 
-def cosmology(name: str) -> FLRW:
+def cosmology(name: str | None) -> FLRW:
     """A built-in cosmology, one of astropy's, or a saved one of either kind."""
+    if name is None:
+        warn(
+            f"no cosmology was named, so {FALLBACK} is used, whose H0 is a placeholder and "
+            "whose data end at z = 2.26: --cosmology DataDriven26 is better",
+            UserWarning,
+        )
+        name = FALLBACK
     if name in realizations.NAMES:
         return realizations.load(name)
     if name in astropy.cosmology.available:
@@ -60,27 +67,31 @@ def columns(args: Arguments) -> dict[str, str]:
     return named
 
 
-def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
-    """The supernovae and the BAO that the arguments name."""
+def _first(args: Arguments, name: str | None, matrix: str | None) -> Any:
+    """The data that DATA names, with the flags that describe it."""
     choices = {k: getattr(args, k) for k in ("statistical_only", "z_min", "z_max")}
-    if args.data is not None and args.data not in datasets.NAMES:
-        if not pathlib.Path(args.data).expanduser().exists():
+    if name is not None and name not in datasets.NAMES:
+        if not pathlib.Path(name).expanduser().exists():
             raise MissingDataError(
-                f"{args.data!r} is no file, and no data set ({', '.join(datasets.NAMES)})"
+                f"{name!r} is no file, and no data set ({', '.join(datasets.NAMES)})"
             )
         choices |= {"covariance_kind": args.covariance_kind, "columns": columns(args)}
-        first = SupernovaSample.read(args.data, args.covariance, **choices)
-    elif args.covariance or args.covariance_kind or args.column:
+        return SupernovaSample.read(name, matrix, **choices)
+    if name is not None:
+        return datasets.load(name, **choices)
+    if args.statistical_only or (args.z_min, args.z_max) != (None, None):
+        raise ValueError("--statistical-only, --z-min and --z-max need DATA")
+    return simulation.pantheon_like(noise=False)
+
+
+def _check_table_flags(args: Arguments, n_tables: int) -> None:
+    if not n_tables and (args.covariance or args.covariance_kind or args.column):
         raise ValueError(
             "--covariance, --covariance-kind and --column need a table as DATA"
         )
-    elif args.data is not None:
-        first = datasets.load(args.data, **choices)
-    elif args.statistical_only or (args.z_min, args.z_max) != (None, None):
-        raise ValueError("--statistical-only, --z-min and --z-max need DATA")
-    else:
-        first = simulation.pantheon_like(noise=False)
 
+
+def _surveys(args: Arguments) -> list[BAOSample]:
     surveys, words = [], iter(args.bao or [])
     for word in words:
         if word in datasets.NAMES:
@@ -92,6 +103,41 @@ def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
             raise ValueError(
                 f"--bao takes desi-dr2, or a table and its matrix, and {word!r} is neither"
             )
+    return surveys
+
+
+def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
+    """The supernovae and the BAO that the arguments name."""
+    _check_table_flags(args, args.data is not None and args.data not in datasets.NAMES)
+    first, surveys = _first(args, args.data, args.covariance), _surveys(args)
     return (
         (None, [first, *surveys]) if isinstance(first, BAOSample) else (first, surveys)
     )
+
+
+def probes(args: Arguments, *, fallback: bool = False) -> list[Probe]:
+    """Any number of probes. The cuts apply to all supernovae among them."""
+    tables = [name for name in args.data if name not in datasets.NAMES]
+    _check_table_flags(args, len(tables) + len(args.table or ()))
+    if args.covariance and len(tables) != 1:
+        raise ValueError(
+            "--covariance goes with one table: give each as --table TABLE MATRIX"
+        )
+    datasets.check_independent([name for name in args.data if name not in tables])
+    found = [
+        _first(args, name, args.covariance)
+        if name in tables or datasets.RELEASES[name].cut is not None
+        else datasets.load(name)
+        for name in args.data
+    ]
+    found += [_first(args, *pair) for pair in args.table or ()]
+    if fallback and not found:
+        found.append(_first(args, None, None))
+    if not any(probe.ruler == "M" and not probe.only_ruler for probe in found) and (
+        args.statistical_only or (args.z_min, args.z_max) != (None, None)
+    ):
+        raise ValueError("--statistical-only, --z-min and --z-max need supernovae")
+    for name, value, error in args.observe or ():
+        name = _checks.choice(name, "what --observe names", ("H0", "r_d", "M"))
+        found.append(Observation(name, value=value, err=error))
+    return [*found, *_surveys(args)]

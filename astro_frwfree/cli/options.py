@@ -7,8 +7,11 @@ from typing import Any, TypeAlias
 
 from .. import realizations
 from ..basis import BASES
+from ..fitting.prior import PRIORS
 from ..fitting.problem import METHODS
 from ..io.uncertainties import KINDS
+
+FALLBACK = "Pantheon18"
 
 Parser: TypeAlias = argparse.ArgumentParser
 Arguments: TypeAlias = argparse.Namespace
@@ -69,15 +72,14 @@ class Command:
         if n_draws is not None:
             self.flag("--n-draws N", "Monte-Carlo draws", int, n_draws)
 
-    def cosmology(
-        self, default: str | None = "Pantheon18", *, parametric: bool = False
-    ) -> None:
+    def cosmology(self, *, parametric: bool = False, fallback: bool = True) -> None:
         """``--cosmology``, which may also be one of astropy's if `parametric`."""
         names = (
             ", ".join(realizations.NAMES)
             + ", one of astropy's such as Planck18" * parametric
         )
-        self.flag("-c --cosmology NAME", f"{names}, or a saved cosmology", str, default)
+        default = f" (default: {FALLBACK})" * fallback
+        self.flag("-c --cosmology NAME", f"{names}, or a saved cosmology{default}")
 
     def bands(self, n_draws: int = 1000) -> None:
         """What `inputs.reconstruction` and `inputs.band_options` read."""
@@ -92,12 +94,20 @@ class Command:
         self.flag("--column ROLE=NAME", text, _assignment, action="append", **more)
 
     def data(
-        self, default: str | None = None, *, required: bool = False, bao: bool = True
+        self,
+        default: str | None = None,
+        *,
+        required: bool = False,
+        bao: bool = True,
+        many: bool = False,
     ) -> None:
-        """What `inputs.samples` reads. Without data, it gives a Pantheon-like survey."""
+        """What `inputs.samples` reads, or for `many`, `inputs.probes`."""
         fallback = "" if required or default else " (default: a Pantheon-like survey)"
         text = f"a data set's name, or a table of supernovae{fallback}"
-        self.flag("data DATA", text, str, default, nargs=None if required else "?")
+        if many:
+            text = f"names of data sets, and tables of supernovae{fallback}"
+        count = "*" if many else None if required else "?"
+        self.flag("data DATA", text, str, default, nargs=count)
         flag = partial(
             self.flag, group=(group := self.parser.add_argument_group("data"))
         )
@@ -110,10 +120,20 @@ class Command:
         if bao:
             text = "add desi-dr2, or a table and its matrix; repeat it for more surveys"
             flag("--bao BAO", text, nargs="+", action="extend")
+        if many:
+            text = "add a table of any kind with its matrix"
+            ends = {"nargs": 2, "metavar": ("TABLE", "MATRIX"), "action": "append"}
+            flag("--table", text, **ends)
+            text = "add a measurement of H0 in km/s/Mpc, r_d in Mpc, or M"
+            ends |= {"nargs": 3, "metavar": ("NAME", "VALUE", "ERR")}
+            flag("--observe", text, **ends)
+            self.flag(
+                "--prior", "how much structure measure allows", PRIORS, "standard"
+            )
 
-    def estimator(self, default: str = "magnitude") -> None:
+    def estimator(self, default: str = "magnitude", *others: str) -> None:
         """``--method``."""
-        self.flag("--method", "the estimator", METHODS, default)
+        self.flag("--method", "the estimator", (*METHODS, *others), default)
 
     def basis(self, *, auto: bool) -> None:
         """``--basis`` and ``--n-basis``."""
@@ -124,7 +144,10 @@ class Command:
     def curvature(self) -> None:
         """``--Ok0`` for a fit."""
         self.flag(
-            "--Ok0", "the curvature, or free with BAO", _or_word(float, "free"), 0.0
+            "--Ok0",
+            "the curvature, or free if the data measure it",
+            _or_word(float, "free"),
+            0.0,
         )
 
 

@@ -129,8 +129,11 @@ def run_lens(args: Arguments) -> None:
     table.meta["cosmology"] = str(cosmo)
     if not is_catalogue:
         _show_bands(cosmo, bands)
-    elif args.output is None:
+    elif args.output is not None:
+        print(cosmo)
+    else:
         added = [n + end for n in ("D", "D_dt") for end in ("", "_low_68", "_high_68")]
+        print(cosmo)
         outputs.show(table[own + added], dict.fromkeys(added, ".1f"))
     outputs.save(table, args)
 
@@ -155,7 +158,7 @@ def run_h0(args: Arguments) -> None:
         rows.append({"lens": name, "H0": H0, "plus": high - H0, "minus": H0 - low})
     table = QTable(rows, meta={"cosmology": cosmo.name or args.cosmology})
     source = args.lenses or "H0LiCOW (Wong et al. 2020, MNRAS 498, 1420)"
-    print(f"{source} in {table.meta['cosmology']}")
+    print(f"{source} in {table.meta['cosmology']}, whose own H0 plays no part")
     for lens in lenses:
         if lens.citation:
             print(f"  {lens.name}: {lens.citation}")
@@ -166,7 +169,7 @@ def run_h0(args: Arguments) -> None:
 
 
 def run_report(args: Arguments) -> None:
-    """Write a table and a figure of E, D_L and D(0.5, z_s) with their bands."""
+    """Write a table and a figure of the expansion rate and distances, with their bands."""
     from .. import figures
 
     cosmo = inputs.reconstruction(args)
@@ -176,4 +179,5 @@ def run_report(args: Arguments) -> None:
         figure = figures.report_figure(cosmo, **options)
         figure.savefig(folder / "report.pdf")
         figure.savefig(folder / "report.png", dpi=150)
+    print(cosmo)
     print(f"wrote report.ecsv, report.pdf and report.png in {args.output}")

@@ -1,13 +1,20 @@
 """Commands that put the method to the test: simulate, calibrate and paper."""
 
+import pathlib
 import sys
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 from astropy.cosmology import FLRW, w0waCDM
+from astropy.table import vstack
 from astropy.utils.console import ProgressBar
+from scipy.interpolate import CubicSpline
 
 from .. import _checks, calibration, simulation
+from ..errors import warn
 from ..io.output import filling, write_table
+from ..io.tables import read_table
 from ..probes.supernovae import SupernovaSample
 from . import inputs, outputs
 from .options import Arguments, Command, Commands
@@ -26,9 +33,9 @@ def add_commands(commands: Commands) -> None:
     command.output("the sample to write", "mock.ecsv")
 
     command = Command(commands, run_calibrate)
-    command.data()
+    command.data(many=True)
     _add_truth(command)
-    command.estimator()
+    command.estimator("magnitude", "measure")
     command.basis(auto=False)
     command.flag("--free-Ok0", "fit the curvature too", bool)
     command.flag("--z", "the redshifts to test", float, nargs="+", action="extend")
@@ -44,7 +51,14 @@ def add_commands(commands: Commands) -> None:
 
 
 def _add_truth(command: Command) -> None:
-    command.cosmology(None, parametric=True)
+    command.cosmology(parametric=True, fallback=False)
+    text = f"or {', '.join(simulation.UNIVERSES)}, or a table of z and E"
+    command.flag(
+        "--truth NAME",
+        text + "; calibrate takes several, or all",
+        nargs="+",
+        action="extend",
+    )
     group = command.parser.add_argument_group(
         "the true universe, if no cosmology is named"
     )
@@ -52,25 +66,48 @@ def _add_truth(command: Command) -> None:
         command.flag(f"--{name}", f"(default: {default:g})", float, group=group)
 
 
-def _truth(args: Arguments) -> FLRW:
+def _truths(args: Arguments) -> list[FLRW]:
     given = {
         k: _checks.number(v, k) for k in _MODEL if (v := getattr(args, k)) is not None
     }
     if "H0" in given:
         _checks.positive(given["H0"], "H0")
+    if args.truth is not None:
+        if args.cosmology is not None or set(given) - {"H0", "Ok0"}:
+            raise ValueError(
+                "--truth goes with --H0 and --Ok0, and with no other universe"
+            )
+        names = simulation.UNIVERSES if args.truth == ["all"] else args.truth
+        return [replace(simulation.universe(_rate(n), **given), name=n) for n in names]
     if args.cosmology is not None:
         if set(given) - {"H0"}:
             raise ValueError("name a cosmology or give its parameters, not both")
-        return replace(inputs.cosmology(args.cosmology), **given)
+        return [replace(inputs.cosmology(args.cosmology), **given)]
     model = _MODEL | given
     model["Ode0"] = 1 - model["Om0"] - model.pop("Ok0")
-    return w0waCDM(**model)
+    return [w0waCDM(**model)]
+
+
+def _rate(name: str) -> Any:
+    """The name of a universe, or E(z) from a table: a spline, and past it a power law."""
+    if name in simulation.UNIVERSES or not pathlib.Path(name).is_file():
+        return name
+    table = read_table(name, ("z",))
+    x, y = (np.log(table.numbers(table.named(k)) + (k == "z")) for k in ("z", "E"))
+    if x[0] or len(x) < 4 or np.any(np.diff(x) <= 0):
+        raise ValueError(f"{name}: z must rise from 0, in at least 4 rows")
+    spline, end = CubicSpline(x, y), x[-1]
+    warn(f"{name}: past z = {np.expm1(end):g}, E keeps its last slope", UserWarning)
+    return lambda z: np.exp(
+        spline(np.minimum(np.log1p(z), end))
+        + spline(end, 1) * np.maximum(np.log1p(z) - end, 0)
+    )
 
 
 def _supernovae(args: Arguments) -> SupernovaSample:
     sample, _ = inputs.samples(args)
-    if sample is None:
-        raise ValueError(f"this command needs supernovae, and {args.data} are BAO")
+    if sample is None or sample.only_ruler or sample.ruler != "M":
+        raise ValueError(f"this command needs supernovae, which {args.data} are not")
     return sample
 
 
@@ -81,32 +118,36 @@ def run_simulate(args: Arguments) -> None:
     like = _supernovae(args)
     if args.n is not None:
         like = simulation.pantheon_like(n=args.n, noise=False)
-    sample = simulation.mock(_truth(args), like, noise=not args.no_noise, rng=args.seed)
+    truth, *others = _truths(args)
+    if others:
+        raise ValueError("a mock is of one universe: give --truth one name")
+    sample = simulation.mock(truth, like, noise=not args.no_noise, rng=args.seed)
     sample.write(args.output, overwrite=args.overwrite)
     print(f"wrote {len(sample)} supernovae to {args.output}")
 
 
 def run_calibrate(args: Arguments) -> None:
     """Measure on mocks how often the bands hold the truth."""
-    sample, bao = inputs.samples(args)
-    with ProgressBar(max(args.n_mocks, 1), file=sys.stderr) as bar:
-        table = calibration.coverage(
-            _truth(args),
-            sample,
-            bao=bao,
-            basis=args.basis,
-            n_basis=args.n_basis,
-            method=args.method,
-            Ok0="free" if args.free_Ok0 else None,
-            z=args.z,
-            n_mocks=args.n_mocks,
-            n_draws=args.n_draws,
-            rng=args.seed,
-            progress=bar.update,
+    probes, truths = inputs.probes(args, fallback=True), _truths(args)
+    names = ("basis", "n_basis", "method", "prior", "z", "n_mocks", "n_draws")
+    options = {name: getattr(args, name) for name in names}
+    options |= {"Ok0": "free" if args.free_Ok0 else None, "rng": args.seed}
+    with ProgressBar(max(args.n_mocks, 1) * len(truths), file=sys.stderr) as bar:
+        tables = [
+            calibration.coverage(t, probes, **options, progress=bar.update)
+            for t in truths
+        ]
+    table, formats = tables[0], dict.fromkeys(tables[0].colnames[2:], ".1%")
+    n_stalled = sum(each.meta.pop("n_stalled") for each in tables)
+    if len(tables) > 1:
+        table = vstack(tables)
+        table.add_column(
+            np.repeat([t.name for t in truths], len(tables[0])), 0, "truth"
         )
-    outputs.show(table, dict.fromkeys(table.colnames[2:], ".1%"))
+    table.meta["n_stalled"] = n_stalled
+    outputs.show(table, formats)
     print(
-        f"{table.meta['n_stalled']} of {args.n_mocks} best fits stop growing inside the data"
+        f"{n_stalled} of {args.n_mocks * len(truths)} best fits stop growing inside the data"
     )
     outputs.save(table, args)
 

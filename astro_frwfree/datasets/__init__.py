@@ -12,7 +12,8 @@ from .. import _checks
 from .._typing import Path
 from ..errors import DataError, DataWarning, MissingDataError, warn
 from ..io.output import replacing
-from .releases import FILES, RELEASES, Release
+from .releases import FILES, Release
+from .releases import RELEASES as RELEASES
 
 __all__ = ["available", "download", "load"]
 

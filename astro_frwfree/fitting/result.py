@@ -294,7 +294,8 @@ class Reconstruction:
         -------
         QTable
             The columns ``probe``, ``sigma``, and ``n_compared``, the number of those
-            quantities. Among consistent data, 32% of the sigmas exceed 1.
+            quantities; where it is 0, so is sigma. Among consistent data, 32% of the
+            sigmas exceed 1.
 
         Examples
         --------

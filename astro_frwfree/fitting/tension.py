@@ -42,12 +42,12 @@ class Comparison(NamedTuple):
         """A probe's disagreement in sigma, and the number of quantities compared."""
         own = self.systems[name]
         size = own.shape[1]
-        rest = [system for other, system in self.systems.items() if other != name]
-        if not rest:
+        systems = [system for other, system in self.systems.items() if other != name]
+        if not systems:
             return 0.0, 0
-        others = r_factor(np.vstack([*rest, np.zeros((size, size))]))
+        others = r_factor(np.vstack([*systems, np.zeros((size, size))]))
+        n = 0 if self.prior is None else self.prior.profiles.shape[1]
         if self.prior is not None:  # whose widths the others alone choose
-            n = self.prior.profiles.shape[1]
             held = r_factor(np.vstack([others, np.eye(size)[: size - n - 1]]))
             _, _, widths = self.prior.posterior(
                 held[-n - 1 : -1, -n - 1 : -1], held[-n - 1 : -1, -1]
@@ -71,11 +71,14 @@ class Comparison(NamedTuple):
         shares, directions = eigh(from_prior @ from_prior.T, noise)
         squares = (misfit @ directions) ** 2 / (1 + shares.clip(0))
         clean = shares < _PRIOR_SHARE
+        # What only a flat prior bounds, such as a sample's own M, is no comparison at all.
+        flat = (directions.T @ from_prior @ axes)[:, : size - 1 - n]
+        rest = ~clean & (np.sum(flat**2, axis=1) < shares / 2)
         # The rest is a test against the prior, which errs on the safe side. It would
         # blunt the first, so it counts only where it finds something, or is all there is.
-        first, second = _sigma(squares[clean]), _sigma(squares[~clean])
+        first, second = _sigma(squares[clean]), _sigma(squares[rest])
         if second > max(first, 3) or not clean.any():
-            return second, int(np.sum(~clean))
+            return second, int(rest.sum())
         return first, int(clean.sum())
 
 

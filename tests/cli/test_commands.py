@@ -94,6 +94,32 @@ def test_every_bao_survey_is_fitted(run, survey, bao_survey):
     assert "'b' is neither" in run("select sn.ecsv --bao a a_cov b", 1).err
 
 
+def test_the_default_cosmology_is_announced(run):
+    for line in ("distances 1", "lens 0.5 1", "h0 --n-draws 500"):
+        (said,) = (
+            x for x in run(line).err.splitlines() if "no cosmology was named" in x
+        )
+        assert "Pantheon18" in said
+        assert "DataDriven26" in said
+    assert not run("distances 1 -c Pantheon18").err
+
+
+def test_every_output_says_where_H0_came_from(run):
+    pathlib.Path("lenses.csv").write_text("zl,zs\n0.5,2.1\n")
+    for line in (
+        "distances 1",
+        "lens 0.5 1",
+        "lens lenses.csv",
+        "report --n-draws 9 --overwrite",
+    ):
+        for flags, origin in (
+            ("-c DataDriven26", "measured"),
+            ("-c DataDriven26 --H0 73", "given"),
+            ("-c PantheonDESI", "placeholder"),
+        )[: 1 if "report" in line else 3]:
+            assert f"({origin})" in run(f"{line} {flags}").out
+
+
 def test_lens_and_distances(run):
     band = confidence.band(
         Pantheon18.clone(H0=73), "time_delay_distance", 0.5, 1.5, rng=0
@@ -176,6 +202,17 @@ def test_select_calibrate_datasets_and_paper(run):
         ("lens junk.txt --column z=a", "has the roles z_lens and z_source"),
         ("simulate union3 -n 5", "cannot go with DATA"),
         ("fit", "required: DATA"),
+        ("measure", "there are no data"),
+        ("measure panthoen", "no data set (pantheon,"),
+        ("measure union3 pantheon-plus", "share supernovae"),
+        ("measure planck-rd planck-rd", "given twice"),
+        ("measure planck-acoustic --z-max 1", "need supernovae"),
+        ("measure planck-acoustic --observe h 70 1", "must be one of 'H0'"),
+        ("measure planck-acoustic --observe H0 70 x", "the observation 'H0': err"),
+        ("measure junk.txt junk.txt --covariance a", "goes with one table"),
+        ("calibrate --truth steady", "one of lcdm"),
+        ("calibrate --truth lcdm --w0 -1", "with no other universe"),
+        ("simulate --truth all", "of one universe"),
         ("simulate --bao desi-dr2", "unrecognized arguments"),
         ("simulate --z-min 0", "need DATA"),
         ("fit junk.txt --H0 70 --M -19", "not allowed with"),

@@ -10,11 +10,13 @@ from astropy.table import QTable
 from numpy.testing import assert_allclose, assert_array_equal
 
 from astro_frwfree import (
+    Observation,
     SupernovaSample,
     Union3DESI,
     calibration,
     confidence,
     figures,
+    measure,
     paper,
     reconstruct,
     selection,
@@ -123,6 +125,62 @@ def test_fit(given, bao, flags, fit, scale):
     assert (cosmo.name, cosmo.Ok0) == ("mine", expected.Ok0)
     assert u.isclose(cosmo.H(1), expected.H(1), rtol=1e-6)
     assert_allclose(cosmo.covariance, expected.covariance, rtol=1e-4, atol=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")  # of doubled errors
+def test_measure(given, bao, capsys):
+    line = f"measure {given[0]} --bao bao bao_cov --observe r_d 140 2"
+    data = given[1], bao, Observation("r_d", value=140, err=2)
+    cosmo = Cosmology.read(
+        written(f"{line} --Ok0 0.1 --z-eq 3000 --prior flexible --name mine")
+    )
+    fit = measure(*data, Ok0=0.1, z_eq=3000, prior="flexible")
+    assert (cosmo.name, cosmo.z_eq) == ("mine", 3000)
+    assert_allclose(cosmo.covariance, fit.to_cosmology().covariance, atol=1e-9)
+    assert (
+        f"H0 = {fit.H0.value:.2f} ± {fit.H0_err.value:.2f}" in capsys.readouterr().out
+    )
+    assert Cosmology.read(written(f"{line} --H0 60")).H0.value == 60
+
+
+def test_several_tables(lcdm):
+    mocks = [simulation.pantheon_like(lcdm, n=n, rng=n) for n in (60, 70)]
+    for name, mock in zip("ab", mocks, strict=True):
+        QTable({"z": mock.z, "mu": mock.mag}).write(f"{name}.csv")
+        np.save(name, np.asarray(mock.covariance))
+    tables = "--table a.csv a.npy --table b.csv b.npy"
+    cosmo = Cosmology.read(written(f"measure {tables}"))
+    assert (cosmo.name, cosmo.meta["chi2"]) == (
+        "a + b",
+        pytest.approx(measure(*mocks).chi2),
+    )
+    line = f"calibrate {tables} --observe H0 70 1 --method measure --prior flexible --n-mocks 3"
+    found = QTable.read(written(f"{line} --truth dgp fast --H0 60 --Ok0 0.1"))
+    expected = calibration.coverage(
+        simulation.universe("fast", 60, 0.1),
+        *mocks,
+        Observation("H0", value=70, err=1),
+        method="measure",
+        prior="flexible",
+        n_mocks=3,
+        rng=0,
+    )
+    assert_allclose(
+        found["error"][found["truth"] == "fast"], expected["error"], rtol=1e-4
+    )
+
+
+def test_a_truth_from_a_table(capsys):
+    z = np.linspace(0, 3, 200)
+    QTable({"z": z, "E": OPEN.efunc(z)}).write("e.csv")
+    mock = SupernovaSample.read(
+        written("simulate --truth e.csv --H0 60 --Ok0 0.1 --no-noise -n 9")
+    )
+    assert_allclose(mock.mag, OPEN.distmod(mock.z).value - 19.3)
+    assert "past z = 3, E keeps its last slope" in capsys.readouterr().err
+    QTable({"z": z[1:], "E": z[1:]}).write("late.csv")
+    assert main(["simulate", "--truth", "late.csv"]) == 1
+    assert "must rise from 0" in capsys.readouterr().err
 
 
 def test_select(given, bao):

@@ -5,20 +5,42 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.cosmology import FLRW, LambdaCDM
+from astropy.cosmology import FLRW, LambdaCDM, Planck18
 from astropy.table import QTable
 from astropy.utils.masked import Masked
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from . import confidence, lensing, plotting
-from ._typing import Array
-from .confidence.bands import Band
-from .confidence.ensemble import require_reconstructed
-from .cosmology import DataDrivenFLRW
-from .fitting.curves import METHODS, NAMES, behind, default_lens
+from .. import confidence, lensing, plotting
+from .._typing import Array
+from ..confidence.bands import Band
+from ..confidence.ensemble import require_reconstructed
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.flrw import describe_H0
+from ..fitting.curves import METHODS, NAMES, behind, default_lens
+from . import whole_history
 
 __all__ = ["report_figure", "report_table"]
+
+_WHOLE = 1000  # a cosmology that reaches this far gets the report of the whole history
+_ROUND = (
+    *np.arange(1, 11) / 10,
+    1.25,
+    1.5,
+    2,
+    2.5,
+    3,
+    4,
+    5,
+    6,
+    8,
+    10,
+    20,
+    50,
+    100,
+    300,
+)
+_BESIDE_PLANCK = {"H": "H", "D_A": "angular_diameter_distance", "age": "age"}
 
 
 class Panel:
@@ -70,7 +92,8 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
     Returns
     -------
     QTable
-        Distances in Mpc. D is masked in front of the lens.
+        Distances in Mpc. D is masked in front of the lens. A cosmology that reaches the
+        CMB also has H, D_A and the age, each beside that of ``Planck18``.
 
     Examples
     --------
@@ -79,10 +102,14 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
     ['z', 'E', 'E_median', 'E_std', 'E_low_68', 'E_high_68']
     """
     require_reconstructed(cosmo)
+    whole, z_lens = cosmo.z_max >= _WHOLE, default_lens(cosmo.z_max)
     step = 10 ** np.floor(np.log10(cosmo.z_max / 5))
     z = (step * np.arange(1, np.ceil(cosmo.z_max / step - 1e-6))).round(12)
-    z, z_lens = np.append(z, cosmo.z_max), default_lens(cosmo.z_max)
+    z = np.append(_ROUND if whole else z, cosmo.z_max)
     table = QTable({"z": z}, meta={"cosmology": str(cosmo), "z_lens": z_lens})
+    for name, method in _BESIDE_PLANCK.items() if whole else ():
+        table.update(confidence.band(cosmo, method, z, **options).columns(name))
+        table[f"{name}_Planck18"] = getattr(Planck18, method)(z)
     for panel in (Panel(name, z, z_lens) for name in NAMES):
         band = panel.band(cosmo, **options)
         table.meta[f"n_stalled_{panel.name}"] = band.n_stalled
@@ -97,10 +124,11 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
 def report_figure(
     cosmo: DataDrivenFLRW, *, figure: Figure | None = None, **options: Any
 ) -> Figure:
-    """E, D_L and D(0.5, z_s) with their bands and relative errors, beside ΛCDM.
+    """The expansion rate and distances with their bands, as a figure.
 
-    Binned residuals are drawn too if ``cosmo.meta["residuals"]`` has them, as it does
-    after ``astro-frwfree fit``.
+    For a cosmology that reaches the CMB it shows H and D_A beside ``Planck18``, with the
+    data. For another it shows E, D_L and D(0.5, z_s) beside ΛCDM, and after
+    ``astro-frwfree fit`` the binned residuals too.
 
     Parameters
     ----------
@@ -122,11 +150,20 @@ def report_figure(
     >>> figures.report_figure(PantheonDESI, rng=0).savefig("report.pdf")
     """
     require_reconstructed(cosmo)
+    figure = figure or Figure()
+    figure.set_layout_engine("constrained", w_pad=0.15)
+    (whole_history.draw if cosmo.z_max >= _WHOLE else _draw)(figure, cosmo, options)
+    name = plotting.literal(cosmo.name or "Reconstruction")
+    H0 = describe_H0(cosmo).replace("km / (Mpc s)", "km/s/Mpc")
+    curvature = "flat" if cosmo.is_flat else rf"$\Omega_k$ = {cosmo.Ok0:.3g}"
+    figure.suptitle(f"{name}:  $H_0$ = {H0},  {curvature}")
+    return figure
+
+
+def _draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> None:
     binned: Mapping[str, Any] | None = cosmo.meta.get("residuals")
     heights = [3, 1.8] + ([1.6] if binned else [])
-    figure = figure or Figure()
-    figure.set_size_inches(11, sum(heights) + 1.2)
-    figure.set_layout_engine("constrained")
+    figure.set_size_inches(12, sum(heights) + 1.2)
     grid = figure.add_gridspec(len(heights), 3, height_ratios=heights)
     lcdm = LambdaCDM(cosmo.H0, cosmo.Om0, 1 - cosmo.Om0 - cosmo.Ok0)
     style: dict[str, Any] = {"color": plotting.ORANGE, "linestyle": "--", "zorder": 4}
@@ -156,9 +193,3 @@ def report_figure(
     if binned:
         ax = figure.add_subplot(grid[2, :])
         plotting.residuals(ax, binned["z"], binned["mag"], binned["mag_err"])
-
-    name = plotting.literal(cosmo.name or "Reconstruction")
-    curvature = "flat" if cosmo.is_flat else rf"$\Omega_k$ = {cosmo.Ok0:.3g}"
-    figure.suptitle(f"{name}  ($H_0$ = {cosmo.H0.value:.4g} km/s/Mpc, {curvature})")
-    figure.align_ylabels()
-    return figure

@@ -1,0 +1,99 @@
+"""The report for a cosmology that reaches the CMB: H and distances beside Planck18."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from astropy.cosmology import Planck18
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from .. import confidence, plotting
+from .._typing import Array
+from ..cosmology import DataDrivenFLRW
+
+_TICKS = (0, 0.2, 0.5, 1, 2, 3, 5, 10, 30, 1090)
+_COLORS = ("#555555", "#c0392b", "#1b9e77", "#7b3294", "#b8860b")
+_PLANCK: dict[str, Any] = {"color": plotting.ORANGE, "linestyle": "--", "zorder": 4}
+
+
+def _points(
+    cosmo: DataDrivenFLRW, quantity: str
+) -> Iterator[tuple[Array, dict[str, Any]]]:
+    """The data that the fit left in ``meta``, as rows of z, residual and error."""
+    for (name, kinds), color in zip(
+        cosmo.meta.get("points", {}).items(), cycle(_COLORS)
+    ):
+        for kind, values in kinds.items():
+            if kind[0] == quantity[0]:
+                label = plotting.literal(name) + " ($D_V$)" * (kind == "D_V")
+                style = {
+                    "color": color,
+                    "label": label,
+                    "fmt": "s" if kind == "D_V" else "o",
+                }
+                yield np.array(values), style | {"ms": 3.5, "lw": 0.9, "zorder": 5}
+
+
+def _column(
+    top: Axes, bottom: Axes, cosmo: DataDrivenFLRW, method: str, options: dict[str, Any]
+) -> None:
+    """One quantity over 1 + z, and below it its deviation from Planck18."""
+    z = cosmo.series.spread(240)
+    z = np.append(0 if method == "H" else 1e-3, z)
+    band, planck = (
+        confidence.band(cosmo, method, z, **options),
+        getattr(Planck18, method),
+    )
+    # H / (1 + z) is the rate at which the scale factor grows: it falls, and then rises.
+    power = -1.0 if method == "H" else 0.0
+    plotting.band(top, band, levels=[0.68, 0.95], times=(1 + z) ** power)
+    top.plot(z, planck(z).value * (1 + z) ** power, label="Planck18", **_PLANCK)
+    plotting.band(bottom, band, relative_to=planck(z), levels=[0.68, 0.95])
+    bottom.axhline(0, **_PLANCK)
+    for (where, residual, error), style in _points(
+        cosmo, "H" if method == "H" else "D"
+    ):
+        fitted = getattr(cosmo, method)(np.minimum(where, cosmo.z_max)).value
+        for ax, scale, shift in (
+            (top, (1 + where) ** power, 0),
+            (bottom, 1 / planck(where).value, 1),
+        ):
+            ax.errorbar(
+                where,
+                fitted * scale * (1 + residual) - shift,
+                fitted * scale * error,
+                **style,
+            )
+
+
+def draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> None:
+    """Fill an empty figure."""
+    figure.set_size_inches(10, 6)
+    axes = figure.subplots(2, 2, sharex=True, height_ratios=[3, 2.2])
+    for (top, bottom), method in zip(
+        axes.T, ("H", "angular_diameter_distance"), strict=True
+    ):
+        _column(top, bottom, cosmo, method, options)
+        top.legend(frameon=False, fontsize="small", loc="best")
+        bottom.set(xlabel="$z$", ylabel="relative to Planck18")
+    scale = cosmo.H0.value / Planck18.H0.value
+    axes[0, 0].set(
+        ylabel="$H\\,/\\,(1 + z)$ [km/s/Mpc]", ylim=(50 * scale, 130 * scale)
+    )
+    axes[0, 1].set(ylabel="$D_A$ [Mpc]", ylim=(0, 2000 / scale))
+    axes[1, 0].set_ylim(scale - 1.16, scale - 0.84)
+    axes[1, 1].set_ylim(1 / scale - 1.06, 1 / scale - 0.94)
+    # In 1 - sqrt(a), all of time fits on the axis and the data fill half of it.
+    ax = axes[0, 0]
+    ax.set_xscale(
+        "function",
+        functions=(
+            lambda z: 1 - np.maximum(1 + z, 1e-9) ** -0.5,
+            lambda t: np.maximum(1 - t, 1e-9) ** -2 - 1,
+        ),
+    )
+    ax.set(xticks=_TICKS, xticklabels=map(str, _TICKS), xlim=(0, 3000))
+    ax.xaxis.set_minor_locator(NullLocator())
