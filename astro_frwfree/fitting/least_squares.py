@@ -1,7 +1,7 @@
 """Linear least squares by QR, which the two estimators share."""
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
 from .._typing import Array
 from ..errors import FitError
@@ -9,7 +9,10 @@ from ..errors import FitError
 
 def r_factor(columns: Array) -> Array:
     """The triangular R of a QR factorisation: a square root of ``columns.T @ columns``."""
-    return np.asarray(np.linalg.qr(columns, mode="r"))
+    # numpy and scipy each have their own threads, which stall each other when they take
+    # turns. The covariances whiten with scipy's.
+    factored = lapack.dgeqrf(columns, lwork=64 * columns.shape[1])[0]
+    return np.triu(factored[: columns.shape[1]])
 
 
 def least_squares(system: Array) -> tuple[Array, Array, float]:

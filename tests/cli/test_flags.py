@@ -145,6 +145,7 @@ def test_measure(given, bao, capsys):
 
 def test_several_tables(lcdm):
     mocks = [simulation.pantheon_like(lcdm, n=n, rng=n) for n in (60, 70)]
+    mocks = [SupernovaSample(m.z, m.mag, np.asarray(m.covariance)) for m in mocks]
     for name, mock in zip("ab", mocks, strict=True):
         QTable({"z": mock.z, "mu": mock.mag}).write(f"{name}.csv")
         np.save(name, np.asarray(mock.covariance))
