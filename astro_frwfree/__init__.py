@@ -39,6 +39,7 @@ from .probes import BAOSample, Observation, SupernovaSample
 DataDriven26: DataDrivenFLRW
 DataDriven26DES: DataDrivenFLRW
 DataDriven26Union3: DataDrivenFLRW
+PantheonPlusSH0ES: DataDrivenFLRW
 Wagner19: DataDrivenFLRW
 Pantheon18: DataDrivenFLRW
 Union3: DataDrivenFLRW
@@ -64,6 +65,7 @@ __all__ = [
     "Observation",
     "Pantheon18",
     "PantheonDESI",
+    "PantheonPlusSH0ES",
     "Reconstruction",
     "SupernovaSample",
     "Union3",

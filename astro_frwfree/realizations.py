@@ -22,6 +22,7 @@ _FITS: dict[str, Callable[[], Reconstruction]] = {
     "DataDriven26": partial(measure, "pantheon-plus", *_EARLY),
     "DataDriven26DES": partial(measure, "des-dovekie", *_EARLY),
     "DataDriven26Union3": partial(measure, "union3", *_EARLY),
+    "PantheonPlusSH0ES": partial(measure, "pantheon-plus-sh0es"),
     "Wagner19": partial(_short, "pantheon-2018", method="wagner19"),
     "Pantheon18": partial(_short, "pantheon"),
     "Union3": partial(_short, "union3"),

@@ -9,10 +9,12 @@ from astropy.cosmology import FLRW, Cosmology
 from astropy.cosmology import units as cu
 from astropy.table import QTable
 
-from .. import _checks, datasets, realizations, simulation
+from .. import _checks, datasets, realizations, simulation, time_delays
 from ..cosmology import DataDrivenFLRW
 from ..errors import MissingDataError, warn
 from ..io.files import decode, parsing, read_bytes
+from ..io.kinds import ROLES, kind_of
+from ..io.supernovae import open_table
 from ..probes import BAOSample, Observation, Probe, SupernovaSample
 from .options import FALLBACK, Arguments
 
@@ -76,6 +78,7 @@ def _first(args: Arguments, name: str | None, matrix: str | None) -> Any:
                 f"{name!r} is no file, and no data set ({', '.join(datasets.NAMES)})"
             )
         choices |= {"covariance_kind": args.covariance_kind, "columns": columns(args)}
+        choices["calibrators"] = args.calibrators or None
         return SupernovaSample.read(name, matrix, **choices)
     if name is not None:
         return datasets.load(name, **choices)
@@ -85,9 +88,11 @@ def _first(args: Arguments, name: str | None, matrix: str | None) -> Any:
 
 
 def _check_table_flags(args: Arguments, n_tables: int) -> None:
-    if not n_tables and (args.covariance or args.covariance_kind or args.column):
+    if not n_tables and (
+        args.covariance or args.covariance_kind or args.column or args.calibrators
+    ):
         raise ValueError(
-            "--covariance, --covariance-kind and --column need a table as DATA"
+            "--covariance, --covariance-kind, --column and --calibrators need a table as DATA"
         )
 
 
@@ -115,22 +120,48 @@ def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
     )
 
 
+def _any(args: Arguments, name: str, matrix: str | None) -> list[Any]:
+    """A data set, the lenses of H0LiCOW, or a table whose columns show what it holds."""
+    if name.lower() == "h0licow":
+        return list(time_delays.H0LICOW)
+    if name in datasets.NAMES and datasets.RELEASES[name].cut is None:
+        return [datasets.load(name)]
+    if name in datasets.NAMES or not pathlib.Path(name).expanduser().exists():
+        return [_first(args, name, matrix)]
+    named = columns(args)
+    kind = kind_of(open_table(name, named), named)
+    own = {role: column for role, column in named.items() if role in ROLES[kind]}
+    if kind == "supernovae":
+        return [_first(Arguments(**vars(args) | {"column": own.items()}), name, matrix)]
+    if kind == "lenses" and matrix is None:
+        return time_delays.read_lenses(name)
+    if kind == "observations":
+        return [Observation.read(name, matrix, columns=own)]
+    if kind == "lenses" or matrix is None:
+        raise ValueError(
+            f"{name} holds {kind}, which {'take no' if matrix else 'need their'} matrix"
+        )
+    return [BAOSample.read(name, matrix)]
+
+
 def probes(args: Arguments, *, fallback: bool = False) -> list[Probe]:
     """Any number of probes. The cuts apply to all supernovae among them."""
-    tables = [name for name in args.data if name not in datasets.NAMES]
+    tables = [
+        name for name in args.data if name.lower() not in (*datasets.NAMES, "h0licow")
+    ]
+    if unknown := set(columns(args)).difference(*ROLES.values()):
+        raise ValueError(f"--column knows no role {unknown.pop()!r}")
     _check_table_flags(args, len(tables) + len(args.table or ()))
     if args.covariance and len(tables) != 1:
         raise ValueError(
             "--covariance goes with one table: give each as --table TABLE MATRIX"
         )
-    datasets.check_independent([name for name in args.data if name not in tables])
-    found = [
-        _first(args, name, args.covariance)
-        if name in tables or datasets.RELEASES[name].cut is not None
-        else datasets.load(name)
-        for name in args.data
-    ]
-    found += [_first(args, *pair) for pair in args.table or ()]
+    datasets.check_independent([name for name in args.data if name in datasets.NAMES])
+    found: list[Probe] = []
+    for name, matrix in [(name, args.covariance) for name in args.data] + (
+        args.table or []
+    ):
+        found += _any(args, name, matrix)
     if fallback and not found:
         found.append(_first(args, None, None))
     if not any(probe.ruler == "M" and not probe.only_ruler for probe in found) and (

@@ -105,7 +105,7 @@ class Command:
         fallback = "" if required or default else " (default: a Pantheon-like survey)"
         text = f"a data set's name, or a table of supernovae{fallback}"
         if many:
-            text = f"names of data sets, and tables of supernovae{fallback}"
+            text = f"data sets, H0LiCOW, tables of supernovae, H(z), distances or lenses{fallback}"
         count = "*" if many else None if required else "?"
         self.flag("data DATA", text, str, default, nargs=count)
         flag = partial(
@@ -114,7 +114,10 @@ class Command:
         flag("--covariance FILE", "the table's matrix", action=_Once)
         flag("--covariance-kind", "what that matrix holds", KINDS)
         flag("--statistical-only", "leave systematics out", bool)
-        self.columns("z, z_hel, mag, mag_err or name", group=group)
+        flag(
+            "--calibrators", "use the table's calibrators, as those of Pantheon+", bool
+        )
+        self.columns("z, z_hel, mag, mag_err, calibrator_mu and so on", group=group)
         flag("--z-min Z", "keep supernovae above this redshift", float)
         flag("--z-max Z", "keep supernovae up to this redshift", float)
         if bao:

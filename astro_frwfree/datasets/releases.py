@@ -12,6 +12,7 @@ from ..covariance import LowRankCovariance
 from ..errors import DataError
 from ..io import supernovae
 from ..io.matrices import read_matrix
+from ..io.tables import read_table
 from ..probes import BAOSample, Observation, Probe, SupernovaSample
 from .files import File
 
@@ -75,6 +76,25 @@ def _binned(table: Path, *systematics: Path, **cut: Any) -> SupernovaSample:
     return SupernovaSample(sample.z, sample.mag, covariance, sample.z_hel, **about)
 
 
+def _chronometers(table: Path, systematics: Path | None = None) -> Observation:
+    """Two systematics, each in per cent of H and common to all redshifts."""
+    own = read_table(table, ())
+    z, H, error = (own.numbers(i, above=0) for i in range(3))
+    modes, rule = np.empty((len(z), 0)), "statistical only"
+    if systematics is not None:
+        percents = read_table(systematics, ("z",))
+        nodes, *shifts = (
+            percents.numbers(percents.named(k)) for k in ("z", "IMF", "mod_ooo")
+        )
+        modes = np.transpose([H * np.interp(z, nodes, shift) / 100 for shift in shifts])
+        rule = f"errors plus the IMF and the stellar models in {systematics}"
+    observation = Observation(
+        "H", z, value=H, covariance=LowRankCovariance(error**2, modes)
+    )
+    observation.provenance.update(table=str(table), covariance=rule)
+    return observation
+
+
 def _pantheon(read: Callable[..., Probe], *files: str) -> Release:
     return Release("Scolnic et al. 2018, ApJ 859, 101", read, files, files[:1])
 
@@ -82,18 +102,23 @@ def _pantheon(read: Callable[..., Probe], *files: str) -> Release:
 _total, _systematic = partial(_supernovae, "total"), partial(_supernovae, "systematic")
 _LEMOS = "Lemos & Lewis 2023, PRD 107, 103505, from Planck's data"
 _BINS = "sys_DS17f.txt", "lcparam_DS17f.txt"
+_PLUS = Release(
+    "Scolnic et al. 2022, ApJ 938, 113; Brout et al. 2022, ApJ 938, 110",
+    _total,
+    ("Pantheon+SH0ES.dat", "Pantheon+SH0ES_STAT+SYS.cov"),
+    ("Pantheon+SH0ES.dat", "Pantheon+SH0ES_STATONLY.cov"),
+    cut={"z_min": 0.01},
+    plot_errors=True,
+)
 
 RELEASES = {
     "pantheon": _pantheon(_binned, "lcparam_full_long_zhel.txt", *_BINS),
     "pantheon-2018": _pantheon(_binned, "lcparam_full_long.txt", *_BINS),
     "pantheon-binned": _pantheon(_systematic, *_BINS[::-1]),
-    "pantheon-plus": Release(
-        "Scolnic et al. 2022, ApJ 938, 113; Brout et al. 2022, ApJ 938, 110",
-        _total,
-        ("Pantheon+SH0ES.dat", "Pantheon+SH0ES_STAT+SYS.cov"),
-        ("Pantheon+SH0ES.dat", "Pantheon+SH0ES_STATONLY.cov"),
-        cut={"z_min": 0.01},
-        plot_errors=True,
+    "pantheon-plus": _PLUS,
+    "pantheon-plus-sh0es": _PLUS._replace(
+        citation=f"{_PLUS.citation}; Riess et al. 2022, ApJL 934, L7",
+        read=partial(_total, calibrators=True),
     ),
     "des-sn5yr": Release(
         "DES Collaboration 2024, ApJL 973, L14",
@@ -118,6 +143,14 @@ RELEASES = {
         BAOSample.read,
         tuple(f"desi_gaussian_bao_ALL_GCcomb_{part}.txt" for part in ("mean", "cov")),
         probe="BAO",
+        cut=None,
+    ),
+    "chronometers": Release(
+        "Moresco et al. 2020, ApJ 898, 82",
+        _chronometers,
+        ("HzTable_MM_BC03.dat", "data_MM20.dat"),
+        ("HzTable_MM_BC03.dat",),
+        probe="H(z)",
         cut=None,
     ),
     # Lemos & Lewis leave the late universe free. The first is (r* / r_d) / θ*, from their

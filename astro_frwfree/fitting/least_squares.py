@@ -12,7 +12,7 @@ def r_factor(columns: Array) -> Array:
     # numpy and scipy each have their own threads, which stall each other when they take
     # turns. The covariances whiten with scipy's.
     factored = lapack.dgeqrf(columns, lwork=64 * columns.shape[1])[0]
-    return np.triu(factored[: columns.shape[1]])
+    return np.asarray(np.triu(factored[: columns.shape[1]]))
 
 
 def least_squares(system: Array) -> tuple[Array, Array, float]:

@@ -93,6 +93,8 @@ class Problem:
                 f"a short series cannot reach z = {joined.z.max():g}: use measure"
             )
         is_paper = _checks.choice(method, "method", METHODS) == "wagner19"
+        if is_paper and sample is not None and sample.absolute:
+            raise ValueError("method 'wagner19' takes no calibrators: use 'magnitude'")
         if is_paper and surveys:
             raise ValueError("method 'wagner19' fits supernovae only: use 'magnitude'")
         if (curvature := _checks.curvature(Ok0)) is None:

@@ -256,7 +256,11 @@ class Reconstruction:
         sample = self._supernovae("residuals in magnitudes")
         z_hel = sample.z if self.method == "wagner19" else sample.z_hel
         shift = 5 * np.log10((1 + z_hel) / (1 + sample.z))
-        return np.asarray(sample.mag - self.magnitude(sample.z) - shift)
+        residuals = np.asarray(sample.mag - self.magnitude(sample.z) - shift)
+        if sample.calibrators is None or self.M is None:
+            return residuals
+        M = np.ravel(self.M.value)[0]
+        return np.where(sample.in_flow, residuals, sample.mag - sample.calibrators - M)
 
     def binned_residuals(self, n_bins: int = 25) -> tuple[Array, Array, Array]:
         """Redshifts, residuals and their errors, in bins of equal width in log z.

@@ -20,6 +20,7 @@ from .result import Reconstruction
 from .shapes import RadialShape
 from .solver import Solution
 from .tension import Comparison
+from .trial import MPC
 
 Z_EQ = 3400.0
 _TENSION = 3.0
@@ -167,6 +168,12 @@ class Measurement:
             n_free = int(np.ceil(shares[name] - 1e-6))
             judge(
                 name, probe, fit.chi2_by_probe[name], n_free, solution.residuals[name]
+            )
+        if MPC in fit.scales and (error := np.linalg.norm(fit.scales[MPC][1])) > 0.2:
+            warn(
+                f"these data fix H0 to only {error:.0%}, too loosely for Gaussian errors: add "
+                "nearby supernovae, which carry a scale down to z = 0",
+                DataWarning,
             )
         if apart := [row for row in fit.tension() if row["sigma"] > _TENSION]:
             listed = ", ".join(

@@ -104,7 +104,10 @@ class Solver:
             if not probe.logarithmic:  # the values go as a power of the scale
                 misfit = model * np.log(np.abs(probe.values / model))
             power = derivatives[:, :n] @ weights
-            offsets[ruler] = float(np.median(misfit[power != 0] / power[power != 0]))
+            moves = power != 0  # a calibrator does not
+            offsets[ruler] = float(
+                np.median(misfit[moves] / power[moves]) if moves.any() else 0
+            )
         first = offsets[next(iter(layout.columns), MPC)]
         parameters[:n] *= np.exp(first)
         for ruler in layout.columns:

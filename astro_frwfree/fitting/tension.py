@@ -69,15 +69,15 @@ class Comparison(NamedTuple):
 
         noise = np.eye(len(misfit)) + from_noise @ from_noise.T
         shares, directions = eigh(from_prior @ from_prior.T, noise)
-        squares = (misfit @ directions) ** 2 / (1 + shares.clip(0))
         clean = shares < _PRIOR_SHARE
+        squares = (misfit @ directions) ** 2 / np.where(clean, 1, 1 + shares)
         # What only a flat prior bounds, such as a sample's own M, is no comparison at all.
         flat = (directions.T @ from_prior @ axes)[:, : size - 1 - n]
         rest = ~clean & (np.sum(flat**2, axis=1) < shares / 2)
         # The rest is a test against the prior, which errs on the safe side. It would
         # blunt the first, so it counts only where it finds something, or is all there is.
         first, second = _sigma(squares[clean]), _sigma(squares[rest])
-        if second > max(first, 3) or not clean.any():
+        if second > max(first, 4) or not clean.any():
             return second, int(rest.sum())
         return first, int(clean.sum())
 

@@ -1,7 +1,7 @@
 """A table as it stood in its file, able to say where a bad value was."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -14,6 +14,9 @@ from .._typing import Array, Path
 from ..errors import DataError
 
 NUMBER = re.compile(r"[-+−]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eEdD][-+−]?[0-9]+)?")
+
+#: What people and programs write for a missing value.
+BLANK = re.compile(r"(?i)[-–—.…?]*|nan|n/?a|#n/a|<na>|null|none|\\nodata")
 
 #: Text that a spreadsheet would run as a formula. Signed numbers and angles are safe.
 FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?![0-9\s:.,dmseE+-]*$))")
@@ -89,6 +92,33 @@ class Columns:
             raise DataError(f"{self.source} has no column {name!r}; {self.listing()}")
         return index
 
+    def needed(self, role: str, keys: Iterable[str]) -> int:
+        """Like `find`, for a column that must be there."""
+        if (index := self.find(keys)) is None:
+            raise DataError(
+                f"{self.source} has no column {role!r}; {self.listing()}. Name the one to use"
+            )
+        return index
+
+    def described(self, roles: Mapping[str, int]) -> str:
+        """Which column was taken for what."""
+        names = (
+            self.names
+            if self.has_header
+            else [f"column {i}" for i in range(len(self.names))]
+        )
+        return ", ".join(f"{role}={names[index]}" for role, index in roles.items())
+
+    def errors(self, index: int, of: int, unit: u.UnitBase) -> Array:
+        """A column of errors in `unit`, which may be in per cent of the column `of`."""
+        if self.unit(index) == u.percent:
+            return self.numbers(index, above=0) * self.numbers(of, unit=unit)
+        if self.unit(index) is None and self.conversion(of, unit) != 1:
+            raise self.refuse(
+                index, 0, f"it needs a unit, since its values are in {self.unit(of)}"
+            )
+        return self.numbers(index, unit=unit, above=0)
+
     def listing(self) -> str:
         """The columns, for an error message."""
         if not self.has_header:
@@ -128,6 +158,17 @@ class Columns:
             pass
         return np.array([_to_float(cell) for cell in cells])
 
+    def missing(
+        self, index: int, also_missing: Collection[float] = ()
+    ) -> NDArray[np.bool_]:
+        """Which cells of a column are empty, NaN or a placeholder. Other text is not."""
+        values = self.floats(index)
+        absent = np.isin(values.round(4), (*_PLACEHOLDERS, *also_missing))
+        if (rows := np.flatnonzero(np.isnan(values))).size:
+            texts = self.texts(index)
+            absent[rows] = [bool(BLANK.fullmatch(texts[row].strip())) for row in rows]
+        return absent
+
     def numbers(
         self,
         index: int,
@@ -162,7 +203,7 @@ class Columns:
             else:
                 cause = f"{cell} must be {'positive' if above == 0 else 'at least 0'}"
             raise self.refuse(index, row, cause)
-        return values * self._conversion(index, unit)
+        return values * self.conversion(index, unit)
 
     def unit(self, index: int) -> u.UnitBase | None:
         """The unit that a column or its name states, if any."""
@@ -178,7 +219,8 @@ class Columns:
             return known or u.Unit(bracket[1], parse_strict="silent")
         return own
 
-    def _conversion(self, index: int, unit: u.UnitBase) -> float:
+    def conversion(self, index: int, unit: u.UnitBase) -> float:
+        """The factor that brings a column to `unit`."""
         own = self.unit(index)
         if own is None or str(own) in ("", "redshift", "---"):
             return 1.0

@@ -13,7 +13,7 @@ from ..errors import DataError, DataWarning, warn
 from .columns import NO_REDSHIFT, Columns, key
 from .tables import read_table
 
-_KEYS = {
+KEYS = {
     "z_lens": ("zlens", "zl", "zd", "zdeflector", "lensredshift"),
     "z_source": ("zsource", "zs", "zsrc", "sourceredshift"),
     "ddt": ("ddt", "ddeltat", "timedelaydistance"),
@@ -28,7 +28,7 @@ _LIKE_A_WEIGHT = re.compile("weight|wgt|^wt|wt$|mult|count|importance|^prob|^fre
 
 
 def _column(table: Columns, role: str) -> int:
-    if (index := table.find(_KEYS[role])) is None:
+    if (index := table.find(KEYS[role])) is None:
         raise DataError(f"{table.source} has no column {role!r}; {table.listing()}")
     return index
 
@@ -41,7 +41,7 @@ def read_catalogue(
         raise DataError(
             f"a lens catalogue has the roles z_lens and z_source, not {unknown.pop()}"
         )
-    table = read_table(path, {*_KEYS["z_lens"], *map(key, columns.values())})
+    table = read_table(path, {*KEYS["z_lens"], *map(key, columns.values())})
     lens, source = (
         table.named(columns[role]) if role in columns else _column(table, role)
         for role in ("z_lens", "z_source")
@@ -61,15 +61,15 @@ def read_measurements(path: Path) -> list[dict[str, Any]]:
     """The arguments of a `Lens` for each row."""
     table, z_lens, z_source = read_catalogue(path, {})
     values: dict[str, Any] = {"z_lens": z_lens, "z_source": z_source}
-    if (index := table.find(_KEYS["name"])) is not None:
+    if (index := table.find(KEYS["name"])) is not None:
         values["name"] = table.texts(index)
-    if (index := table.find(_KEYS["samples"])) is not None:
+    if (index := table.find(KEYS["samples"])) is not None:
         folder = pathlib.Path(path).parent
         chains = [read_chain(folder / name) for name in table.texts(index)]
         values["samples"], values["weights"] = zip(*chains, strict=True)
     else:
         skewed = any(
-            table.find(_KEYS[role]) is not None for role in ("err_plus", "err_minus")
+            table.find(KEYS[role]) is not None for role in ("err_plus", "err_minus")
         )
         own = table.unit(_column(table, "ddt"))
         for role in ("ddt", "err_plus", "err_minus") if skewed else ("ddt", "err"):
@@ -89,10 +89,10 @@ def read_measurements(path: Path) -> list[dict[str, Any]]:
 
 def read_chain(path: pathlib.Path) -> tuple[Array, Array | None]:
     """Posterior samples of a time-delay distance, and their weights if they have any."""
-    table = read_table(path, (*_KEYS["ddt"], "dt"))
+    table = read_table(path, (*KEYS["ddt"], "dt"))
     if len(table.names) == 1:
         return table.numbers(0, unit=u.Mpc, above=0), None
-    index = table.find((*_KEYS["ddt"], "dt"))
+    index = table.find((*KEYS["ddt"], "dt"))
     index = _column(table, "ddt") if index is None else index
     return table.numbers(index, unit=u.Mpc, above=0), _weights(table)
 

@@ -1,14 +1,16 @@
 """Decide which columns of a supernova table hold what."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
+import astropy.units as u
 import numpy as np
 
 from ..errors import DataError, DataWarning, warn
+from . import calibrators
 from .columns import Columns, key
 
-ROLES = ("z", "z_hel", "mag", "mag_err", "mag_var", "name")
+ROLES = ("z", "z_hel", "mag", "mag_err", "mag_var", "name", *calibrators.KEYS)
 
 # Each list is in order of preference, and spelled as `key` spells it.
 REDSHIFT = ("zhd", "zcmb", "z", "redshift", "zspec", "zsn")
@@ -26,11 +28,27 @@ _LIGHT_CURVE = ("x1", "c", "color", "colour", "stretch")
 _COSMOMC = ("name", "zcmb", "zhel", "dz", "mb", "dmb", "x1", "dx1", "color")
 
 
+def error_keys(stems: Iterable[str]) -> tuple[str, ...]:
+    """The names that the error of a column may have, the surest first."""
+    patterns = [pattern.format(stem) for stem in stems for pattern in _ERROR]
+    return *patterns, "err", "error", "sigma", "uncertainty"
+
+
+def holds_magnitudes(table: Columns) -> bool:
+    """Whether a table has a column that is known to hold them."""
+    index = table.find(_MAGNITUDE)
+    return index is not None and not u.Mpc.is_equivalent(table.unit(index) or u.mag)
+
+
 def assign(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
     """The column for each role that the table fills. What the user `named` stands."""
     if unknown := set(named) - set(ROLES):
         raise DataError(f"columns has no role {unknown.pop()!r}: choose from {ROLES}")
-    _refuse_bao(table)
+    if holds_bao(table):
+        raise DataError(
+            f"{table.source} is a table of BAO, not of supernovae: give it with its "
+            "matrix to BAOSample.read, or to --bao"
+        )
     roles = {role: table.named(name) for role, name in named.items()}
     if not table.has_header and not roles:
         _name_by_position(table)
@@ -57,20 +75,16 @@ def assign(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
         own = key(table.names[roles["mag"]])
         # An error belongs to its own kind: that of a raw peak is not that of a modulus.
         stems = (own, *(_MODULUS if own in _MODULUS else _PEAK if own in _PEAK else ()))
-        patterns = [p.format(stem) for stem in stems for p in _ERROR]
-        fill("mag_err", (*patterns, "err", "error", "sigma", "uncertainty"))
+        fill("mag_err", error_keys(stems))
         if "mag_err" not in roles:
             fill("mag_var", (f"{own}var", "variance", "var"))
     return roles
 
 
-def _refuse_bao(table: Columns) -> None:
-    for column in table.columns:
-        if re.fullmatch(r"d[mhv]((over)?r[sd])?", key(str(column[0])[:20])):
-            raise DataError(
-                f"{table.source} is a table of BAO, not of supernovae: give it with its "
-                "matrix to BAOSample.read, or to --bao"
-            )
+def holds_bao(table: Columns) -> bool:
+    """Whether a column names the kinds of BAO."""
+    words = (key(str(column[0])[:20]) for column in table.columns)
+    return any(re.fullmatch(r"d[mhv]((over)?r[sd])?", word) for word in words)
 
 
 def _refuse_light_curves(table: Columns) -> None:

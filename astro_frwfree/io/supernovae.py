@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks
 from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
+from . import calibrators as hosts
 from . import cosmomc, roles
 from .columns import NINES, NO_REDSHIFT, Columns, key
 from .files import decode, read_bytes
@@ -20,7 +21,7 @@ from .uncertainties import KINDS, Errors
 
 #: The key in a table's metadata under which a written sample describes itself.
 META_KEY = "FRWFREE"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which adds calibrators
 
 
 def open_table(path: Path, columns: Mapping[str, str | int]) -> Columns:
@@ -30,7 +31,14 @@ def open_table(path: Path, columns: Mapping[str, str | int]) -> Columns:
     if could_be_dataset and cosmomc.is_dataset(text := decode(data, str(path))):
         path, matrix = cosmomc.dataset_files(text, path)
         data = read_bytes(path)
-    keys = {*roles.REDSHIFT, "zhel", *(key(str(name)) for name in columns.values())}
+    keys = {
+        *roles.REDSHIFT,
+        "zhel",
+        "zlens",
+        "zl",
+        "zd",
+        *(key(str(name)) for name in columns.values()),
+    }
     return replace(parse_table(data, str(path), keys), matrix=matrix)
 
 
@@ -58,6 +66,7 @@ def assemble(
     keep: ArrayLike | None = None,
     z_min: float | None = None,
     z_max: float | None = None,
+    calibrators: bool | None = None,
 ) -> dict[str, Any]:
     """The arguments of `SupernovaSample`. Those here are described under its `read`."""
     if covariance_kind is not None:
@@ -69,7 +78,9 @@ def assemble(
     if matrix is None and not statistical_only:
         matrix = table.matrix
     columns = columns or {}
-    role = roles.assign(table, columns)
+    found = roles.assign(table, columns)
+    role = {k: v for k, v in found.items() if k not in hosts.KEYS}
+    role |= hosts.roles(table, found, calibrators)
     provenance = {
         "table": table.source,
         "columns": ", ".join(
@@ -82,7 +93,9 @@ def assemble(
     rows = np.arange(len(table)) if keep is None else select_rows(keep, len(table))
     # A redshift of zero may yet be cut, but a missing one cannot be compared.
     inside, cut = within(table.numbers(role["z"], rows), z_min, z_max)
-    rows = rows[inside]
+    moduli = hosts.moduli(table, role)
+    rows = rows[inside | ~np.isnan(moduli[rows])]
+    moduli = moduli[rows]
     if not rows.size:
         raise DataError(f"{table.source}: no supernova is left after the cut")
     z = table.numbers(role["z"], rows, above=0, also_missing=NO_REDSHIFT)
@@ -92,10 +105,11 @@ def assemble(
     mag = table.numbers(role["mag"], rows, unit=u.mag, also_missing=(-1, 0, *NINES))
 
     errors = Errors(table, role, rows, named="mag_err" in columns)
-    if errors.for_plots and z_min is None and keep is None and z.min() <= 0.01:
+    near = (z <= 0.01) & np.isnan(moduli)
+    if errors.for_plots and z_min is None and keep is None and near.any():
         warn(
             f"{table.source}: Pantheon+ is published with the cut z > 0.01, since peculiar "
-            f"velocities rule below it, and {np.sum(z <= 0.01)} rows do not pass. Give "
+            f"velocities rule below it, and {near.sum()} rows do not pass. Give "
             "z_min=0.01 (--z-min), or 0 to keep them",
             DataWarning,
         )
@@ -104,6 +118,11 @@ def assemble(
         if matrix is None
         else errors.with_matrix(matrix, covariance_kind)
     )
+    if "calibrator_err" in role:
+        known = rows[~np.isnan(moduli)]
+        added = table.numbers(role["calibrator_err"], known, unit=u.mag, above=0)
+        covariance = hosts.with_errors(covariance, moduli, added)
+        provenance["covariance"] += f"; {table.names[role['calibrator_err']]} is added"
     if META_KEY in table.meta:
         changed = matrix is not None or statistical_only
         rule = {"covariance": provenance["covariance"]} if changed else {}
@@ -113,7 +132,7 @@ def assemble(
 
     names = np.array(table.texts(role["name"]))[rows] if "name" in role else None
     values = {"z": z, "mag": mag, "covariance": covariance, "z_hel": z_hel}
-    return values | {"names": names, "provenance": provenance}
+    return values | {"names": names, "calibrators": moduli, "provenance": provenance}
 
 
 def select_rows(keep: Any, n: int) -> NDArray[np.intp]:
@@ -159,7 +178,7 @@ def _saved_provenance(table: Columns) -> dict[str, str]:
         provenance = {str(k): str(v) for k, v in saved["provenance"].items()}
     except (AttributeError, KeyError, TypeError, ValueError):
         raise DataError(f"{table.source}: its {META_KEY} entry is damaged") from None
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise DataError(
             f"{table.source} has format version {version}: upgrade astro_frwfree"
         )

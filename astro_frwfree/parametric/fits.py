@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
+import astropy.units as u
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 
 from .. import _checks
@@ -15,8 +17,10 @@ from ..expansion.lcdm import lcdm_distance
 from ..fitting.goodness import judge
 from ..fitting.least_squares import r_factor
 from ..fitting.problem import Problem
+from ..fitting.soft_series import gather
 from ..fitting.wagner19 import Distances
-from ..probes import BAOSample, Probe, SupernovaSample
+from ..probes import Probe
+from . import joint
 
 __all__ = ["LambdaCDMFit", "fit_lcdm"]
 
@@ -35,6 +39,10 @@ class LambdaCDMFit:
     chi2: float
     #: The same per degree of freedom.
     reduced_chi2: float
+    #: The posterior mean of H0 in km/s/Mpc, or None if the data fix no scale.
+    H0: u.Quantity | None = None
+    #: Its standard deviation.
+    H0_err: u.Quantity | None = None
 
 
 class _Exact(NamedTuple):
@@ -106,19 +114,45 @@ def _without(direction: Array, x: Array) -> Array:
     return x - direction @ (direction.T @ x)
 
 
+def _jointly(probes: dict[str, Probe], n_draws: int, rng: Seed) -> LambdaCDMFit:
+    grid, chi2, weights, H0 = joint.Posterior.of(probes)
+    fine = np.linspace(grid[0], grid[-1], 2001)
+    Om0 = float(fine[CubicSpline(grid, chi2)(fine).argmin()])
+    solution = joint.solve(probes, Om0)
+    n_free, total = len(solution.modes) + 1, sum(solution.chi2.values())
+    for name, probe in probes.items():
+        judge(name, probe, solution.chi2[name], n_free, solution.residuals[name])
+    if max(weights[0], weights[-1]) > 0.05 * weights.max():
+        warn(
+            "the posterior reaches a bound of its prior, Om0 = {:g} or {:g}: these data hardly "
+            "measure Om0".format(*joint.OM0_RANGE),
+            MonteCarloWarning,
+        )
+    cdf = CubicSpline(grid, weights)(fine).clip(0).cumsum()
+    draws = np.interp(np.random.default_rng(rng).random(n_draws), cdf / cdf[-1], fine)
+    spread, scale = Band(Om0, draws[np.newaxis], n_draws=n_draws, name="Om0"), []
+    if H0 is not None:
+        mean = weights @ H0[0]
+        error = np.sqrt(weights @ ((H0[0] - mean) ** 2 + H0[1] ** 2))
+        scale = [mean, error] * _checks.HUBBLE_UNIT
+    dof = max(sum(map(len, probes.values())) - n_free, 1)
+    return LambdaCDMFit(Om0, spread, total, total / dof, *scale)
+
+
 def fit_lcdm(
-    sample: SupernovaSample | BAOSample,
-    *,
+    sample: Any,
+    *more: Any,
     method: str = "magnitude",
     n_draws: int = 1000,
     rng: Seed = None,
 ) -> LambdaCDMFit:
-    """Fit flat ΛCDM with a free scale, as a check (section 4.3.1 of the paper).
+    """Fit flat ΛCDM to the same data, as a check (section 4.3.1 of the paper).
 
     Parameters
     ----------
-    sample : SupernovaSample or BAOSample
-        The data.
+    sample, *more : probes, names of data sets, or lists of them
+        The data, as for `measure`. Unless they are one sample without a scale, the errors
+        are those of the posterior, for flat priors on H0 and on Om0 from 0.01 to 1.
     method : str, optional
         Whose chi-square and Monte Carlo to use, as in `reconstruct`.
     n_draws : int, optional
@@ -129,7 +163,7 @@ def fit_lcdm(
     Returns
     -------
     LambdaCDMFit
-        Om0, its band and the chi-square.
+        Om0 with its band, the chi-square, and H0 if the data fix a scale.
 
     Examples
     --------
@@ -138,8 +172,20 @@ def fit_lcdm(
     >>> print(f"{fit.Om0:.4f} ± {fit.band.std:.2f}")
     0.3089 ± 0.02
     """
+    probes, n_draws = gather([sample, *more]), _checks.count(n_draws, "n_draws", 2)
+    sample, *others = probes.values()
+    if (
+        others
+        or sample.absolute
+        or sample.ruler not in ("M", "r_d")
+        or sample.z.max() > 100
+    ):
+        if method != "magnitude":
+            raise ValueError(
+                f"method {method!r} cannot fit these data: use 'magnitude'"
+            )
+        return _jointly(probes, n_draws, rng)
     problem = Problem.of(sample, None, method)
-    n_draws = _checks.count(n_draws, "n_draws", 2)
     if len(problem.redshifts) < 3:
         raise FitError("a fit of Om0 and a scale needs at least 3 distinct redshifts")
     ((name, probe),) = problem.probes.items()

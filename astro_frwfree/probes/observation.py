@@ -1,9 +1,9 @@
 """Any measurement of anything that a cosmology predicts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
@@ -11,7 +11,7 @@ from astropy.cosmology import FLRW
 from numpy.typing import ArrayLike
 
 from .. import _checks, lensing
-from .._typing import Array
+from .._typing import Array, Path
 from ..confidence.calls import Call
 from ..confidence.ensemble import Ensemble
 from ..cosmology import DataDrivenFLRW
@@ -24,6 +24,9 @@ from ..covariance import (
     require,
 )
 from ..errors import DataError
+from ..io import observations
+from ..io.files import blaming
+from ..io.supernovae import open_table
 from .protocol import LN_PER_MAG, Probe, Trial
 
 _RULERS = {"r_d": u.Mpc, "M": u.mag}
@@ -123,6 +126,48 @@ class Observation(Probe):
         error = self.covariance.diagonal()[0] ** 0.5
         one = f"{self.value[0]:g} ± {error:g} {self.unit}".strip()
         return f"<Observation of {self.label}: {one if len(self) == 1 else f'{len(self)} values'}>"
+
+    @classmethod
+    def read(
+        cls,
+        path: Path,
+        covariance: Path | None = None,
+        *,
+        columns: Mapping[str, str | int] | None = None,
+    ) -> Self:
+        r"""Read a table of H(z) or of distances.
+
+        Parameters
+        ----------
+        path : path-like
+            It has ``z``, one of ``H``, ``D_L``, ``D_A``, ``D_M`` and ``D_C``, and that one's
+            error. Without units they are in km/s/Mpc or Mpc.
+        covariance : path-like, optional
+            Their total covariance, in place of the errors.
+        columns : dict, optional
+            The name, or the number from 0, of the column for any of these or for ``"err"``.
+
+        Returns
+        -------
+        Observation
+            Its ``provenance`` names the columns that were used.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from astro_frwfree import Observation
+        >>> _ = Path("rates.csv").write_text("z,H,H_err\n0.4,83,14\n0.9,117,23")
+        >>> Observation.read("rates.csv").provenance["columns"]
+        'H=H, z=z, err=H_err'
+        """
+        table = open_table(path, columns or {})
+        method, z, options, about = observations.assemble(
+            table, covariance, columns or {}
+        )
+        with blaming(str(path)):
+            observation = cls(method, z, **options)
+        observation.provenance.update(about)
+        return observation
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:

@@ -34,6 +34,24 @@ __all__ = ["SupernovaSample"]
 _MAX_MAGNITUDE = 100
 
 
+def _checked_calibrators(given: Any, mag: Array) -> Array | None:
+    """Distance moduli with NaN for the rest, or None if there are none."""
+    if given is None:
+        return None
+    hidden = np.ma.getmaskarray(given) if _checks.has_mask(given) else False
+    plain = getattr(given, "unmasked", np.ma.getdata(given))
+    if np.asarray(plain).dtype == bool:
+        raise DataError(
+            "calibrators holds their distance moduli, and NaN for the others"
+        )
+    moduli = np.where(hidden, np.nan, u.Quantity(plain, u.mag).value)
+    check_lengths(mag=mag, calibrators=np.atleast_1d(moduli))
+    what = "a distance modulus from 15 to 45, or NaN"
+    require(np.isnan(moduli) | (np.abs(moduli - 30) < 15), moduli, "calibrators", what)
+    moduli.setflags(write=False)
+    return None if np.isnan(moduli).all() else moduli
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class SupernovaSample(Probe):
     """Standardised magnitudes of type Ia supernovae, with their covariance.
@@ -55,6 +73,10 @@ class SupernovaSample(Probe):
         Heliocentric redshifts, by default `z`.
     names : array_like of str
         A name for each supernova. They may repeat.
+    calibrators : array_like or Quantity, optional
+        For each supernova whose host has a known distance, as from Cepheids, that distance
+        modulus; NaN or masked for the others. They fix M, and so the scale. Their errors
+        belong in `covariance`, and their redshifts play no part.
     provenance : dict
         Where the numbers came from, which a fit passes on to its cosmology.
 
@@ -77,6 +99,7 @@ class SupernovaSample(Probe):
     z_hel: Array
     names: NDArray[np.str_] | None
     provenance: dict[str, str]
+    calibrators: Array | None = None
 
     def __init__(
         self,
@@ -86,6 +109,7 @@ class SupernovaSample(Probe):
         z_hel: ArrayLike | None = None,
         *,
         names: ArrayLike | None = None,
+        calibrators: ArrayLike | None = None,
         provenance: Mapping[str, str] | None = None,
     ) -> None:
         z = measured_redshifts(z, "z")
@@ -97,6 +121,7 @@ class SupernovaSample(Probe):
             names = np.array(names, dtype=str, ndmin=1)
             names.setflags(write=False)
         covariance = as_covariance(covariance)
+        calibrators = _checked_calibrators(calibrators, mag)
         check_lengths(z=z, mag=mag, covariance=covariance, z_hel=z_hel, names=names)
         # Mocks of DES's contaminants scatter by their errors, which are hundreds.
         if np.abs(mag).max() >= _MAX_MAGNITUDE:
@@ -108,10 +133,12 @@ class SupernovaSample(Probe):
             require(close, z_hel, "z_hel", "close to z")
         state, z_hel = self.__dict__, z if z_hel is None else z_hel
         state.update(z=z, mag=mag, covariance=covariance, z_hel=z_hel, names=names)
+        state.update(calibrators=calibrators, absolute=calibrators is not None)
         state["provenance"] = {str(k): str(v) for k, v in (provenance or {}).items()}
 
     def __repr__(self) -> str:
         span = f"{len(self)} supernovae, z from {self.z.min():g} to {self.z.max():g}"
+        span += f", {len(self) - self.in_flow.sum()} calibrators" * self.absolute
         rule = self.provenance.get("covariance")
         return f"<SupernovaSample: {span}{f'; covariance: {rule}' if rule else ''}>"
 
@@ -129,6 +156,7 @@ class SupernovaSample(Probe):
             self.covariance.take(rows),
             self.z_hel[rows],
             names=None if self.names is None else self.names[rows],
+            calibrators=None if self.calibrators is None else self.calibrators[rows],
             provenance=supernovae.with_cut(self.provenance, cut, len(rows), len(self)),
         )
 
@@ -137,19 +165,35 @@ class SupernovaSample(Probe):
         """The total error of each magnitude, for plots."""
         return np.sqrt(self.covariance.diagonal())
 
+    @property
+    def in_flow(self) -> NDArray[np.bool_]:
+        """Which supernovae have their distance from their redshift: all but calibrators."""
+        return (
+            np.ones(len(self), bool)
+            if self.calibrators is None
+            else np.isnan(self.calibrators)
+        )
+
+    def _calibrated(self, magnitudes: Array, M: float) -> Array:
+        if self.calibrators is None:
+            return magnitudes
+        return np.where(self.in_flow, magnitudes, self.calibrators + M)
+
     def _magnitudes(self, transverse: Array) -> Array:
         return np.asarray(np.log((1 + self.z_hel) * transverse) / LN_PER_MAG + 25)
 
     def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
-        return (
-            self._magnitudes(cosmo.comoving_transverse_distance(self.z).to_value(u.Mpc))
-            + M
-        )
+        distance = cosmo.comoving_transverse_distance(self.z).to_value(u.Mpc)
+        return self._calibrated(self._magnitudes(distance) + M, M)
 
     def linearise(self, trial: Trial) -> tuple[Array, Array]:
-        distance, derivatives = trial.transverse(self.z)
+        (distance, derivatives), ln_ruler = trial.transverse(self.z), 0.0
+        if self.absolute:
+            ln_ruler, derivatives[~self.in_flow] = trial.ruler()
         derivatives /= LN_PER_MAG
-        return self._magnitudes(distance), derivatives
+        return self._calibrated(
+            self._magnitudes(distance), ln_ruler / LN_PER_MAG
+        ), derivatives
 
     def with_values(self, values: Array, provenance: dict[str, str]) -> Self:
         other = super().with_values(values, provenance)
@@ -157,7 +201,8 @@ class SupernovaSample(Probe):
         return other
 
     def distances(self) -> tuple[Array, Array] | None:
-        if (errors := self.mag_err).max() >= 1:  # they are then far from Gaussian
+        # With larger errors they are far from Gaussian.
+        if self.absolute or (errors := self.mag_err).max() >= 1:
             return None
         distances = np.exp(LN_PER_MAG * (self.mag - 25)) / (1 + self.z_hel)
         return distances, LN_PER_MAG * errors * distances
@@ -168,7 +213,7 @@ class SupernovaSample(Probe):
         Parameters
         ----------
         residuals : ndarray
-            One for each supernova, in mag.
+            One for each supernova, in mag. Those of calibrators go into no bin.
         n_bins : int
             The number of bins. Each one's offset is fitted with the full covariance.
 
@@ -177,12 +222,13 @@ class SupernovaSample(Probe):
         z, residual, error : ndarray
             For each bin that has supernovae.
         """
-        if len(self) <= 50:
-            return self.z, residuals, self.mag_err
+        flow = self.in_flow
+        if flow.sum() <= 50:
+            return self.z[flow], residuals[flow], self.mag_err[flow]
         n_bins = _checks.count(n_bins, "n_bins", 1, 1000)
-        edges = np.geomspace(self.z.min(), self.z.max(), n_bins + 1)
-        bins = np.digitize(self.z, edges[1:-1])
-        members = (bins[:, np.newaxis] == np.unique(bins)).astype(float)
+        edges = np.geomspace(self.z[flow].min(), self.z[flow].max(), n_bins + 1)
+        bins = np.where(flow, np.digitize(self.z, edges[1:-1]), -1)
+        members = (bins[:, np.newaxis] == np.unique(bins[flow])).astype(float)
         weighted = self.covariance.solve(members)
         covariance = np.linalg.inv(members.T @ weighted)
         weights = self.covariance.diagonal() ** -1
@@ -222,7 +268,7 @@ class SupernovaSample(Probe):
             )
 
     def cut(self, z_min: float | None = None, z_max: float | None = None) -> Self:
-        """The supernovae with ``z_min < z <= z_max``.
+        """The supernovae with ``z_min < z <= z_max``, and all calibrators.
 
         Parameters
         ----------
@@ -243,7 +289,7 @@ class SupernovaSample(Probe):
         9
         """
         inside, words = supernovae.within(self.z, z_min, z_max)
-        return self._take(np.flatnonzero(inside), words)
+        return self._take(np.flatnonzero(inside | ~self.in_flow), words)
 
     @classmethod
     def read(
@@ -257,6 +303,7 @@ class SupernovaSample(Probe):
         keep: ArrayLike | None = None,
         z_min: float | None = None,
         z_max: float | None = None,
+        calibrators: bool | None = None,
     ) -> Self:
         r"""Read a table, in a format that is recognised by its content.
 
@@ -274,12 +321,17 @@ class SupernovaSample(Probe):
             Use the table's errors alone, even where it names or holds a matrix.
         columns : dict, optional
             The name, or the number from 0, of the column for any of ``"z"``,
-            ``"z_hel"``, ``"mag"``, ``"mag_err"``, ``"mag_var"`` and ``"name"``.
+            ``"z_hel"``, ``"mag"``, ``"mag_err"``, ``"mag_var"``, ``"name"``,
+            ``"calibrator_mu"``, ``"calibrator_err"`` and ``"is_calibrator"``.
         keep : array_like, optional
             A boolean mask or the numbers of the rows to use. The others may hold
             anything.
         z_min, z_max : float, optional
-            Use only ``z_min < z <= z_max``.
+            Use only ``z_min < z <= z_max``, and any calibrators.
+        calibrators : bool, optional
+            Whether to use the table's calibrators. By default they are used if their
+            column is called ``calibrator_mu`` or named in `columns`, but not those of
+            Pantheon+, which are part of SH0ES.
 
         Returns
         -------
@@ -305,6 +357,7 @@ class SupernovaSample(Probe):
             keep=keep,
             z_min=z_min,
             z_max=z_max,
+            calibrators=calibrators,
         )
 
     @classmethod
@@ -355,12 +408,17 @@ class SupernovaSample(Probe):
         >>> simulation.pantheon_like(rng=0).to_table().colnames
         ['z', 'z_hel', 'mag', 'mag_var', 'modes']
         """
-        about = {"format_version": FORMAT_VERSION, "provenance": self.provenance}
+        version = (
+            FORMAT_VERSION if self.absolute else 1
+        )  # which the first release reads
+        about = {"format_version": version, "provenance": self.provenance}
         table = QTable(meta={supernovae.META_KEY: json.dumps(about)})
         if self.names is not None:
             table["name"] = self.names
         table["z"], table["z_hel"], table["mag"] = self.z, self.z_hel, self.mag * u.mag
         table["mag_var"] = self.covariance.statistical * u.mag**2
+        if self.calibrators is not None:
+            table["calibrator_mu"] = self.calibrators * u.mag
         if isinstance(self.covariance, LowRankCovariance):
             table["modes"] = self.covariance.modes * u.mag
         elif isinstance(self.covariance, DenseCovariance):

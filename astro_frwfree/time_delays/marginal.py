@@ -1,22 +1,19 @@
 """The posterior of H0 from lenses, summed over draws of the distances' shape."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from .._typing import Array
-
-if TYPE_CHECKING:
-    from . import Lens
+from ..probes.lens import Lens
 
 _WINDOW = 48  # points across one draw's posterior
 _NEGLIGIBLE = 1e-7
 
 
 def marginalise(
-    lenses: Sequence["Lens"],
+    lenses: Sequence[Lens],
     best: Array,
     shapes: Callable[[int], Array],
     low: float,
@@ -70,7 +67,7 @@ def marginalise(
 
 
 def _core(
-    lenses: Sequence["Lens"], best: Array, low: float, high: float
+    lenses: Sequence[Lens], best: Array, low: float, high: float
 ) -> tuple[float, float]:
     """Where the posterior of the best-fitting shape is not negligible."""
     for is_prior in (True, *[False] * 5):

@@ -256,3 +256,27 @@ def test_other_tables_are_no_cosmology_and_no_catalogue(run):
     assert "a table of something else" in run("distances 1 -c other.ecsv", 1).err
     pathlib.Path("twice.csv").write_text("zl,zs,a,a\n0.5,2.5,1,2\n")
     assert "repeats a column name" in run("lens twice.csv", 1).err
+
+
+def test_measure_knows_a_table_by_its_columns(run, survey, bao_survey):
+    survey.write("sn.fits")
+    pathlib.Path("rates.csv").write_text("z,H,err\n0.4,86.5,9\n0.9,116.5,12\n")
+    pathlib.Path("sirens.txt").write_text("z far dfar\n0.1 460.3 40\n")
+    pathlib.Path("lenses.csv").write_text("zl,zs,ddt,ddt_err\n0.5,2.1,2940,150\n")
+    np.savetxt(
+        "bao", np.transpose([bao_survey.z, bao_survey.value, bao_survey.kind]), "%s"
+    )
+    np.savetxt("cov", np.asarray(bao_survey.covariance))
+    out = run("measure sn.fits rates.csv lenses.csv H0LiCOW --table bao cov").out
+    for part in (
+        "H: 2 meas",
+        "H=H, z=z, err=err",
+        "lenses: 7 meas",
+        "bao: 13",
+        "(measured)",
+    ):
+        assert part in out
+    line = "measure sn.fits sirens.txt --column D_L=far --column err=dfar --overwrite"
+    assert "D_L: 1 measurement," in run(line).out
+    assert "need their matrix" in run("measure bao --overwrite", 1).err
+    assert "no role 'far'" in run("measure sn.fits --column far=a --overwrite", 1).err

@@ -184,6 +184,15 @@ def test_a_truth_from_a_table(capsys):
     assert "must rise from 0" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    "command", ["measure", "fit", "select", "simulate", "calibrate", "paper"]
+)
+def test_calibrators(command, capsys):
+    pathlib.Path("sn.csv").write_text("z,mu,mu_err\n0.1,38.3,0.1\n")
+    assert main([command, "sn.csv", "--calibrators"]) == 1
+    assert "calibrators' distance moduli" in capsys.readouterr().err
+
+
 def test_select(given, bao):
     for flags, options in (
         ("--bao bao bao_cov --Ok0 0.1", {"bao": bao, "Ok0": 0.1}),

@@ -22,6 +22,7 @@ from astro_frwfree import (
     selection,
 )
 from astro_frwfree.cli import main
+from astro_frwfree.time_delays import H0LICOW
 
 from ..test_realizations import assert_meets
 
@@ -358,3 +359,70 @@ def test_releases_overlap_unless_they_are_cut_apart(data):
         datasets.load("pantheon", z_max=0.1), datasets.load("union3", z_min=0.1)
     )
     assert list(fit.probes) == ["pantheon", "union3"]
+
+
+def test_cepheids(data):
+    sample = datasets.load("pantheon-plus-sh0es")
+    assert (len(sample), np.sum(~sample.in_flow)) == (1657, 77)
+    fit = measure(sample)
+    assert_meets(fit.H0, fit.H0_err, 72.95, 1.19)
+    assert_meets(fit.M, fit.M_err, -19.243, 0.030)
+    with_bao = measure(sample, "desi-dr2")
+    assert_meets(with_bao.r_d, with_bao.r_d_err, 135.7, 2.1)
+    with pytest.warns(
+        DataWarning, match="pantheon-plus-sh0es by .*planck-rd by 5"
+    ) as caught:
+        pooled = measure(sample, "desi-dr2", "planck-rd")
+    assert (len(caught), pooled.reduced_chi2 < 1) == (1, True)
+    assert pooled.tension()["sigma"].max() == pytest.approx(5.5, abs=0.15)
+
+
+def test_chronometers_and_lenses(data):
+    rates = datasets.load("chronometers")
+    assert np.linalg.det(rates.covariance) == pytest.approx(4.560e33, rel=2e-4)
+    errors = np.loadtxt(data / "chronometers" / "HzTable_MM_BC03.dat", usecols=2)
+    alone = datasets.load("chronometers", statistical_only=True)
+    assert_allclose(alone.covariance, np.diag(errors**2))
+    plus = datasets.load("pantheon-plus")
+    fit = measure(plus, "desi-dr2", rates)
+    assert_meets(fit.H0, fit.H0_err, 67.0, 3.9)
+    assert_meets(fit.r_d, fit.r_d_err, 147.8, 8.5)
+    for more, expected in (((), (73.2, 2.1)), (("desi-dr2",), (72.4, 2.0))):
+        fit = measure(plus, *more, *H0LICOW)
+        assert_meets(fit.H0, fit.H0_err, *expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "H0", "error"),
+    [("pantheon-plus-sh0es", 73.53, 1.02), ("chronometers", 65.96, 5.63)],
+)
+def test_H0_in_flat_lcdm(data, name, H0, error):
+    fit = parametric.fit_lcdm(name)
+    assert (fit.H0.value, fit.H0_err.value) == pytest.approx(
+        (H0, error), abs=0.03 * error
+    )
+
+
+ROUTES = {
+    "sound horizon": ("pantheon-plus", "desi-dr2", "planck-acoustic", "planck-rd"),
+    "Cepheids": ("pantheon-plus-sh0es",),
+    "lenses": ("pantheon-plus", "desi-dr2", H0LICOW),
+    "chronometers": ("pantheon-plus", "desi-dr2", "chronometers"),
+}
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_each_route_to_H0_covers(data, route):
+    options = {"z": [0.5], "n_mocks": 500, "n_draws": 500, "rng": 0}
+    table = calibration.coverage("evolving", ROUTES[route], method="measure", **options)
+    assert 0.63 <= table["coverage_68"][0] <= 0.78
+
+
+def test_the_hardest_universe_is_covered(data):
+    options = {"method": "measure", "z": [0.5, 1], "n_mocks": 400, "rng": 0}
+    for prior, least in (("standard", 0.48), ("flexible", 0.62)):
+        table = calibration.coverage(
+            "oscillating", ROUTES["sound horizon"], prior=prior, **options
+        )
+        assert table["coverage_68"][1:3].min() >= least
+        assert table["coverage_68"][3:].min() >= 0.6

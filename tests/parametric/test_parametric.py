@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 
 from astro_frwfree import (
     FitError,
+    MonteCarloWarning,
+    Observation,
     Pantheon18,
     PantheonDESI,
     SupernovaSample,
@@ -16,6 +18,7 @@ from astro_frwfree import (
     reconstruct,
     simulation,
 )
+from astro_frwfree.time_delays import H0LICOW
 
 
 @pytest.mark.parametrize("method", ["magnitude", "wagner19"])
@@ -137,3 +140,20 @@ def test_the_options_of_the_lcdm_fit(survey):
     assert (a.std, a.n_draws) == (b.std, 7)
     with pytest.raises(FitError, match="at least 3 distinct redshifts"):
         parametric.fit_lcdm(survey[:2])
+
+
+def test_flat_lcdm_of_several_probes(survey, bao_survey):
+    truth = FlatLambdaCDM(64, 0.35)
+    likes = survey, bao_survey, Observation("r_d", value=147, err=0.3)
+    mocks = [simulation.mock(truth, like, noise=False) for like in likes]
+    fit = parametric.fit_lcdm(*mocks, n_draws=20_000, rng=0)
+    assert (fit.Om0, fit.H0.value) == pytest.approx((0.35, 64), rel=2e-3)
+    apart = [parametric.fit_lcdm(m, n_draws=20_000, rng=0) for m in mocks[:2]]
+    assert fit.band.std**-2 == pytest.approx(
+        sum(f.band.std**-2 for f in apart), rel=0.06
+    )
+    assert parametric.fit_lcdm(mocks[:2]).H0 is None
+    with pytest.raises(ValueError, match="cannot fit these data"):
+        parametric.fit_lcdm(mocks, method="wagner19")
+    with pytest.warns(MonteCarloWarning, match="hardly measure Om0"):
+        parametric.fit_lcdm(H0LICOW)

@@ -1,0 +1,34 @@
+"""Tell from a table's columns which kind of measurement it holds."""
+
+from collections.abc import Mapping
+
+from . import lenses, observations, roles
+from .columns import Columns
+
+#: The roles that a user can give to the columns of each kind.
+ROLES = {
+    "supernovae": roles.ROLES,
+    "observations": ("z", "err", *observations.QUANTITIES),
+    "lenses": tuple(lenses.KEYS),
+    "BAO": (),
+}
+
+
+def kind_of(table: Columns, named: Mapping[str, str]) -> str:
+    """What the user named counts first, as far as the table has those columns."""
+    own = {
+        role for role, name in named.items() if name in table.names or name.isdecimal()
+    }
+    if roles.holds_bao(table):
+        return "BAO"
+    if "z_lens" in own or table.find(lenses.KEYS["z_source"]) is not None:
+        return "lenses"
+    if own & set(observations.QUANTITIES):
+        return "observations"
+    if (
+        "mag" in own
+        or roles.holds_magnitudes(table)
+        or not observations.quantities(table)
+    ):
+        return "supernovae"
+    return "observations"
