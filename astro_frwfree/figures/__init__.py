@@ -19,8 +19,9 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.flrw import describe_H0
 from ..fitting.curves import METHODS, NAMES, behind, default_lens
 from . import whole_history
+from .routes import H0_figure, H0_table
 
-__all__ = ["report_figure", "report_table"]
+__all__ = ["H0_figure", "H0_table", "report_figure", "report_table"]
 
 _WHOLE = 1000  # a cosmology that reaches this far gets the report of the whole history
 _ROUND = (
