@@ -157,3 +157,12 @@ def test_clone_changes_one_parameter():
     assert clone.name == "Pantheon18 (modified)"
     assert clone.Ogamma0 == pytest.approx(Pantheon18.Ogamma0 * 0.6774**2)
     assert clone.clone(H0=67.74, name="Pantheon18") == Pantheon18
+
+
+def test_format_version_2_still_opens():
+    # Never rewrite this file. Its slope is 1 + 0.5 (2t - 1), integrated here by hand.
+    cosmo = Cosmology.read(str(pathlib.Path(__file__).parent / "format_2.ecsv"))
+    assert (cosmo.H0.value, cosmo.z_max, cosmo.z_eq) == (70, 5, np.inf)
+    t = 0.5  # at z = 3
+    d = (0.5 * t + 0.5 * t**2) / (0.5 * 0.5)
+    assert cosmo.comoving_distance(3).value == pytest.approx(d * 299792.458 / 70)
