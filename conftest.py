@@ -45,6 +45,12 @@ def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def pytest_runtest_setup(item):
+    """The manual's page on H0 fits the releases."""
+    if item.path.name == "h0.rst" and not folder:
+        pytest.skip("needs the real data: set ASTRO_FRWFREE_DATA")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     """With ASTRO_FRWFREE_NO_SKIP set, missing data or clients fail a test."""

@@ -1,4 +1,4 @@
-"""An astropy cosmology reconstructed from supernovae and BAO.
+"""An astropy cosmology measured from supernovae, BAO and other data.
 
 It assumes a homogeneous, isotropic universe, and nothing about what that is made of
 (Wagner & Meyer 2019, arXiv:1812.04002).

@@ -28,7 +28,7 @@ def _say(kind: str, message: object) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog=PROGRAM,
-        description="Distances and H0 from supernovae and BAO, with no model "
+        description="Distances and H0 from supernovae, BAO and other data, with no model "
         "of what the universe is made of.",
     )
     parser.add_argument(
