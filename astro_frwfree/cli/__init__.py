@@ -3,14 +3,17 @@
 import argparse
 import io
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from .._version import __version__
 from ..cosmology.evaluator import ACCEPT_EXTRAPOLATION
-from . import fitting, outputs, using, validating
+from . import fitting, lenses, outputs, using, validating
 
 PROGRAM = "astro-frwfree"
 
@@ -35,20 +38,42 @@ def _parser() -> argparse.ArgumentParser:
         "--version", action="version", version=f"%(prog)s {__version__}"
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (using, fitting, validating):
+    for module in (using, lenses, fitting, validating):
         module.add_commands(commands)
     return parser
+
+
+@contextmanager
+def _unwinding() -> Iterator[None]:
+    """Let a request to terminate remove temporary files on its way out."""
+    numbers = [
+        getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)
+    ]
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [n for n in numbers if is_main and signal.getsignal(n) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. A mistake prints one line."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack Greek letters
         sys.stdout.reconfigure(errors="replace")
-    arguments = _parser().parse_args(argv)
+    arguments = _parser().parse_args(argv, argparse.Namespace(used={}))
     try:
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with (
+            warnings.catch_warnings(record=True, action="always") as caught,
+            _unwinding(),
+        ):
             outputs.check_output(arguments)
             arguments.run(arguments)
+            for source, columns in arguments.used.items():
+                print(f"columns of {source}: {columns}")
             sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

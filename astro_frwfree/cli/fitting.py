@@ -94,6 +94,8 @@ def _save(fit: Reconstruction, cosmo: DataDrivenFLRW, args: Arguments) -> None:
     with replacing(args.output, args.overwrite) as draft:
         cosmo.write(str(draft), format="ascii.ecsv")
     _describe(fit)
+    for probe in fit.probes.values():  # whose columns were just printed
+        args.used.pop(probe.provenance.get("table"), None)
     print(cosmo)
     print(f"wrote {args.output}")
 

@@ -11,9 +11,10 @@ from astropy.table import QTable
 
 from .. import _checks, datasets, realizations, simulation, time_delays
 from ..cosmology import DataDrivenFLRW
-from ..errors import MissingDataError, warn
+from ..errors import DataError, MissingDataError, warn
 from ..io.files import decode, parsing, read_bytes
 from ..io.kinds import ROLES, kind_of
+from ..io.lenses import read_measurements
 from ..io.supernovae import open_table
 from ..probes import BAOSample, Observation, Probe, SupernovaSample
 from .options import FALLBACK, Arguments
@@ -37,8 +38,20 @@ def cosmology(name: str | None) -> FLRW:
             f"{name!r} is no file, and no built-in cosmology ({', '.join(realizations.NAMES)})"
         )
     lines = decode(read_bytes(name), name).strip().split("\n")
+    if not lines[0].startswith("# %ECSV"):
+        raise DataError(
+            f"{name} is no saved cosmology, or has lost the lines with # at its top, as it "
+            "does in a spreadsheet. Take the file as it was written, or fit again"
+        )
+    try:
+        with parsing(name, "saved cosmology"), u.add_enabled_units(cu):
+            table = QTable.read(lines, format="ascii.ecsv")
+            table[0]
+    except DataError as error:
+        raise DataError(
+            f"{name} is cut short or damaged. Copy it again, or fit again"
+        ) from error
     with parsing(name, "saved cosmology"), u.add_enabled_units(cu):
-        table = QTable.read(lines, format="ascii.ecsv")
         if not {"cosmology", "H0"} <= {*table.meta, *table.colnames}:
             raise ValueError("it is a table of something else")
         return Cosmology.from_format(table, format="astropy.table")
@@ -69,6 +82,26 @@ def columns(args: Arguments) -> dict[str, str]:
     return named
 
 
+def lenses(args: Arguments, name: str, named: dict[str, str]) -> list[time_delays.Lens]:
+    """The lenses in a table."""
+    rows, used = read_measurements(name, named)
+    args.used.update(used)
+    return [time_delays.Lens(**row) for row in rows]
+
+
+def _noted(args: Arguments, probe: Any) -> Any:
+    """A probe from a user's file, whose columns are to be printed."""
+    args.used[probe.provenance.get("table", probe.label)] = probe.provenance.get(
+        "columns", "as saved"
+    )
+    return probe
+
+
+def _bao(args: Arguments, name: str, matrix: str) -> Any:
+    named = {k[4:]: v for k, v in columns(args).items() if k in ROLES["BAO"]}
+    return _noted(args, BAOSample.read(name, matrix, columns=named))
+
+
 def _first(args: Arguments, name: str | None, matrix: str | None) -> Any:
     """The data that DATA names, with the flags that describe it."""
     choices = {k: getattr(args, k) for k in ("statistical_only", "z_min", "z_max")}
@@ -77,9 +110,10 @@ def _first(args: Arguments, name: str | None, matrix: str | None) -> Any:
             raise MissingDataError(
                 f"{name!r} is no file, and no data set ({', '.join(datasets.NAMES)})"
             )
-        choices |= {"covariance_kind": args.covariance_kind, "columns": columns(args)}
+        named = {k: v for k, v in columns(args).items() if k not in ROLES["BAO"]}
+        choices |= {"covariance_kind": args.covariance_kind, "columns": named}
         choices["calibrators"] = args.calibrators or None
-        return SupernovaSample.read(name, matrix, **choices)
+        return _noted(args, SupernovaSample.read(name, matrix, **choices))
     if name is not None:
         return datasets.load(name, **choices)
     if args.statistical_only or (args.z_min, args.z_max) != (None, None):
@@ -88,8 +122,11 @@ def _first(args: Arguments, name: str | None, matrix: str | None) -> Any:
 
 
 def _check_table_flags(args: Arguments, n_tables: int) -> None:
+    named = set(columns(args))
+    if set(args.bao or ()) - set(datasets.NAMES):
+        named -= set(ROLES["BAO"])
     if not n_tables and (
-        args.covariance or args.covariance_kind or args.column or args.calibrators
+        args.covariance or args.covariance_kind or named or args.calibrators
     ):
         raise ValueError(
             "--covariance, --covariance-kind, --column and --calibrators need a table as DATA"
@@ -103,7 +140,7 @@ def _surveys(args: Arguments) -> list[BAOSample]:
             surveys.append(datasets.load(word))
         else:
             matrix = next(words, None)
-            surveys.append(matrix and BAOSample.read(word, matrix))
+            surveys.append(matrix and _bao(args, word, matrix))
         if not isinstance(surveys[-1], BAOSample):
             raise ValueError(
                 f"--bao takes desi-dr2, or a table and its matrix, and {word!r} is neither"
@@ -134,14 +171,14 @@ def _any(args: Arguments, name: str, matrix: str | None) -> list[Any]:
     if kind == "supernovae":
         return [_first(Arguments(**vars(args) | {"column": own.items()}), name, matrix)]
     if kind == "lenses" and matrix is None:
-        return time_delays.read_lenses(name)
+        return lenses(args, name, own)
     if kind == "observations":
-        return [Observation.read(name, matrix, columns=own)]
+        return [_noted(args, Observation.read(name, matrix, columns=own))]
     if kind == "lenses" or matrix is None:
         raise ValueError(
             f"{name} holds {kind}, which {'take no' if matrix else 'need their'} matrix"
         )
-    return [BAOSample.read(name, matrix)]
+    return [_bao(args, name, matrix)]
 
 
 def probes(args: Arguments, *, fallback: bool = False) -> list[Probe]:

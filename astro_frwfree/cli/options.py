@@ -117,7 +117,9 @@ class Command:
         flag(
             "--calibrators", "use the table's calibrators, as those of Pantheon+", bool
         )
-        self.columns("z, z_hel, mag, mag_err, calibrator_mu and so on", group=group)
+        self.columns(
+            "z, z_hel, mag, mag_err, calibrator_mu, bao_value and so on", group=group
+        )
         flag("--z-min Z", "keep supernovae above this redshift", float)
         flag("--z-max Z", "keep supernovae up to this redshift", float)
         if bao:

@@ -1,9 +1,14 @@
 """Print and save what a command found."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from astropy.table import Table
+import numpy as np
+from astropy.table import QTable, Table
 
+from ..confidence.bands import Band
+from ..cosmology import DataDrivenFLRW
+from ..io.catalogues import is_same
 from ..io.output import check_writable, table_suffix, write_table
 from .options import Arguments
 
@@ -11,7 +16,9 @@ from .options import Arguments
 def check_output(args: Arguments) -> None:
     """Refuse a file that cannot be written, before the work is done."""
     if args.writes_file and args.output is not None:
-        table_suffix(args.output)
+        table_suffix(
+            args.output, any_suffix=is_same(vars(args).get("lens", ""), args.output)
+        )
         check_writable(args.output, args.overwrite)
 
 
@@ -26,6 +33,33 @@ def show(table: Table, formats: Mapping[str, str] | str) -> None:
     print(
         "\n".join(line.rstrip() for line in shown.pformat(max_lines=-1, max_width=-1))
     )
+
+
+def show_bands(
+    cosmo: DataDrivenFLRW, bands: dict[str, Band], z: list[float] | None = None
+) -> None:
+    """Print a line for each quantity and redshift."""
+    print(cosmo)
+    rows = []
+    for i in range(1 if z is None else len(z)):
+        for name, band in bands.items():
+            unit = getattr(band.best, "unit", None)
+            digits = 1 if unit == "Mpc" and abs(band.best.value[i]) > 100 else 3
+            cells = {"best": [band.best], "std": [band.std]}
+            cells |= {f"{level:.0%}": [*band.interval(level)] for level in band.levels}
+            row = {} if z is None else {"z": f"{z[i]:g}"}
+            row["quantity"] = f"{name} [{unit}]" if unit else name
+            for title, values in cells.items():
+                row[title] = " to ".join(
+                    f"{np.asarray(v)[i]:.{digits}f}" for v in values
+                )
+            rows.append(row)
+    show(QTable(rows), {})
+
+
+def columns(bands: Mapping[str, Band]) -> dict[str, Any]:
+    """The statistics of each band, under its name."""
+    return {k: v for name, band in bands.items() for k, v in band.columns(name).items()}
 
 
 def save(table: Table, args: Arguments) -> None:

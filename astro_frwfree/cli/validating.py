@@ -78,7 +78,9 @@ def _truths(args: Arguments) -> list[FLRW]:
                 "--truth goes with --H0 and --Ok0, and with no other universe"
             )
         names = simulation.UNIVERSES if args.truth == ["all"] else args.truth
-        return [replace(simulation.universe(_rate(n), **given), name=n) for n in names]
+        return [
+            replace(simulation.universe(_rate(n, args), **given), name=n) for n in names
+        ]
     if args.cosmology is not None:
         if set(given) - {"H0"}:
             raise ValueError("name a cosmology or give its parameters, not both")
@@ -88,12 +90,14 @@ def _truths(args: Arguments) -> list[FLRW]:
     return [w0waCDM(**model)]
 
 
-def _rate(name: str) -> Any:
+def _rate(name: str, args: Arguments) -> Any:
     """The name of a universe, or E(z) from a table: a spline, and past it a power law."""
     if name in simulation.UNIVERSES or not pathlib.Path(name).is_file():
         return name
-    table = read_table(name, ("z",))
-    x, y = (np.log(table.numbers(table.named(k)) + (k == "z")) for k in ("z", "E"))
+    table = read_table(name, ("e",))
+    role = {k: table.named(k) for k in ("z", "E")}
+    args.used[name] = table.described(role)
+    x, y = (np.log(table.numbers(index) + (k == "z")) for k, index in role.items())
     if x[0] or len(x) < 4 or np.any(np.diff(x) <= 0):
         raise ValueError(f"{name}: z must rise from 0, in at least 4 rows")
     spline, end = CubicSpline(x, y), x[-1]

@@ -15,6 +15,8 @@ from ..cosmology.formulas import FORMULAS
 from ..errors import ExtrapolationError, MonteCarloWarning, warn
 from .calls import Call
 
+_AT_ONCE = 5000  # draws that are followed along a grid of redshifts
+
 
 def require_reconstructed(cosmo: object) -> None:
     """Refuse anything but a `DataDrivenFLRW`."""
@@ -94,7 +96,12 @@ class Ensemble:
 
     def n_stalled(self, z: float) -> int:
         """How many draws stop growing before this redshift."""
-        return int(np.sum(self.series.grows_until(z) < min(z, self.series.reach)))
+        series, count = self.series, 0
+        for part in (slice(i, i + _AT_ONCE) for i in range(0, self.n_draws, _AT_ONCE)):
+            Ok0 = series.Ok0[part] if np.ndim(series.Ok0) else series.Ok0
+            ends = series.like(series.coefficients[:, part], Ok0).grows_until(z)
+            count += int(np.sum(ends < min(z, series.reach)))
+        return count
 
     def n_stalling_in(
         self, call: Callable[[DataDrivenFLRW], object], models: list[DataDrivenFLRW]

@@ -76,13 +76,20 @@ def _binned(table: Path, *systematics: Path, **cut: Any) -> SupernovaSample:
     return SupernovaSample(sample.z, sample.mag, covariance, sample.z_hel, **about)
 
 
+def _desi(table: Path, matrix: Path) -> BAOSample:
+    """Its columns are a matter of its format, and no choice to record."""
+    sample = BAOSample.read(table, matrix)
+    del sample.provenance["columns"]
+    return sample
+
+
 def _chronometers(table: Path, systematics: Path | None = None) -> Observation:
     """Two systematics, each in per cent of H and common to all redshifts."""
-    own = read_table(table, ())
+    own = read_table(table)
     z, H, error = (own.numbers(i, above=0) for i in range(3))
     modes, rule = np.empty((len(z), 0)), "statistical only"
     if systematics is not None:
-        percents = read_table(systematics, ("z",))
+        percents = read_table(systematics, ("imf",))
         nodes, *shifts = (
             percents.numbers(percents.named(k)) for k in ("z", "IMF", "mod_ooo")
         )
@@ -140,7 +147,7 @@ RELEASES = {
     ),
     "desi-dr2": Release(
         "DESI Collaboration 2025, arXiv:2503.14738",
-        BAOSample.read,
+        _desi,
         tuple(f"desi_gaussian_bao_ALL_GCcomb_{part}.txt" for part in ("mean", "cov")),
         probe="BAO",
         cut=None,

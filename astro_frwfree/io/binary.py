@@ -25,6 +25,14 @@ def _check_size(claimed: int, held: int, source: str) -> None:
         )
 
 
+def first_table(hdus: fits.HDUList) -> Any:
+    """The one that `read_fits` reads, if there is any."""
+    return next(
+        (h for h in hdus if h.size and isinstance(h, fits.BinTableHDU | fits.TableHDU)),
+        None,
+    )
+
+
 def read_fits(data: bytes, source: str) -> Any:
     """The first table in a FITS file, or else its first image, with mmag² as mag²."""
     with (
@@ -48,14 +56,16 @@ def read_fits(data: bytes, source: str) -> Any:
     return image
 
 
-def _read_array(stream: IO[bytes], size: int, source: str) -> NDArray[Any]:
+def _read_array(
+    stream: IO[bytes], size: int, source: str, *, named: bool = False
+) -> NDArray[Any]:
     npy = np.lib.format
     old = npy.read_magic(stream) == (1, 0)
     read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
     shape, fortran_order, dtype = read_header(stream)
     if dtype.hasobject:
         raise DataError(f"{source} holds pickled objects, which are never loaded")
-    if dtype.kind not in "fiub":
+    if dtype.kind not in "fiub" and not (named and dtype.names):
         raise DataError(f"{source} holds {dtype}, not real numbers")
     claimed = math.prod(shape) * dtype.itemsize
     _check_size(claimed, size - stream.tell(), source)
@@ -63,10 +73,10 @@ def _read_array(stream: IO[bytes], size: int, source: str) -> NDArray[Any]:
     return values.reshape(shape, order="F" if fortran_order else "C")
 
 
-def read_npy(data: bytes, source: str) -> NDArray[Any]:
-    """The array in a .npy file."""
+def read_npy(data: bytes, source: str, *, named: bool = False) -> NDArray[Any]:
+    """The array in a .npy file, which may have `named` columns."""
     with parsing(source, ".npy"):
-        return _read_array(BytesIO(data), len(data), source)
+        return _read_array(BytesIO(data), len(data), source, named=named)
 
 
 def npz_names(data: bytes, source: str) -> list[str]:

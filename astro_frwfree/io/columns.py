@@ -3,36 +3,40 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Table
+from astropy.table import MaskedColumn, Table
 from numpy.typing import NDArray
 
 from .._typing import Array, Path
-from ..errors import DataError
+from ..errors import DataError, DataWarning, warn
+from .cells import BLANK, FORMULA, PLACEHOLDERS, is_comment, with_errors
+from .names import LENS_NAME, key, unit_in
 
-NUMBER = re.compile(r"[-+−]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eEdD][-+−]?[0-9]+)?")
-
-#: What people and programs write for a missing value.
-BLANK = re.compile(r"(?i)[-–—.…?]*|nan|n/?a|#n/a|<na>|null|none|\\nodata")
-
-#: Text that a spreadsheet would run as a formula. Signed numbers and angles are safe.
-FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?![0-9\s:.,dmseE+-]*$))")
-
-#: Placeholders for a missing value. An error of 99 mag can be real, as in DES.
-NINES = (99, 99.9, 99.99, 99.999, 99.9999, 999, 999.9, 999.99, 999.999, 9999, 99999)
-NO_REDSHIFT = (9.99, 9.999, 9.9999, *NINES)
-_PLACEHOLDERS = tuple(-value for value in (9, 9.9, *NO_REDSHIFT))
-_SPELLING = str.maketrans("dD−", "ee-")
-_UNIT_IN_NAME = re.compile(r"(?<=\S)\s*[(\[]([^()\[\]]*)[)\]]$")
-_UNITS = {str(unit).lower(): unit for unit in (u.mag, u.mmag, u.kpc, u.Mpc, u.Gpc)}
+_OTHER_LENGTH = re.compile(r"(?i)\b[kg]pc\b|pc ?/ ?h\b|\bh\W{1,3}1\W* ?mpc")
+_EMPTY = ("", "na", "n/a", "null", "--")
+# Not 007, 3D4, 12E3 or a number of more digits than a float holds, which are labels.
+_MEASURED = re.compile(
+    r"(?![-+]?0[0-9]|[-+]?[0-9]{16})[-+]?"
+    r"(?:[0-9]+(?:[eE][-+][0-9]{1,2})?|(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]{1,2})?|(?i:nan|inf))"
+)
 
 
-def key(name: str) -> str:
-    """A column name without its case, punctuation and bracketed unit."""
-    return re.sub(r"[\W_]", "", _UNIT_IN_NAME.sub("", name.strip()).lower())
+def listed(numbers: Sequence[int]) -> str:
+    """The first few."""
+    return ", ".join(map(str, numbers[:5])) + " and more" * (len(numbers) > 5)
+
+
+class Layout(NamedTuple):
+    """Where a text file has its cells, so that more can be written beside them."""
+
+    delimiter: str
+    #: The fields of a row that are columns.
+    fields: slice
+    #: For each line that spans the table and is no row: "header", "units" or "rule".
+    furniture: Mapping[int, str]
 
 
 @dataclass
@@ -43,7 +47,8 @@ class Columns:
     names: list[str]
     columns: list[Any]
     #: The line that each row stood on, in a text file.
-    lines: Sequence[int] | None = None
+    lines: NDArray[np.intp] | None = None
+    line_word: str = "line"
     has_header: bool = True
     #: The lines above the first row.
     preamble: Sequence[str] = ()
@@ -51,6 +56,13 @@ class Columns:
     meta: dict[str, Any] = field(default_factory=dict)
     #: The matrix that a ``.dataset`` file names beside this table.
     matrix: Path | None = None
+    #: From a row of units, if there is one.
+    units: Sequence[u.UnitBase | None] = ()
+    layout: Layout | None = None
+    #: The format, if it is one that we write too: "FITS", "ECSV" or "VOTable".
+    kind: str = ""
+    #: The file's content, for writing it back.
+    data: bytes = b""
 
     @classmethod
     def from_table(cls, table: Any, source: str = "the table") -> Self:
@@ -109,15 +121,46 @@ class Columns:
         )
         return ", ".join(f"{role}={names[index]}" for role, index in roles.items())
 
-    def errors(self, index: int, of: int, unit: u.UnitBase) -> Array:
+    def attached_errors(self, index: int) -> tuple[int, int] | None:
+        """Make columns of the upper and lower errors in cells such as "2900 ± 150"."""
+        if getattr(self.columns[index], "dtype", np.dtype(object)).kind in "fiu":
+            return None
+        _, *errors = np.array([with_errors(cell) for cell in self._spelled(index)]).T
+        if np.isnan(errors).all():
+            return None
+        first, name = len(self.names), self.names[index]
+        signs = "±" if np.array_equal(errors[0], errors[1], equal_nan=True) else "+-"
+        for sign, values in zip(signs, errors, strict=False):
+            self.names.append(f"the {sign} in {name!r}")
+            self.columns.append(
+                MaskedColumn(values, mask=np.isnan(values), unit=self.unit(index))
+            )
+        return first, len(self.names) - 1
+
+    def attached_error(self, index: int) -> int | None:
+        """The same where the two must be equal."""
+        found = self.attached_errors(index)
+        if found and found[0] != found[1]:
+            raise DataError(
+                f"{self.source}, column {self.names[index]!r}: its upper and lower errors "
+                "differ, and a fit takes Gaussian ones. Give a column of those"
+            )
+        return found[0] if found else None
+
+    def errors(
+        self, index: int, of: int, unit: u.UnitBase, *, negative: bool = False
+    ) -> Array:
         """A column of errors in `unit`, which may be in per cent of the column `of`."""
+        above = -np.inf if negative else 0
         if self.unit(index) == u.percent:
-            return self.numbers(index, above=0) * self.numbers(of, unit=unit)
+            return np.abs(self.numbers(index, above=above)) * self.numbers(
+                of, unit=unit
+            )
         if self.unit(index) is None and self.conversion(of, unit) != 1:
             raise self.refuse(
                 index, 0, f"it needs a unit, since its values are in {self.unit(of)}"
             )
-        return self.numbers(index, unit=unit, above=0)
+        return np.abs(self.numbers(index, unit=unit, above=above))
 
     def listing(self) -> str:
         """The columns, for an error message."""
@@ -125,11 +168,20 @@ class Columns:
             return f"it has no header, and columns 0 to {len(self.names) - 1}"
         return "its columns are " + ", ".join(map(repr, self.names[:60]))
 
-    def refuse(self, index: int, row: int, cause: str) -> DataError:
-        """An error about one cell."""
-        where = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+    def places(self, rows: Sequence[int] | NDArray[np.intp]) -> str:
+        """Where the first few of these rows are."""
+        word = "row" if self.lines is None else self.line_word
+        numbers = np.add(rows[:6], 1) if self.lines is None else self.lines[rows[:6]]
+        return f"{word}{'s' * (len(rows) > 1)} {listed(numbers.tolist())}"
+
+    def refuse(self, index: int, row: int | NDArray[np.intp], cause: str) -> DataError:
+        """An error about a cell, or about the first of several."""
+        rows = np.unique(row)
+        others = f"; {len(rows)} rows are unusable: {self.places(rows)}" * (
+            len(rows) > 1
+        )
         return DataError(
-            f"{self.source}, {where}, column {self.names[index]!r}: {cause}"
+            f"{self.source}, {self.places(rows[:1])}, column {self.names[index]!r}: {cause}{others}"
         )
 
     def texts(self, index: int) -> list[str]:
@@ -148,22 +200,26 @@ class Columns:
         if getattr(column, "dtype", np.dtype(object)).kind in "fiu":
             with np.errstate(all="ignore"):  # a signalling NaN is reported like any
                 return np.asarray(np.ma.array(column, dtype=float).filled(np.nan))
-        cells = column if self.lines is not None else self.texts(index)
-        if self.decimal_comma:
-            cells = [cell.replace(",", ".") for cell in cells]
+        cells = self._spelled(index)
         try:
             if "_" not in "".join(cells):  # Python would read 1_0 as ten
                 return np.array(cells, dtype=float)
         except ValueError:
             pass
-        return np.array([_to_float(cell) for cell in cells])
+        return np.array([with_errors(cell)[0] for cell in cells])
+
+    def _spelled(self, index: int) -> list[str]:
+        cells = self.texts(index)
+        return (
+            [cell.replace(",", ".") for cell in cells] if self.decimal_comma else cells
+        )
 
     def missing(
         self, index: int, also_missing: Collection[float] = ()
     ) -> NDArray[np.bool_]:
         """Which cells of a column are empty, NaN or a placeholder. Other text is not."""
         values = self.floats(index)
-        absent = np.isin(values.round(4), (*_PLACEHOLDERS, *also_missing))
+        absent = np.isin(values.round(4), (*PLACEHOLDERS, *also_missing))
         if (rows := np.flatnonzero(np.isnan(values))).size:
             texts = self.texts(index)
             absent[rows] = [bool(BLANK.fullmatch(texts[row].strip())) for row in rows]
@@ -186,9 +242,7 @@ class Columns:
             wanted = "one number" if ndim == 1 else "a vector"
             raise self.refuse(index, 0, f"each row should hold {wanted}")
         values = values[rows]
-        missing = ndim == 1 and np.isin(
-            values.round(4), (*_PLACEHOLDERS, *also_missing)
-        )
+        missing = ndim == 1 and np.isin(values.round(4), (*PLACEHOLDERS, *also_missing))
         bad = missing | ~np.isfinite(values) | (values <= above)
         if bad.any():
             where = np.unravel_index(bad.argmax(), bad.shape)
@@ -202,26 +256,28 @@ class Columns:
                 cause = f"{cell} is a placeholder for a missing value"
             else:
                 cause = f"{cell} must be {'positive' if above == 0 else 'at least 0'}"
-            raise self.refuse(index, row, cause)
+            raise self.refuse(index, rows[bad.nonzero()[0]], cause)
         return values * self.conversion(index, unit)
 
     def unit(self, index: int) -> u.UnitBase | None:
         """The unit that a column or its name states, if any."""
-        own = getattr(self.columns[index], "unit", None)
-        bracket = _UNIT_IN_NAME.search(self.names[index])
-        # Other things in brackets, such as (CMB) or (B), are no units.
-        if (
-            own is None
-            and bracket
-            and re.search(r"(?i)\b(m?mag|[kmg]?pc)\b", bracket[1])
-        ):
-            known = _UNITS.get(bracket[1].lower())
-            return known or u.Unit(bracket[1], parse_strict="silent")
-        return own
+        stated = (
+            getattr(self.columns[index], "unit", None),
+            self.units[index] if index < len(self.units) else None,
+            unit_in(self.names[index]),
+        )
+        return next((unit for unit in stated if unit is not None), None)
 
     def conversion(self, index: int, unit: u.UnitBase) -> float:
         """The factor that brings a column to `unit`."""
         own = self.unit(index)
+        if unit == u.Mpc and not self.has_header:
+            for line in filter(_OTHER_LENGTH.search, self.preamble):
+                warn(
+                    f"{self.source}: {line.strip()[:60]!r} is not understood as a header, so "
+                    "its units are not used, and distances are taken to be in Mpc",
+                    DataWarning,
+                )
         if own is None or str(own) in ("", "redshift", "---"):
             return 1.0
         try:
@@ -237,34 +293,46 @@ class Columns:
         if len(set(names)) < len(names):
             raise DataError(f"{self.source} repeats a column name; {self.listing()}")
         if self.lines is None:
-            return Table(self.columns, names=names, meta=self.meta)
-        return Table([self._typed(i) for i in range(len(names))], names=names)
+            columns = [
+                self._as_text(i) if self.meta.get("guarded") and _is_text(c) else c
+                for i, c in enumerate(self.columns)
+            ]
+            meta = {k: v for k, v in self.meta.items() if k != "guarded"}
+            return Table(columns, names=names, meta=meta, copy=False)
+        table = Table([*map(self._typed, range(len(names)))], names=names, copy=False)
+        for column, unit in zip(table.itercols(), self.units, strict=False):
+            column.unit = unit
+        if notes := [line.lstrip("#% ") for line in self.preamble if is_comment(line)]:
+            table.meta["comments"] = notes
+        return table
+
+    def _as_text(self, index: int) -> NDArray[Any]:
+        return np.array(self.texts(index), object)
 
     def _typed(self, index: int) -> Any:
-        cells = self.texts(index)
-        is_label = key(self.names[index]).endswith(("name", "id"))
-        if is_label or any(re.match(r"[-+]?0[0-9]|[0-9]{16}", cell) for cell in cells):
-            return cells
-        blank = np.array([not cell for cell in cells])
+        cells, name = self._spelled(index), key(self.names[index])
+        if name.endswith(("name", "id")) or name in LENS_NAME:
+            return self._as_text(index)
+        blank = np.array([cell.lower() in _EMPTY for cell in cells])
+        kinds = set(cells) - {cells[i] for i in np.flatnonzero(blank)}
+        if not kinds or not all(map(_MEASURED.fullmatch, kinds)):
+            return self._as_text(index)
         values: Any = self.floats(index)
-        if blank.all() or not np.isfinite(values[~blank]).all():
-            return cells
-        if all(re.fullmatch(r"-?[0-9]{0,15}", cell) for cell in cells):
+        if all(re.fullmatch(r"-?[0-9]+", cell) for cell in kinds):
             values = np.nan_to_num(values).astype(np.int64)
         return np.ma.array(values, mask=blank) if blank.any() else values
+
+
+def _is_text(column: Any) -> bool:
+    return bool(column.dtype.kind == "U" and column.ndim == 1)
 
 
 def _filled(column: Any, blank: str) -> list[Any]:
     if not hasattr(column, "dtype"):
         return list(column)
-    cells = np.ma.array(column, subok=False).tolist()
+    cells = (
+        column.tolist()
+        if column.dtype.kind == "T"
+        else np.ma.array(column, subok=False).tolist()
+    )
     return [blank if cell is None else cell for cell in cells]
-
-
-def _to_float(cell: str) -> float:
-    cell = cell.strip()
-    if cell.lower() == "-inf":
-        return -np.inf
-    if "," in cell or not NUMBER.fullmatch(cell):
-        return np.nan
-    return float(cell.translate(_SPELLING))

@@ -1,14 +1,18 @@
 """Get the bytes or the text of a file, however it was saved."""
 
+import bz2
 import codecs
 import gzip
+import lzma
 import os
 import pathlib
+import re
 import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
+from typing import Any
 
 from .._typing import Path
 from ..errors import DataError, MissingDataError
@@ -17,23 +21,30 @@ from ..errors import DataError, MissingDataError
 MAX_TABLE_BYTES = 2 * 2**30
 
 _MARKS = (  # UTF-32 first: its mark begins like UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+#: For each suffix of a packed file, its name, its first bytes and its module.
+PACKINGS: dict[str, tuple[str, bytes, Any]] = {
+    ".gz": ("gzip", rb"\x1f\x8b", gzip),
+    ".bz2": ("bzip2", rb"BZh[1-9]1AY&SY", bz2),
+    ".xz": ("xz", rb"\xfd7zXZ", lzma),
+}
+WEB_PAGE = "is a web page, not data: download the raw file"
 _NOT_DATA = {
-    ("<!doctype html", "<html", "<head", "<body", "404: not found"): (
-        "is a web page, not data: download the raw file"
-    ),
+    ("<!doctype html", "<html", "<head", "<body", "404: not found"): WEB_PAGE,
     ("version https://git-lfs",): (
         "is a Git LFS pointer, not the data: fetch them with 'git lfs pull'"
     ),
 }
 
 
-def read_bytes(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
+def read_bytes(
+    path: Path, limit: int = MAX_TABLE_BYTES, *, pages: bool = False
+) -> bytes:
+    """The content of a file, unpacked. With `pages` it may be a web page that has a table."""
     file = pathlib.Path(path).expanduser()
     try:
         if file.stat().st_size > limit:
@@ -49,10 +60,13 @@ def read_bytes(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
         raise MissingDataError(f"{os.fspath(path)}: no such file") from None
     except OSError as error:
         raise DataError(f"{path} cannot be read: {error.strerror}") from None
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(data, path, limit)
+    for kind, mark, module in PACKINGS.values():
+        if re.match(mark, data):
+            data = _unpacked(data, path, limit, kind, module)
     if not data or data.isspace():
         raise DataError(f"{path} is empty")
+    if pages and re.search(rb"(?i)<table\b", data[: 2**20]):
+        return data
     start = _decode(data[:1024], "ignore").lstrip().lower()
     for openings, cause in _NOT_DATA.items():
         if start.startswith(openings) or (start[:1] == "<" and openings[0] in start):
@@ -60,31 +74,36 @@ def read_bytes(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
     return data
 
 
-def _gunzip(data: bytes, path: Path, limit: int) -> bytes:
+def _unpacked(data: bytes, path: Path, limit: int, kind: str, module: Any) -> bytes:
     try:
         # Deflate packs at most 1032-fold. Measure first whatever might not fit.
-        if 1032 * len(data) > limit:
-            with gzip.GzipFile(fileobj=BytesIO(data)) as stream:
+        if module is not gzip or 1032 * len(data) > limit:
+            with module.open(BytesIO(data)) as stream:
                 if stream.seek(limit + 1) > limit:
                     raise DataError(
                         f"{path} unpacks to more than the limit of {limit:,} bytes"
                     )
-        return gzip.decompress(data)
-    except (OSError, EOFError, zlib.error) as error:
+        return bytes(module.decompress(data))
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise DataError(
-            f"{path} is a damaged or truncated gzip file: {error}"
+            f"{path} is a damaged or truncated {kind} file: {error}"
         ) from None
 
 
-def _decode(data: bytes, errors: str) -> str:
+def encoding_of(data: bytes) -> str:
+    """UTF-8, unless the first bytes show otherwise. A byte-order mark stays a character."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors)
+            return encoding
     # UTF-16 without a mark shows in the zero half of every ASCII character.
     for half, encoding in ((data[1:64:2], "utf-16-le"), (data[0:64:2], "utf-16-be")):
         if 2 * half.count(0) > len(half):
-            return data.decode(encoding, errors)
-    return data.decode("utf-8", errors).replace("\ufeff", "")
+            return encoding
+    return "utf-8"
+
+
+def _decode(data: bytes, errors: str) -> str:
+    return data.decode(encoding_of(data), errors).replace("\ufeff", "")
 
 
 def decode(data: bytes, source: str) -> str:

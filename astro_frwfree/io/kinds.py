@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 from . import lenses, observations, roles
 from .columns import Columns
+from .names import BAO, QUANTITIES
 
 #: The roles that a user can give to the columns of each kind.
 ROLES = {
     "supernovae": roles.ROLES,
-    "observations": ("z", "err", *observations.QUANTITIES),
-    "lenses": tuple(lenses.KEYS),
-    "BAO": (),
+    "observations": ("z", "err", *QUANTITIES),
+    "lenses": lenses.ROLES,
+    "BAO": tuple(f"bao_{role}" for role in BAO),
 }
 
 
@@ -23,7 +24,7 @@ def kind_of(table: Columns, named: Mapping[str, str]) -> str:
         return "BAO"
     if "z_lens" in own or table.find(lenses.KEYS["z_source"]) is not None:
         return "lenses"
-    if own & set(observations.QUANTITIES):
+    if own & set(QUANTITIES):
         return "observations"
     if (
         "mag" in own

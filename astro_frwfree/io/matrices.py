@@ -11,9 +11,11 @@ from .. import _checks
 from .._typing import Array, Path
 from ..covariance import MAX_DENSE, DenseCovariance, check_dense_size, frozen_array
 from ..errors import DataError
-from . import binary, text
-from .columns import NUMBER, key
+from . import binary, header
+from .cells import NUMBER
 from .files import blaming, decode, read_bytes
+from .names import key
+from .records import split
 
 _MATRIX_NAMES = ("cov", "covariance", "covmat", "covtot", "covsys")
 _INVERSE_NAMES = ("invcov", "icov", "covinv", "precision")
@@ -223,8 +225,10 @@ def _from_labelled_rows(
     lines = decode(data, source).split("\n")
     rows = [line for line in lines if line.strip()]
     if n <= len(rows) <= n + 1:
-        delimiter = text.choose_delimiter([row[:2000] for row in rows[-3:]])
-        cells = [text.split(row, delimiter) for row in rows[-n:]]
+        delimiter = header.find(
+            {i: row[:2000] for i, row in enumerate(rows[-3:])}
+        ).delimiter
+        cells = [split(row, delimiter) for row in rows[-n:]]
         labels = [row[0] if len(row) == n + 1 else "0.0" for row in cells]
         are_labels = all(label.isdigit() or not _is_value(label) for label in labels)
         if are_labels and len(set(labels)) > n // 2 and "0" not in labels[1:]:

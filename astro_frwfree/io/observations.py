@@ -8,21 +8,10 @@ import astropy.units as u
 from .._checks import HUBBLE_UNIT
 from .._typing import Path
 from ..errors import DataError
-from .columns import NO_REDSHIFT, Columns, key
+from .cells import NO_REDSHIFT
+from .columns import Columns
 from .matrices import read_matrix
-from .roles import REDSHIFT, error_keys
-
-#: For each role, the method that predicts it and the names that its column may have.
-QUANTITIES = {
-    "H": ("H", ("h", "hz", "hubble", "hubbleparameter", "hobs")),
-    "D_L": ("luminosity_distance", ("dl", "lumdist", "luminositydistance")),
-    "D_A": ("angular_diameter_distance", ("da", "angulardiameterdistance")),
-    "D_M": (
-        "comoving_transverse_distance",
-        ("comovingtransversedistance", "transversedistance"),
-    ),
-    "D_C": ("comoving_distance", ("dc", "comovingdistance")),
-}
+from .names import QUANTITIES, REDSHIFT, error_keys, key
 
 
 def quantities(table: Columns) -> dict[str, int]:
@@ -65,6 +54,8 @@ def assemble(
         options["covariance"] = read_matrix(matrix, z).values * factor**2
         about["covariance"] = f"{matrix} is the total, and nothing is added"
     else:
+        if "err" not in role and (attached := table.attached_error(index)) is not None:
+            role["err"] = attached
         if "err" not in role:
             stems = (key(table.names[index]), *QUANTITIES[name][1])
             role["err"] = table.needed("err", error_keys(stems))

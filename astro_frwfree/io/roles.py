@@ -1,42 +1,35 @@
 """Decide which columns of a supernova table hold what."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import astropy.units as u
 import numpy as np
 
 from ..errors import DataError, DataWarning, warn
 from . import calibrators
-from .columns import Columns, key
+from .columns import Columns
+from .names import (
+    BAO,
+    HELIOCENTRIC,
+    MAGNITUDE,
+    MODULUS,
+    NAME,
+    PEAK,
+    REDSHIFT,
+    error_keys,
+    key,
+)
 
 ROLES = ("z", "z_hel", "mag", "mag_err", "mag_var", "name", *calibrators.KEYS)
 
-# Each list is in order of preference, and spelled as `key` spells it.
-REDSHIFT = ("zhd", "zcmb", "z", "redshift", "zspec", "zsn")
-_HELIOCENTRIC = ("zhel", "zhelio", "zheliocentric")
-_MODULUS = ("mu", "mush0es", "distmod", "distancemodulus", "modulus", "muobs", "dm")
-_PEAK = ("mb", "mag", "magnitude", "m")  # standardised in some tables, raw in others
-_MAGNITUDE = ("mbcorr", "mcorr", *_MODULUS, *_PEAK)
-# "sn" is last, since SNANA begins its rows with that tag.
-_NAME = ("name", "cid", "snid", "snname", "id", "object", "sn")
-_ERROR = (
-    *("{}errfinal", "{}err", "{}error", "d{}", "e{}", "err{}", "sigma{}", "sig{}"),
-    *("{}sigma", "{}unc", "{}uncertainty", "{}errdiag"),
-)
 _LIGHT_CURVE = ("x1", "c", "color", "colour", "stretch")
 _COSMOMC = ("name", "zcmb", "zhel", "dz", "mb", "dmb", "x1", "dx1", "color")
 
 
-def error_keys(stems: Iterable[str]) -> tuple[str, ...]:
-    """The names that the error of a column may have, the surest first."""
-    patterns = [pattern.format(stem) for stem in stems for pattern in _ERROR]
-    return *patterns, "err", "error", "sigma", "uncertainty"
-
-
 def holds_magnitudes(table: Columns) -> bool:
     """Whether a table has a column that is known to hold them."""
-    index = table.find(_MAGNITUDE)
+    index = table.find(MAGNITUDE)
     return index is not None and not u.Mpc.is_equivalent(table.unit(index) or u.mag)
 
 
@@ -58,10 +51,10 @@ def assign(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
             roles[role] = index
 
     fill("z", REDSHIFT)
-    fill("z_hel", _HELIOCENTRIC)
-    fill("mag", _MAGNITUDE)
-    fill("name", _NAME)
-    may_be_raw = "mag" not in roles or key(table.names[roles["mag"]]) in _PEAK
+    fill("z_hel", HELIOCENTRIC)
+    fill("mag", MAGNITUDE)
+    fill("name", NAME)
+    may_be_raw = "mag" not in roles or key(table.names[roles["mag"]]) in PEAK
     if "z" in roles and "mag" not in named and may_be_raw:
         _refuse_light_curves(table)
     for role, what in (("z", "CMB-frame redshifts"), ("mag", "magnitudes or moduli")):
@@ -74,7 +67,9 @@ def assign(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
     if "mag_err" not in roles and "mag_var" not in roles:
         own = key(table.names[roles["mag"]])
         # An error belongs to its own kind: that of a raw peak is not that of a modulus.
-        stems = (own, *(_MODULUS if own in _MODULUS else _PEAK if own in _PEAK else ()))
+        stems = (own, *(MODULUS if own in MODULUS else PEAK if own in PEAK else ()))
+        if (attached := table.attached_error(roles["mag"])) is not None:
+            roles["mag_err"] = attached
         fill("mag_err", error_keys(stems))
         if "mag_err" not in roles:
             fill("mag_var", (f"{own}var", "variance", "var"))
@@ -85,6 +80,26 @@ def holds_bao(table: Columns) -> bool:
     """Whether a column names the kinds of BAO."""
     words = (key(str(column[0])[:20]) for column in table.columns)
     return any(re.fullmatch(r"d[mhv]((over)?r[sd])?", word) for word in words)
+
+
+def bao_roles(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
+    """The columns of z, value and kind. Of just three, those without a known name go by order."""
+    if unknown := set(named) - set(BAO):
+        raise DataError(
+            f"columns has no role {unknown.pop()!r}: choose from {tuple(BAO)}"
+        )
+    found = {
+        k: table.named(named[k]) if k in named else table.find(BAO[k]) for k in BAO
+    }
+    left = [i for i in range(len(table.names)) if i not in found.values()]
+    if None in found.values() and len(table.names) != 3:
+        raise DataError(
+            f"{table.source} has {len(table.names)} columns, where a BAO table has three, "
+            f"or names its z, value and kind; {table.listing()}. Name the ones to use"
+        )
+    return {
+        role: left.pop(0) if index is None else index for role, index in found.items()
+    }
 
 
 def _refuse_light_curves(table: Columns) -> None:
@@ -126,7 +141,7 @@ def _name_by_position(table: Columns) -> None:
     table.names[: len(names)] = names[: len(table.names)]
     for line in table.preamble:
         words = [key(word) for word in re.split(r"[\s,;]+", line.strip("#% \t"))]
-        names_columns = {*REDSHIFT, *_HELIOCENTRIC, *_MODULUS} & set(words)
+        names_columns = {*REDSHIFT, *HELIOCENTRIC, *MODULUS} & set(words)
         if names_columns or (
             len(words) == len(table.names) and not any(map(str.isdigit, words))
         ):

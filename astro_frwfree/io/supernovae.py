@@ -14,8 +14,10 @@ from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
 from . import calibrators as hosts
 from . import cosmomc, roles
-from .columns import NINES, NO_REDSHIFT, Columns, key
+from .cells import NINES, NO_REDSHIFT
+from .columns import Columns
 from .files import decode, read_bytes
+from .names import key
 from .tables import parse_table
 from .uncertainties import KINDS, Errors
 
@@ -26,19 +28,12 @@ FORMAT_VERSION = 2  # which adds calibrators
 
 def open_table(path: Path, columns: Mapping[str, str | int]) -> Columns:
     """The table in a file, or the one that a ``.dataset`` names."""
-    data, matrix = read_bytes(path), None
+    data, matrix = read_bytes(path, pages=True), None
     could_be_dataset = len(data) < 2**16 and b"data_file" in data.replace(b"\0", b"")
     if could_be_dataset and cosmomc.is_dataset(text := decode(data, str(path))):
         path, matrix = cosmomc.dataset_files(text, path)
         data = read_bytes(path)
-    keys = {
-        *roles.REDSHIFT,
-        "zhel",
-        "zlens",
-        "zl",
-        "zd",
-        *(key(str(name)) for name in columns.values()),
-    }
+    keys = {key(str(name)) for name in columns.values()}
     return replace(parse_table(data, str(path), keys), matrix=matrix)
 
 
@@ -91,8 +86,13 @@ def assemble(
     }
 
     rows = np.arange(len(table)) if keep is None else select_rows(keep, len(table))
-    # A redshift of zero may yet be cut, but a missing one cannot be compared.
-    inside, cut = within(table.numbers(role["z"], rows), z_min, z_max)
+    # A redshift of zero, or of -9, may yet be cut, but an empty one cannot be compared.
+    z = np.full(len(rows), -np.inf)
+    counted = np.ones(len(rows), bool)
+    if z_min is not None and (given := table.floats(role["z"])).ndim == 1:
+        counted = ~(given[rows] <= min(0, _checks.number(z_min, "z_min")))
+    z[counted] = table.numbers(role["z"], rows[counted])
+    inside, cut = within(z, z_min, z_max)
     moduli = hosts.moduli(table, role)
     rows = rows[inside | ~np.isnan(moduli[rows])]
     moduli = moduli[rows]

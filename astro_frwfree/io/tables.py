@@ -3,43 +3,76 @@
 import math
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from io import BytesIO
+from typing import Any
 
 from astropy.table import Table
+from numpy.typing import NDArray
 
 from .._typing import Path
 from ..errors import DataError
-from . import binary, text
+from . import binary, foreign, text
 from .columns import Columns
 from .files import decode, parsing, read_bytes
 from .matrices import unpack_union3
 
+# Keywords, then up to four lines between bars, and then a row without any.
+_IPAC = re.compile(r"(?:\\.*\n| *\n)*+(?:\|.*\| *\n){1,4}+ [^|\n]*(?:\n|$)")
 
-def read_table(path: Path, keys: Collection[str]) -> Columns:
+
+def read_table(path: Path, keys: Collection[str] = ()) -> Columns:
     """Read a table in any format. See `text.parse` for `keys`."""
-    return parse_table(read_bytes(path), str(path), keys)
+    data = read_bytes(path, pages=True)
+    return replace(parse_table(data, str(path), keys), data=data)
 
 
-def parse_table(data: bytes, source: str, keys: Collection[str]) -> Columns:
+def parse_table(data: bytes, source: str, keys: Collection[str] = ()) -> Columns:
     """Like `read_table`, from the content of the file."""
     if data.startswith(binary.FITS):
         table = binary.read_fits(data, source)
         if not isinstance(table, Table):
             z, mu, covariance = unpack_union3(table, source)
             table = {"z": z, "mu": mu, "covariance": covariance}
-        return Columns.from_table(table, source)
-    if data.startswith((binary.NPY, binary.ZIP)):
-        raise DataError(
-            f"{source} is a numpy array, an archive or a workbook, not a table: "
-            "save the table as CSV, ECSV or FITS"
-        )
+        return replace(Columns.from_table(table, source), kind="FITS")
+    if data.startswith(binary.NPY):
+        return _from_array(binary.read_npy(data, source, named=True), source)
+    if data.startswith(foreign.PARQUET):
+        return foreign.parquet(data, source)
+    if data.startswith(foreign.HDF5):
+        return foreign.hdf5(data, source, keys)
+    if data.startswith((binary.ZIP, foreign.XLS)):
+        return foreign.workbook(data, source, keys)
     content = decode(data, source)
-    start = content[:4096].lstrip()
+    start = content[:100_000].lstrip()
     if start.startswith("# %ECSV"):
-        return _parse_ecsv(content.lstrip(), source)
+        return replace(_parse_ecsv(content.lstrip(), source), kind="ECSV")
     if start.startswith("<") and "<VOTABLE" in content:
-        return _parse_votable(content.lstrip(), source)
-    return text.parse(content, source, keys)
+        return replace(_parse_votable(content.lstrip(), source), kind="VOTable")
+    if start.startswith("<") and re.search(r"(?i)<table\b", content):
+        return foreign.html(content, source, keys)
+    if re.search(r"(?m)^[^%#\n\"]*\\begin\{(tabular|longtable|deluxetable)", start):
+        return foreign.latex(content, source, keys)
+    if foreign.DESCRIPTION.search(start):
+        return foreign.fixed_width(content, source, "CDS")
+    if _IPAC.match(start):
+        return foreign.fixed_width(content, source, "IPAC")
+    return foreign.described(content, source) or text.parse(content, source, keys)
+
+
+def _from_array(array: NDArray[Any], source: str) -> Columns:
+    if (
+        array.ndim not in (1, 2)
+        or not array.size
+        or (array.dtype.names and array.ndim > 1)
+    ):
+        raise DataError(
+            f"{source} holds an array of shape {array.shape}, which is no table"
+        )
+    if array.dtype.names:
+        return Columns.from_table(array, source)
+    columns = list(array.reshape(len(array), -1).T)
+    return Columns(source, [*map(str, range(len(columns)))], columns, has_header=False)
 
 
 def _parse_ecsv(content: str, source: str) -> Columns:

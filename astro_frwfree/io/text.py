@@ -1,203 +1,154 @@
-"""Find the delimiter, the header and the rows of a text table.
+"""Read the rows of a text table: CosmoMC's, SNANA's, CSV, Markdown or plain columns."""
 
-CosmoMC tables, SNANA text, CSV and plain columns are all read by the same rules.
-"""
-
-import csv
 import re
-from collections import Counter
-from collections.abc import Collection
-from itertools import chain, islice, takewhile
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from itertools import islice
+
+import numpy as np
 
 from ..errors import DataError, DataWarning, warn
-from .columns import NUMBER, Columns, key
+from . import header
+from .cells import BLANK, NUMBER, is_comment, is_decimal, is_number, is_rule
+from .columns import Columns, Layout, listed
+from .names import KNOWN, is_unit, parse_unit
+from .records import records, split
 
-# In order of preference. A space stands for any whitespace.
-_DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENT = ("#", "%")
-# A comment can follow a field that is a number. "Abell 370 #2" in CSV is a name.
-_TRAILING_COMMENT = {
-    delimiter: re.compile(rf"((?:^|[{delimiter}\t]) *[-+.,0-9eEdD]*[0-9])[ \t]+#.*")
-    for delimiter in _DELIMITERS
+_SUMMARY = re.compile(r"(?i)\W*(totals?|sum|mean|average|median)\W*")
+_DOUBTS = {
+    "#": "begin with '#', which a name may do only in quotes, and are skipped as comments",
+    "title": "have too few or too many fields, and are skipped as titles",
+    "quote": "have a quoted cell that runs into what looks like a row",
 }
-_NUMBERED = re.compile(r"[#%]\s*([0-9]+)\s+(\S+)")  # SExtractor's "# 1 NAME"
-_SUMMARIES = ("total", "totals", "sum", "mean", "average", "median")
-_MISSING = ("nan", "na", "n/a", "inf", "null", "none")
-_RULE = re.compile(r"[-=+|:_`\s,;\"]*")  # a blank row, or a line drawn under the header
-_UNIT_ROW = re.compile(r"[(\[]?(mag|mpc|-*|none)[)\]]?", re.IGNORECASE)
-_WORD = re.compile(r"\"((?:[^\"]|\"\")*)\"|'([^']*)'(?!\S)|(\S+)")
-
-Line = tuple[int, str]  # with its number
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    """The fields of a line, unquoted and trimmed."""
-    if "#" in line:
-        line = _TRAILING_COMMENT[delimiter].sub(r"\1", line)
-    if delimiter == " ":
-        if '"' not in line and "'" not in line:
-            return line.split()
-        return [
-            "".join(word).replace('""', '"').strip() for word in _WORD.findall(line)
-        ]
-    fields = line.split(delimiter)
-    if '"' in line and len(line) < csv.field_size_limit():
-        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [field.strip() for field in fields]
-
-
-def _numeric(fields: list[str]) -> list[str]:
-    return [field for field in fields if len(field) < 100 and NUMBER.fullmatch(field)]
-
-
-def _trimmed(fields: list[str], width: int = 0) -> list[str]:
-    """Without the empty fields past `width` that spreadsheets pad rows with."""
-    while len(fields) > width and not fields[-1]:
-        fields.pop()
-    return fields
-
-
-def choose_delimiter(lines: list[str]) -> str:
-    """The delimiter that makes numbers of most of the text."""
-
-    def score(delimiter: str) -> int:
-        rows = (split(line, delimiter) for line in lines)
-        return sum(len("".join(_numeric(row))) for row in rows if len(row) > 1)
-
-    return max(_DELIMITERS, key=score)
-
-
-def _header_in(
-    line: str, delimiter: str, width: int, keys: Collection[str]
-) -> list[str]:
-    """The column names on a line above the data, if it holds any."""
-    commented = line.lstrip().startswith(_COMMENT)
-    bare = re.sub(r"^ *[#%]+ *([\w ]+: +)?", "", line)  # as in "# Columns: z mu"
-    own = _trimmed(split(bare, delimiter))
-    words = split(bare, " ")
-    # A comment sign can also be the name of a column of row numbers.
-    for names in (
-        own,
-        _trimmed(split(line, delimiter)),
-        words,
-        [word for word in words if word[:1] not in "(["],
-    ):
-        if names[-1:] == ["biascor"] and len(names) == width + 1:
-            names = names[:-1]  # CosmoMC tables name one more column than they have
-        fits = len(names) == width and not _numeric(names)
-        if fits and any(key(name) in keys for name in names):
-            return names
-    # Rows can end in empty cells, so a header can be wider than most of them.
-    known = len(own) > 1 and any(key(name) in keys for name in own)
-    return own if known and not commented and not _numeric(own) else []
-
-
-def _find_header(
-    above: list[Line], delimiter: str, width: int, keys: Collection[str]
-) -> tuple[list[str], int | None]:
-    """The names among the lines above the first whole row, and the line they are on."""
-    numbered = [found for _, line in above if (found := _NUMBERED.match(line))]
-    if [found[1] for found in numbered] == [str(i + 1) for i in range(width)]:
-        return [found[2] for found in numbered], above[-1][0]
-    for number, line in reversed(above):
-        if names := _header_in(line, delimiter, width, keys):
-            return names, number
-    for number, line in _uncommented(above)[-1:]:  # names that we do not know
-        fields = _trimmed(split(line, delimiter))
-        if len(fields) == width and not _numeric(fields):
-            return fields, number
-    return [], None
-
-
-def _uncommented(lines: list[Line]) -> list[Line]:
-    return [item for item in lines if not item[1].lstrip().startswith(_COMMENT)]
-
-
-def _is_title(fields: list[str]) -> bool:
-    """Whether a line above a table without a header is prose, not a damaged row."""
-    words = [f for f in fields if f[:1].isalpha() and f.lower() not in _MISSING]
-    return len(words) > 1 or "".join(_numeric(fields) or "0").isdigit()
-
-
-def parse(text: str, source: str, keys: Collection[str]) -> Columns:
-    """Read a table, whose header is the line that has a name with one of these `keys`."""
-    lines = [
-        item for item in enumerate(text.split("\n"), 1) if not _RULE.fullmatch(item[1])
-    ]
-    body = _uncommented(lines)
-    probe = [line for _, line in body[:: len(body) // 200 + 1]]
-    delimiter = choose_delimiter(probe)
-
-    probed = [_trimmed(split(line, delimiter)) for line in probe]
-    shapes = Counter((len(row), len(_numeric(row))) for row in probed if _numeric(row))
-    if not shapes:
-        raise DataError(f"{source} has no rows of numbers")
-    # On a tie, the line with more numbers is a row and the other a title.
-    usual, n_numeric = max(shapes, key=lambda shape: (shapes[shape], shape[1]))
-
-    def is_row(line: str) -> bool:
-        """Rows differ in how many numbers they have: a name can be one, a cell empty."""
-        fields = _trimmed(split(line, delimiter))
-        numeric = _numeric(fields)
-        if len(fields) == usual and len(numeric) >= n_numeric:
-            return True
-        return sum(not number.isdigit() for number in numeric) > 1
-
-    first = next(number for number, line in body if is_row(line))
-    above = list(takewhile(lambda item: item[0] < first, lines))
-    names, header_line = _find_header(above, delimiter, usual, keys)
-
-    width, rows, numbers = len(names) or usual, [], []
-    for number, line in body:
-        fields = _trimmed(split(line, delimiter), width)
-        if number < first and (
-            _is_title(fields)
-            if header_line is None
-            else number <= header_line or all(map(_UNIT_ROW.fullmatch, fields))
+def parse(text: str, source: str, keys: Collection[str] = ()) -> Columns:
+    """Read a table. Its header has names that are known, or that have one of these `keys`."""
+    head: dict[int, str] = {}
+    for number, record, _ in records(text):
+        head |= {} if is_rule(record) else {number: record}
+        if (
+            len(head) % 100 == 0
+            and sum(not is_comment(r) for r in head.values()) >= 100
         ):
-            continue
-        # A spreadsheet can put a comment in quotes, and joined files repeat a header.
-        if fields == names or (fields[0].startswith("#") and not _numeric(fields)):
-            continue
-        if len(fields) != width:
-            raise DataError(
-                f"{source}, line {number}: {len(fields)} fields, where "
-                f"{'the header has' if names else 'other rows have'} {width}"
+            break
+    form, chunks = header.find(head, {*KNOWN, *keys}), []
+    lines: dict[str, list[int]] = defaultdict(list)
+    rows = _rows(text, source, form, lines)
+    while chunk := list(
+        islice(rows, 20_000)
+    ):  # few are Python's strings at any one time
+        chunks.append([np.array(cells, "T") for cells in zip(*chunk, strict=True)])
+    if bad := lines["ragged"]:
+        found = next(
+            split(r, form.delimiter) for n, r, _ in records(text) if n == bad[0]
+        )
+        others = f"; {len(bad)} rows differ, on lines {listed(bad)}" * (len(bad) > 1)
+        raise DataError(
+            f"{source}, line {bad[0]}: {len(found)} fields, where "
+            f"{'the header has' if form.names else 'other rows have'} {form.width}{others}"
+        )
+    if not chunks:
+        raise DataError(f"{source} has no rows of numbers")
+    for kind, what in _DOUBTS.items():
+        if own := lines[kind]:
+            warn(
+                f"{source}: {len(own)} rows {what}, the first on line {own[0]}",
+                DataWarning,
             )
-        # Most rows begin with something that ends in a digit, which spares `key`.
-        if not fields[0][-1:].isdigit() and key(fields[0]) in _SUMMARIES:
+
+    # Markdown's outer bars, and a spreadsheet's padding, make columns of nothing.
+    columns = [np.concatenate(parts) for parts in zip(*chunks, strict=True)]
+    used = [i for i, c in enumerate(columns) if any(form.names[i : i + 1]) or any(c)]
+    kept = slice(used[0] if form.delimiter == "|" else 0, used[-1] + 1)
+    numbers = "".join(c for cs in columns for c in cs[:1000] if NUMBER.fullmatch(c))
+    units = [u for n in lines["units"] for u in split(head[n], form.delimiter)[kept]]
+    furniture = {n: kind for kind in ("header", "units", "rule") for n in lines[kind]}
+    return Columns(
+        source,
+        form.names[kept] or [str(i) for i in range(len(columns[kept]))],
+        columns[kept],
+        lines=np.array(lines["row"]),
+        has_header=bool(form.names),
+        preamble=[record for n, record in head.items() if n < lines["row"][0]],
+        decimal_comma="," in numbers and "." not in numbers,
+        units=[*map(parse_unit, units)],
+        layout=Layout(form.delimiter, kept, furniture) if form.is_plain else None,
+    )
+
+
+def _rows(
+    text: str, source: str, form: header.Form, lines: dict[str, list[int]]
+) -> Iterator[list[str]]:
+    """The fields of each row. The number of every record goes into `lines`, by its kind."""
+
+    def is_like_a_row(record: str) -> bool:
+        fields = split(record, form.delimiter, form.width)
+        return len(fields) == form.width and sum(map(is_number, fields)) > 1
+
+    for number, record, _ in records(text if form.width else ""):
+        fields = split(record, form.delimiter, form.width)
+        kind = "row" if len(fields) == form.width else "ragged"
+        if is_rule(record):
+            kind = (
+                "rule"
+                if kind == "row" and "-" in record and number >= form.line - 1
+                else ""
+            )
+        elif number == form.line or fields == form.names:  # joined files repeat it
+            kind = "header"
+        elif is_comment(record):  # "#3,0.5,2" may be switched off, or a name
+            is_close = form.delimiter != " " and re.match(r"#[^\s#]", record)
+            kind = "#" if is_close and is_like_a_row(record) else ""
+        elif fields[0][:2] == "# " and not any(map(is_number, fields)):
+            kind = ""  # a spreadsheet can put a comment in quotes
+        elif not lines["row"] and (number < form.line or not form.names):
+            kind = _above(kind, fields, bool(form.names))
+        elif not lines["row"] and _are_units(
+            fields, text, number - form.line == 1 and number
+        ):
+            kind = (
+                "units"
+                if kind == "row"
+                else ""
+                if {*fields} <= {"mag", "(mag)", "[mag]", "Mpc"}
+                else kind
+            )
+        elif _SUMMARY.fullmatch(fields[0][:20]):
             raise DataError(
                 f"{source}, line {number}: {fields[0]!r} looks like a spreadsheet's "
                 "summary of the other rows; remove it"
             )
-        rows.append(fields)
-        numbers.append(number)
+        lines[kind].append(number)
+        if kind == "row":
+            if "\n" in record and sum(map(is_like_a_row, record.split("\n"))) > 1:
+                lines["quote"].append(number)
+            yield fields
 
-    # "#3,0.5,2" may be a row that was switched off, or one whose name begins so.
-    doubtful = [
-        number
-        for number, line in lines
-        if line[0] == "#"
-        and delimiter != " "
-        and re.match(r"#[^\s#]", line)
-        and is_row(line)
-        and len(split(line, delimiter)) == width
+
+def _above(kind: str, fields: list[str], has_header: bool) -> str:
+    """Tell a title from a first row, whole or damaged."""
+    decimals = sum(map(is_decimal, fields))
+    if has_header:
+        return kind if kind == "row" and decimals > 1 else ""
+    if kind == "row" and (decimals or any(fields[1:]) or is_number(fields[0])):
+        return kind
+    words = [
+        w for w in " ".join(fields).split() if w[0].isalpha() and not BLANK.fullmatch(w)
     ]
-    if doubtful:
-        warn(
-            f"{source}: {len(doubtful)} rows begin with '#' and are skipped as comments, the "
-            f"first on line {doubtful[0]}. If that is part of a name, put the name in quotes",
-            DataWarning,
-        )
+    if len(words) > 1 or (not any(fields[1:]) and not decimals):
+        return "title" if decimals else ""
+    return kind
 
-    cells = _numeric(list(chain.from_iterable(islice(rows, 1000))))
-    commas, points = (sum(mark in cell for cell in cells) for mark in ",.")
-    return Columns(
-        source,
-        names or [str(i) for i in range(width)],
-        list(zip(*rows, strict=True)),
-        lines=numbers,
-        has_header=bool(names),
-        preamble=[line for _, line in above],
-        decimal_comma=commas > 0 and not points,
+
+def _are_units(fields: list[str], text: str, line: int) -> bool:
+    """VizieR's stand on a `line` between the names and a rule. Others must look the part."""
+    stated = [field for field in fields if not BLANK.fullmatch(field)]
+    following = "".join(
+        r for n, r, _ in islice(records(text), line + 1) if n == line + 1
+    )
+    if not stated or any(map(is_number, stated)):
+        return bool(line) and {*fields} <= {"", "-", "--", "none"}
+    return (is_rule(following) and "---" in following) or all(
+        is_unit(f) or f[0] in "([" for f in stated
     )

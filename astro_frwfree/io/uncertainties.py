@@ -15,10 +15,11 @@ from ..covariance import (
     LowRankCovariance,
 )
 from ..errors import DataError, DataWarning, warn
-from .columns import Columns, key
+from .columns import Columns
 from .files import blaming
 from .matrices import Matrix, given_matrix, read_matrix
 from .matrix_kinds import check_total, infer_kind, upright
+from .names import key
 
 KINDS = ("total", "systematic")
 

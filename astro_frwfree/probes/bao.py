@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import astropy.units as u
 import numpy as np
@@ -15,9 +15,10 @@ from .._typing import Array, Path, Values
 from ..covariance import Covariance, as_covariance, frozen_array, require
 from ..errors import DataError
 from ..expansion.lcdm import lcdm_distance
-from ..io.columns import key
 from ..io.files import blaming
 from ..io.matrices import read_matrix
+from ..io.names import key
+from ..io.roles import bao_roles
 from ..io.tables import read_table
 from .protocol import Probe, Trial, check_lengths, measured_redshifts
 
@@ -30,7 +31,6 @@ _SPELLINGS = {
     for kind in _POWERS
     for ending in ("", "rs", "rd", "overrs", "overrd")
 }
-_COLUMNS = ("z", "zeff", "redshift"), ("value", "valueatz"), ("kind", "quantity")
 _DRAWN_AS = {"DM": "D_M", "DH": "H", "DV": "D_V"}
 _UNKNOWN = "is none of DM_over_rs, DH_over_rs and DV_over_rs"
 
@@ -194,7 +194,13 @@ class BAOSample(Probe):
         return np.asarray(self.z**of_z * transverse**of_transverse * radial**of_radial)
 
     @classmethod
-    def read(cls, path: Path, covariance: Path) -> Self:
+    def read(
+        cls,
+        path: Path,
+        covariance: Path,
+        *,
+        columns: Mapping[str, str | int] | None = None,
+    ) -> Self:
         r"""Read DESI's format: rows of z, value and kind, and a square matrix.
 
         Parameters
@@ -203,11 +209,14 @@ class BAOSample(Probe):
             The table.
         covariance : path-like
             The matrix.
+        columns : dict, optional
+            The name, or the number from 0, of the column for ``"z"``, ``"value"`` or
+            ``"kind"``. Any other columns are passed over.
 
         Returns
         -------
         BAOSample
-            The measurements.
+            Its ``provenance`` names the columns that were used.
 
         Examples
         --------
@@ -218,14 +227,9 @@ class BAOSample(Probe):
         >>> BAOSample.read("mean.txt", "cov.txt").kind
         array(['DM', 'DH'], dtype='<U2')
         """
-        table = read_table(path, _COLUMNS[0])
-        if len(table.names) != 3:
-            raise DataError(
-                f"{path} has {len(table.names)} columns, where a BAO table has three: "
-                "z, value and kind"
-            )
-        named: Any = [table.find(keys) for keys in _COLUMNS]
-        z, value, kind = range(3) if None in named else named
+        table = read_table(path, [key(str(name)) for name in (columns or {}).values()])
+        role = bao_roles(table, columns or {})
+        z, value, kind = role.values()
         words = table.texts(kind)
         for row, word in enumerate(words):
             if key(word) not in _SPELLINGS:
@@ -234,4 +238,5 @@ class BAOSample(Probe):
         matrix = read_matrix(covariance, redshifts).values
         with blaming(f"{path} with {covariance}"):
             provenance = {"table": str(path), "covariance": str(covariance)}
+            provenance["columns"] = table.described(role)
             return cls(redshifts, values, words, matrix, provenance=provenance)

@@ -1,6 +1,6 @@
 """The Hubble constant from time-delay lenses."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import astropy.units as u
@@ -9,15 +9,12 @@ from astropy.cosmology import FLRW
 from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
 
-from .. import _checks, lensing
+from .. import _checks
 from .._typing import Array, Path, Seed
-from ..confidence.ensemble import Ensemble
-from ..cosmology import DataDrivenFLRW
-from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError, DataWarning, MonteCarloWarning, warn
 from ..io import lenses as lens_files
 from ..probes.lens import Lens, n_effective
-from .marginal import marginalise
+from .marginal import Shapes, marginalise
 
 __all__ = ["H0LICOW", "H0Posterior", "Lens", "infer_H0", "read_lenses"]
 
@@ -54,7 +51,9 @@ H0LICOW = tuple(
 )
 
 
-def read_lenses(path: Path) -> list[Lens]:
+def read_lenses(
+    path: Path, *, columns: Mapping[str, str | int] | None = None
+) -> list[Lens]:
     r"""Read lenses from a table in any of the formats that supernovae come in.
 
     It needs the columns ``z_lens`` and ``z_source``, and then ``ddt`` with ``ddt_err``,
@@ -67,6 +66,9 @@ def read_lenses(path: Path) -> list[Lens]:
     ----------
     path : path-like
         The file.
+    columns : dict, optional
+        The name, or the number from 0, of the column for any of these, with ``"err"`` for
+        ``ddt_err``. ``"chain_ddt"`` and ``"chain_weight"`` are those in the files of samples.
 
     Returns
     -------
@@ -81,7 +83,8 @@ def read_lenses(path: Path) -> list[Lens]:
     >>> time_delays.read_lenses("lenses.csv")[0].err_plus
     150.0
     """
-    return [Lens(**arguments) for arguments in lens_files.read_measurements(path)]
+    rows, _ = lens_files.read_measurements(path, columns or {})
+    return [Lens(**arguments) for arguments in rows]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,27 +187,19 @@ def infer_H0(
     lenses = [lenses] if isinstance(lenses, Lens) else list(lenses)
     if not lenses or not all(isinstance(lens, Lens) for lens in lenses):
         raise DataError("give one Lens or a list of them; read_lenses reads a table")
+    return posterior(Shapes(cosmo, n_draws, rng, lenses), lenses, H0_range)
+
+
+def posterior(
+    shapes: Shapes, lenses: Sequence[Lens], H0_range: Sequence[float]
+) -> H0Posterior:
+    """`infer_H0` for any of the lenses that share these draws."""
     low, high = (
         _checks.positive(H0, "H0_range", _checks.HUBBLE_UNIT) for H0 in H0_range
     )
     if low >= high:
         raise ValueError(f"H0_range must rise, and {low:g} to {high:g} does not")
-    z_lens, z_source = np.array([(lens.z_lens, lens.z_source) for lens in lenses]).T
-    best = (lensing.time_delay_distance(cosmo, z_lens, z_source) * cosmo.H0).value
-    history = None
-    if isinstance(cosmo, DataDrivenFLRW) and cosmo.covariance.any():
-        draws = Ensemble.drawn(cosmo, n_draws, rng)
-        draws.report_stalled(draws.n_stalled(z_source.max()))
-        history = draws.series.covering(0.0, z_source.max())
-
-    def shapes(i: int) -> Array:
-        """H0 D_dt of a lens in each draw."""
-        if history is None:
-            return np.asarray(best[i : i + 1])
-        pair = z_lens[i : i + 1], z_source[i : i + 1]
-        return np.asarray(history.time_delay(*pair) * SPEED_OF_LIGHT)
-
-    H0, pdf, weights = marginalise(lenses, best, shapes, low, high)
+    H0, pdf, weights = marginalise(lenses, shapes, low, high)
     if max(pdf[0] * (H0[0] == low), pdf[-1] * (H0[-1] == high)) > 0.02 * pdf.max():
         warn(
             f"the posterior is cut off by the prior, {low:g} to {high:g} km/s/Mpc: "
@@ -214,7 +209,7 @@ def infer_H0(
     n_useful = n_effective(weights)
     if len(weights) > 1 and n_useful < 100:
         warn(
-            f"only {n_useful:.0f} of {n_draws} draws of the reconstruction carry weight, "
+            f"only {n_useful:.0f} of {len(weights)} draws of the reconstruction carry weight, "
             "so the posterior is noisy: raise n_draws",
             MonteCarloWarning,
         )

@@ -1,29 +1,83 @@
 """The posterior of H0 from lenses, summed over draws of the distances' shape."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+from astropy.cosmology import FLRW
 from scipy.interpolate import CubicSpline
 
-from .._typing import Array
+from .. import lensing
+from .._typing import Array, Seed
+from ..confidence.ensemble import Ensemble
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..probes.lens import Lens
 
 _WINDOW = 48  # points across one draw's posterior
 _NEGLIGIBLE = 1e-7
+_CACHED = 16_000  # values that are worked on at once
+
+
+class Shapes:
+    """H0 D_dt of some lenses, in a cosmology and in its draws."""
+
+    def __init__(
+        self, cosmo: FLRW, n_draws: int, rng: Seed, lenses: Sequence[Lens]
+    ) -> None:
+        z_lens, z_source = np.array([(one.z_lens, one.z_source) for one in lenses]).T
+        best = (lensing.time_delay_distance(cosmo, z_lens, z_source) * cosmo.H0).value
+        self.best, self._history = dict(zip(lenses, best, strict=True)), None
+        if isinstance(cosmo, DataDrivenFLRW) and cosmo.covariance.any():
+            draws = Ensemble.drawn(cosmo, n_draws, rng)
+            draws.report_stalled(draws.n_stalled(z_source.max()))
+            self._history = draws.series.covering(0.0, z_source.max())
+
+    def __call__(self, lens: Lens) -> Array:
+        """For each draw, or just once if the cosmology is exact."""
+        if self._history is None:
+            return np.array([self.best[lens]])
+        pair = np.array([[lens.z_lens], [lens.z_source]])
+        return np.asarray(self._history.time_delay(*pair) * SPEED_OF_LIGHT)
+
+
+class _Merged:
+    """One lens's draws, with those that it cannot tell apart merged into pairs.
+
+    A pair has their number, mean and variance, which keeps the posterior to about 1e-6.
+    """
+
+    def __init__(self, lens: Lens, shapes: Array) -> None:
+        step = min(lens.err_plus, lens.err_minus) / lens.ddt / 32
+        bins = np.floor(np.log(np.maximum(shapes, 1e-300)) / step)
+        _, self._bins, counts = np.unique(bins, return_inverse=True, return_counts=True)
+        mean = np.bincount(self._bins, shapes) / counts
+        spread = np.sqrt(
+            np.bincount(self._bins, (shapes - mean[self._bins]) ** 2) / counts
+        )
+        self.shapes = np.concatenate([mean - spread, mean + spread])
+        self.counts = np.tile(counts, 2)
+
+    def shared(self, weights: Array) -> Array:
+        """Each draw's part of its pair's weight."""
+        return np.asarray(
+            (weights / self.counts).reshape(2, -1).sum(axis=0)[self._bins]
+        )
 
 
 def marginalise(
-    lenses: Sequence[Lens],
-    best: Array,
-    shapes: Callable[[int], Array],
-    low: float,
-    high: float,
+    lenses: Sequence[Lens], source: Shapes, low: float, high: float
 ) -> tuple[Array, Array, Array]:
     """A grid of H0 between `low` and `high`, the density on it, and each draw's weight.
 
-    `best` holds H0 D_dt of each lens, and `shapes` gives its draws. The grid spans the
-    whole prior, and each draw is evaluated only on the window where it has weight.
+    The grid spans the whole prior, and each draw is evaluated only on the window where
+    it has weight.
     """
+    best = np.array([source.best[lens] for lens in lenses])
+    merged = None if lenses[1:] else _Merged(lenses[0], source(lenses[0]))
+
+    def shapes(i: int) -> Array:
+        return source(lenses[i]) if merged is None else merged.shapes
+
     first, last = _core(lenses, best, low, high)
     span = np.log(high / low)
     n_nodes = int(span / np.log(last / first) * (_WINDOW - 1)) + 1
@@ -47,8 +101,12 @@ def marginalise(
         inverse = np.exp(-step * nodes) / low
         joint = np.zeros(nodes.shape)
         for i, lens in enumerate(lenses):
-            joint += lens.log_likelihood(shapes(i)[:, np.newaxis] * inverse)
+            own, size = shapes(i)[:, np.newaxis], _CACHED // width + 1
+            for part in (slice(j, j + size) for j in range(0, len(own), size)):
+                joint[part] += lens.log_likelihood(own[part] * inverse[part])
         joint = np.exp(joint - joint.max())
+        if merged is not None:
+            joint *= merged.counts[:, np.newaxis]
         rim = (
             joint[nodes[:, 0] > 0, 0].sum()
             + joint[nodes[:, -1] < n_nodes - 1, -1].sum()
@@ -63,7 +121,12 @@ def marginalise(
     H0 = np.where(kept == n_nodes - 1, high, low * np.exp(step * kept))
     grid = np.linspace(H0[0], H0[-1], int(np.clip(8 * len(kept), 400, 100_000)))
     pdf = CubicSpline(H0, density[kept])(grid).clip(0)
-    return grid, pdf / np.trapezoid(pdf, grid), (joint / inverse).sum(axis=1)
+    weights = (joint / inverse).sum(axis=1)
+    return (
+        grid,
+        pdf / np.trapezoid(pdf, grid),
+        weights if merged is None else merged.shared(weights),
+    )
 
 
 def _core(

@@ -11,23 +11,10 @@ from astropy.table import QTable
 from numpy.testing import assert_allclose
 
 from astro_frwfree import Pantheon18, PantheonDESI, confidence, figures
-from astro_frwfree.cli import main
 
 
 def listing(folder):
     return sorted(path.name for path in pathlib.Path(folder).iterdir())
-
-
-@pytest.fixture
-def run(capsys):
-    def run(line, status=0):
-        try:
-            assert main(line.split()) == status
-        except SystemExit as stop:
-            assert (stop.code, bool(status)) == (2, True)  # noqa: PT017
-        return capsys.readouterr()
-
-    return run
 
 
 def test_simulate_fit_and_report(run):
@@ -187,7 +174,7 @@ def test_select_calibrate_datasets_and_paper(run):
         ("distances -1", "exceed -1"),
         ("distances nan", "NaN"),
         ("distances 1 -c Pantheon", "no built-in cosmology"),
-        ("distances 1 -c junk.txt", "not a valid saved cosmology"),
+        ("distances 1 -c junk.txt", "is no saved cosmology"),
         ("distances 1 -o junk.txt", "exists already"),
         ("report -o junk.txt", "not a folder"),
         ("report --n-draws 0", "n_draws"),

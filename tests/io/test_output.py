@@ -38,8 +38,14 @@ def test_a_spreadsheet_finds_no_formula():
         Table({"=name": ["=cmd()", "+x", "-12:30:00", "a\n=b"], "v": [-1.5] * 4}),
         "a.csv",
     )
-    rows = list(csv.reader(pathlib.Path("a.csv").read_text().splitlines()))
-    assert [row[0] for row in rows] == ["'=name", "'=cmd()", "'+x", "-12:30:00", "a =b"]
+    rows = list(csv.reader(pathlib.Path("a.csv").read_text().splitlines(keepends=True)))
+    assert [row[0] for row in rows] == [
+        "'=name",
+        "'=cmd()",
+        "'+x",
+        "-12:30:00",
+        "a\n=b",
+    ]
     assert rows[1][1] == "-1.5"
 
 

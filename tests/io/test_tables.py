@@ -92,6 +92,7 @@ TEXTS = {
     "title, no header": "Supernovae of 2024 and 2025\n" + PLAIN,
     "padded": "My title,,,,,\n" + CSV.replace("\n", ",,\n"),
     "unit row": "z,mu,err\n,mag,mag\n" + rows("{z},{m},{e}"),
+    "unit row of dashes": "name,z,mu,err\n,-,-,-\n" + rows("{n},{z},{m},{e}"),
     "index": ",z,mu,err\n" + rows("0,{z},{m},{e}"),
     "fortran": rows("{z}D0 {m}d+00 {e}D-0"),
     "unused holes": "z,mu,err,host\n"

@@ -1,0 +1,90 @@
+"""What one cell of text means."""
+
+import re
+
+import numpy as np
+
+from .names import plain
+
+_SIZE = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][-+−]?[0-9]+)?"
+NUMBER = re.compile(rf"[-+−]?{_SIZE}")
+
+#: What people and programs write for a missing value.
+BLANK = re.compile(
+    r"(?i)[-–—.…?]*|nan|n/?a|<na>|null|none|\$?\\(nodata|[lc]?dots)\$?"
+    r"|#(n/a|value!|div/0!|ref!|num!|null!|name\?)"
+)
+
+#: Text that a spreadsheet would run as a formula. Signed numbers and angles are safe.
+FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?![0-9\s:.,dmseE+-]*$))")
+
+#: A remark that follows a number. In "Abell 370 #2" it is part of a name.
+REMARK = re.compile(rf"({NUMBER.pattern})[ \t]+#.*", re.DOTALL)
+
+#: Placeholders for a missing value. An error of 99 mag can be real, as in DES.
+NINES = (99, 99.9, 99.99, 99.999, 99.9999, 999, 999.9, 999.99, 999.999, 9999, 99999)
+NO_REDSHIFT = (9.99, 9.999, 9.9999, *NINES)
+PLACEHOLDERS = tuple(-value for value in (9, 9.9, *NO_REDSHIFT))
+
+_SPELLING = str.maketrans("dD−", "ee-")
+_UP, _DOWN = rf"[\^ /(]*\+ *({_SIZE})", rf"[_ /]*[-−–] *({_SIZE})"
+_WITH_ERRORS = re.compile(
+    rf"({NUMBER.pattern}) *(?:(?:±|\\pm|\+/?[-−]) *({_SIZE})|{_UP}{_DOWN}\)?|{_DOWN}{_UP})"
+)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, bare or as papers print it."""
+    return len(cell) < 100 and (
+        bool(NUMBER.fullmatch(cell)) or not np.isnan(with_errors(cell)[0])
+    )
+
+
+def is_decimal(cell: str) -> bool:
+    """Whether it is a number, and more than a count or a year."""
+    return is_number(cell) and not cell.isdigit()
+
+
+def is_comment(line: str, signs: str = "#%") -> bool:
+    """A spreadsheet's ``#N/A`` is none."""
+    line = line.lstrip()
+    return line[:1] in tuple(signs) and not BLANK.fullmatch(
+        re.split(r"[\s,;|]", line[:20])[0]
+    )
+
+
+def is_rule(line: str) -> bool:
+    """Whether a line is empty, or drawn across a table."""
+    if line[:1].isalnum() or not re.fullmatch(r"[-=+|:_`\s,;\"]*", line):
+        return False
+    return bool(
+        re.search(r"[-=_`]{3}|:-|-:|\|-+\|", line) or not re.search("[-=+]", line)
+    )
+
+
+def with_errors(cell: str) -> tuple[float, float, float]:
+    """The value in a cell, and its upper and lower error. What is not there is NaN."""
+    cell = cell.strip()
+    if cell.lower() == "-inf":
+        return -np.inf, np.nan, np.nan
+    if not NUMBER.fullmatch(cell := cell[:100] if "#" in cell else cell[:200]):
+        cell = plain(found[1] if (found := REMARK.fullmatch(cell)) else cell)
+    if NUMBER.fullmatch(cell):
+        return _float(cell), np.nan, np.nan
+    if not (found := _WITH_ERRORS.fullmatch(cell)):
+        return np.nan, np.nan, np.nan
+    value, both, up, down, down_first, up_last = found.groups()
+    return (
+        _float(value),
+        _float(both or up or up_last),
+        _float(both or down or down_first),
+    )
+
+
+def _float(number: str) -> float:
+    return np.nan if "," in number else float(number.translate(_SPELLING))
+
+
+def guarded(cell: str) -> str:
+    """An apostrophe stops a spreadsheet from running a cell; our reader removes it."""
+    return f"'{cell}" if FORMULA.match(cell) else cell

@@ -1,0 +1,239 @@
+"""The formats that other packages read for us."""
+
+import csv
+import fnmatch
+import importlib
+import pathlib
+import re
+import zipfile
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from io import BytesIO, StringIO
+from typing import Any
+
+from astropy.io import ascii
+from astropy.table import Table
+
+from ..errors import DataError, DataWarning, warn
+from . import text
+from .columns import Columns
+from .files import MAX_TABLE_BYTES, WEB_PAGE, decode, parsing, read_bytes
+from .names import KNOWN, key
+
+PARQUET, HDF5, XLS = b"PAR1", b"\x89HDF\r\n\x1a\n", b"\xd0\xcf\x11\xe0"
+DESCRIPTION = re.compile(r"(?im)^Byte-by-byte Description of file: *(.*)")
+TEX_TABLE = re.compile(
+    r"\\begin\{(tabular[*x]?|longtable|deluxetable\*?)\}(.*?)\\end\{\1\}", re.DOTALL
+)
+_BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*+\})*+\})*+\}"
+_TEX_LAYOUT = re.compile(
+    r"\\(?:hline|tableline|(?:top|mid|bottom)rule|end(?:first)?head)\b"
+    rf"|\\(?:noalign|c(?:line|midrule)|tablenotemark|caption|label){_BRACED}"
+)
+_AS_TEXT: dict[str, Any] = {
+    "converters": {"*": str},
+    "fill_values": None,
+    "guess": False,
+}
+
+
+def _needs(package: str, source: str, kind: str, name: str = "") -> Any:
+    try:
+        return importlib.import_module(package)
+    except ImportError:
+        name = name or package
+        raise DataError(
+            f"{source} is {kind}, which needs the package {name}: pip install {name}"
+        ) from None
+
+
+def _check_size(size: int, source: str) -> None:
+    if size > MAX_TABLE_BYTES:
+        raise DataError(
+            f"{source} unpacks to more than the limit of {MAX_TABLE_BYTES:,} bytes"
+        )
+
+
+def _pick(tables: Mapping[str, Columns], source: str, keys: Collection[str]) -> Columns:
+    """Of a file's tables, the first with names that we know."""
+    known = {*KNOWN, *keys}
+    fitting = [k for k, t in tables.items() if len(known & {*map(key, t.names)}) > 1]
+    if not (names := fitting or list(tables)):
+        raise DataError(f"{source} holds no table of numbers")
+    if names[1:]:
+        warn(
+            f"{source} holds {len(names)} such tables, and only the first, {names[0]}, is read",
+            DataWarning,
+        )
+    return tables[names[0]]
+
+
+def _from_cells(
+    tables: Mapping[str, Iterable[Sequence[Any]]], source: str, keys: Collection[str]
+) -> Columns:
+    """Titles, headers and rows of units are found as in any text."""
+    found, errors = {}, []
+    for name, rows in tables.items():
+        stream = StringIO()
+        writer = csv.writer(stream, quoting=csv.QUOTE_ALL, lineterminator="\n")
+        writer.writerows([*row, ""] for row in rows)
+        try:
+            table = text.parse(stream.getvalue(), source, keys)
+            found[name] = replace(table, layout=None, line_word="row")
+        except DataError as error:
+            if "no rows of numbers" not in str(error):
+                errors.append(error)
+    if errors:
+        raise errors[0]
+    return _pick(found, source, keys)
+
+
+def parquet(data: bytes, source: str) -> Columns:
+    """A Parquet file."""
+    reader = _needs("pyarrow.parquet", source, "Parquet", "pyarrow")
+    with parsing(source, "Parquet"):
+        file = reader.ParquetFile(BytesIO(data))
+        _check_size(8 * file.metadata.num_rows * file.metadata.num_columns, source)
+        if b"table_meta_yaml" in (file.schema_arrow.metadata or {}):
+            return Columns.from_table(
+                Table.read(BytesIO(data), format="parquet"), source
+            )
+        # astropy fails on the empty cells of text that other programs write.
+        arrow = file.read()
+        columns = [column.to_numpy() for column in arrow.columns]
+        return Columns.from_table(Table(columns, names=arrow.column_names), source)
+
+
+def hdf5(data: bytes, source: str, keys: Collection[str]) -> Columns:
+    """A table in an HDF5 file, or a group whose arrays are its columns."""
+    h5py = _needs("h5py", source, "HDF5")
+    tables: dict[str, Any] = {}
+    with parsing(source, "HDF5"), h5py.File(BytesIO(data)) as file:
+        sets: dict[str, Any] = {}
+        file.visititems(sets.__setitem__)
+        sets = {
+            k: v for k, v in sets.items() if isinstance(v, h5py.Dataset) and v.ndim == 1
+        }
+        _check_size(sum(item.nbytes for item in sets.values()), source)
+        for path, item in sets.items():
+            group, _, name = path.rpartition("/")
+            if item.external or item.is_virtual:
+                raise DataError(
+                    f"{source} refers to data outside itself, which are not fetched"
+                )
+            if item.dtype.names:
+                tables[path] = Table.read(file, path=path, format="hdf5")
+            elif not name.endswith("__table_column_meta__"):
+                unit = item.attrs.get("unit", item.attrs.get("units"))
+                column = Table.Column(item[()], unit=unit)
+                tables.setdefault(group or "/", {})[name] = column
+        found = {k: Columns.from_table(table, source) for k, table in tables.items()}
+    return _pick(found, source, keys)
+
+
+def workbook(data: bytes, source: str, keys: Collection[str]) -> Columns:
+    """A sheet of an xlsx file, with the values that its formulas last had."""
+    if b"xl/workbook" not in data:
+        raise DataError(
+            f"{source} is an archive or a workbook of an unknown kind, not a table: "
+            "save the table as CSV, xlsx, ECSV or FITS"
+        )
+    openpyxl = _needs("openpyxl", source, "a workbook")
+    with parsing(source, "xlsx"):
+        with zipfile.ZipFile(BytesIO(data)) as archive:
+            _check_size(sum(item.file_size for item in archive.infolist()), source)
+        sheets = {}
+        for sheet in openpyxl.load_workbook(
+            BytesIO(data), read_only=True, data_only=True
+        ):
+            sheet.reset_dimensions()  # which a file may misstate
+            rows = list(sheet.values)
+            width = max(map(len, rows), default=0)
+            _check_size(8 * width * len(rows), source)
+            sheets[sheet.title] = [[*row, *[""] * (width - len(row))] for row in rows]
+    return _from_cells(sheets, source, keys)
+
+
+def html(content: str, source: str, keys: Collection[str]) -> Columns:
+    """A table on a web page."""
+    _needs("bs4", source, "HTML", "beautifulsoup4")
+    tables = {}
+    for i, part in enumerate(re.findall(r"(?is)<table\b.*?</table>", content), 1):
+        words = {
+            key(cell)
+            for cell in re.split(
+                r"(?i)</?t[hd]\b[^>]*>",
+                re.sub(r"(?i)</?(?!t[hd]\b)[^<>]*>", "", part[:20_000]),
+            )
+        }
+        if len(words & {*KNOWN, *keys}) > 1:
+            with parsing(source, "HTML"):
+                # astropy takes headings only in a row of their own.
+                lines = re.sub(r"(?i)<(/?)th\b", r"<\1td", part).split("\n")
+                table = ascii.read([*lines, ""], format="html", **_AS_TEXT)
+                tables[f"number {i}"] = list(table.iterrows())
+    if not tables:
+        raise DataError(f"{source} {WEB_PAGE}")
+    return _from_cells(tables, source, keys)
+
+
+def latex(content: str, source: str, keys: Collection[str]) -> Columns:
+    """A ``tabular`` or one of AASTeX's tables, however its lines are broken."""
+    tables = {}
+    content = re.sub(r"(?<!\\)%.*", "", content)
+    for i, (_, body) in enumerate(TEX_TABLE.findall(content), 1):
+        if head := re.search(rf"\\tablehead\s*({_BRACED})", body):
+            rest = body.partition("\\startdata")[2].partition("\\enddata")[0]
+            body = re.sub(r"\\colhead\s*", "", head[1][1:-1]) + "\\\\" + rest
+        else:
+            body = re.sub(
+                rf"^(\s*(\[\w*\]|{_BRACED})){{1,3}}?(?<=[lcrX|}}]\}})",
+                "",
+                body,
+                count=1,
+            )
+        body = _TEX_LAYOUT.sub("", " ".join(body.split())).replace("\\&", "\ue000")
+        rows = [row for row in re.split(r"\\\\(?:\[[^\]]*\])?", body) if row.strip()]
+        names = " & ".join(f"c{i}" for i in range("".join(rows[:1]).count("&") + 1))
+        lines = [
+            "\\begin{tabular}{}",
+            *(f"{row} \\\\" for row in (names, *rows)),
+            "\\end{tabular}",
+        ]
+        with parsing(source, "LaTeX"):
+            table = ascii.read(lines, format="latex", **_AS_TEXT)
+        tables[f"number {i}"] = [
+            [cell.strip().replace("\ue000", "&").replace("\\_", "_") for cell in row]
+            for row in table.iterrows()
+        ]
+    return _from_cells(tables, source, keys)
+
+
+def fixed_width(content: str, source: str, kind: str) -> Columns:
+    """An IPAC table, or a machine-readable one that describes itself."""
+    if (
+        kind == "CDS"
+        and re.search(r"(?m)^File Summary:", content)
+        and "(End)" in content[-200:]
+    ):
+        raise DataError(f"{source} is a ReadMe: give the table that lies beside it")
+    with parsing(source, kind):
+        table = ascii.read(
+            content.rstrip().split("\n"), format=kind.lower(), guess=False
+        )
+        return Columns.from_table(table, source)
+
+
+def described(content: str, source: str) -> Columns | None:
+    """A CDS table, if a ReadMe beside it says where its columns are."""
+    file = pathlib.Path(source).expanduser()
+    name, readme = file.name.removesuffix(".gz"), file.with_name("ReadMe")
+    if not readme.is_file() or not readme.stat().st_size:
+        return None
+    sections = DESCRIPTION.split(decode(read_bytes(readme), str(readme)))
+    for files, section in zip(sections[1::2], sections[2::2], strict=True):
+        if any(fnmatch.fnmatchcase(name, each) for each in re.split("[ ,]+", files)):
+            columns = re.match(r"(?s)(.*?\n-{9,} *(?=\n)){3}", section + "\n")
+            own = f"Byte-by-byte Description of file: {name}{columns[0] if columns else ''}"
+            return fixed_width(f"{own}\n{content}", source, "CDS")
+    return None

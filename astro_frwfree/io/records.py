@@ -1,0 +1,58 @@
+"""Cut text into records, and a record into fields."""
+
+import re
+from collections.abc import Iterator
+
+from .cells import NUMBER, REMARK, is_comment
+
+_QUOTED = r'"(?:[^"]|"")*+"'
+_CELL = rf"(?<![^\s;,|]){_QUOTED}(?![^\s;,|])"
+_RECORD = re.compile(rf'([#%] [^\r\n]*|(?:[^\r\n"]++|{_CELL}|")*+)(\r\n?|\n|\Z)')
+_BARE = {"\t": "[^\t]*", ";": "[^;]*", ",": "[^,]*", "|": r"(?:\\\||[^|])*"}
+#: For each delimiter, in order of preference. A space stands for any whitespace.
+FIELDS = {
+    d: re.compile(rf"(?:^|(?<=[{d}]))(?: *{_QUOTED} *(?=[{d}]|\Z)|{bare})")
+    for d, bare in _BARE.items()
+} | {" ": re.compile(rf"{_QUOTED}(?!\S)|'[^']*'(?!\S)|\S+")}
+
+
+def records(text: str) -> Iterator[tuple[int, str, str]]:
+    """Each line, or those that a quoted cell runs across, between its number and its end."""
+    number = 1
+    for found in _RECORD.finditer(text):
+        yield number, found[1], found[2]
+        number += 1 + ('"' in found[1] and len(re.findall(r"\r\n?|\n", found[1])))
+
+
+def spans(record: str, delimiter: str) -> list[tuple[int, int]]:
+    """Where each field is, with its quotes. After whitespace, a remark is one field."""
+    found = [field.span() for field in FIELDS[delimiter].finditer(record)]
+    for i, (start, _) in enumerate(found[1:] if delimiter == " " else ()):
+        if is_comment(record[start:], "#") and NUMBER.fullmatch(record, *found[i]):
+            return [*found[: i + 1], (start, len(record.rstrip()))]
+    return found
+
+
+def unquoted(field: str, delimiter: str) -> str:
+    """The text of a field."""
+    if re.fullmatch(_QUOTED, field := field.strip()):
+        return field[1:-1].replace('""', '"')
+    if delimiter == " " and re.fullmatch("'.*'", field):
+        return field[1:-1]
+    return field.replace("\\|", "|") if delimiter == "|" else field
+
+
+def split(record: str, delimiter: str, width: int = 0) -> list[str]:
+    """The fields, without any remark or empty ones past a `width`."""
+    if re.search("[\"'#\\\\]", record):
+        fields = [unquoted(record[a:b], delimiter) for a, b in spans(record, delimiter)]
+    else:
+        fields = [
+            f.strip() for f in record.split(None if delimiter == " " else delimiter)
+        ]
+    if 0 < width < len(fields):
+        last = " ".join(fields[width - 1 : width + (delimiter == " ")])
+        is_padding = not any(fields[width:]) and record.rstrip()[-1] != '"'
+        if is_padding or (REMARK.fullmatch(last) and re.search('#[^"]*$', record)):
+            return fields[:width]
+    return fields
