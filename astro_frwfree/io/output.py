@@ -3,8 +3,8 @@
 import errno
 import os
 import pathlib
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -36,13 +36,17 @@ def check_writable(path: Path, overwrite: bool) -> pathlib.Path:
 @contextmanager
 def _scratch(folder: pathlib.Path, path: Path) -> Iterator[pathlib.Path]:
     """A temporary folder, whose failures are reported under the user's `path`."""
+    # It is named before it is made, so that no signal can come between it and its removal.
+    scratch = folder / f"{_PARTIAL}{secrets.token_hex(8)}"
     try:
-        with tempfile.TemporaryDirectory(dir=folder, prefix=_PARTIAL) as scratch:
-            yield pathlib.Path(scratch)
+        scratch.mkdir()
+        yield scratch
     except OSError as error:
         if _PARTIAL not in str(error.filename) and error.errno != errno.ENOSPC:
             raise
         raise type(error)(f"{path} cannot be written: {error.strerror}") from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 @contextmanager
