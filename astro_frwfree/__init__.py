@@ -20,7 +20,7 @@ from . import (
     time_delays,
 )
 from ._version import __version__
-from .cosmology import DataDrivenFLRW
+from .cosmology import DataDrivenFLRW, Unitless
 from .covariance import DenseCovariance, DiagonalCovariance, LowRankCovariance
 from .errors import (
     DataError,
@@ -70,6 +70,7 @@ __all__ = [
     "SupernovaSample",
     "Union3",
     "Union3DESI",
+    "Unitless",
     "Wagner19",
     "__version__",
     "calibration",

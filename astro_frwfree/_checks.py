@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import astropy.units as u
@@ -13,6 +13,10 @@ from numpy.typing import ArrayLike
 from ._typing import Values
 
 HUBBLE_UNIT = u.km / (u.s * u.Mpc)
+
+
+class IncompleteError(ValueError):
+    """Some values are NaN or masked. What works row by row goes on without those rows."""
 
 
 def choice(value: Any, name: str, options: Collection[str]) -> str:
@@ -105,7 +109,7 @@ def has_mask(values: Any) -> bool:
 def unmasked(values: Any, name: str, unit: u.UnitBase) -> Values:
     """Numbers in `unit`, which bare ones are taken to have."""
     if has_mask(values):
-        raise ValueError(f"some {name} are masked: fill or drop them first")
+        raise IncompleteError(f"some {name} are masked: fill or drop them first")
     return np.asarray(u.Quantity(values, unit, copy=None).value)
 
 
@@ -117,16 +121,25 @@ def redshifts(z: ArrayLike) -> tuple[Values, float, float]:
     else:
         if type(values) is not np.ndarray:
             values = unmasked(values, "redshifts", cu.redshift)
+        if values.dtype == object and all(
+            isinstance(v, Real | None) for v in values.flat
+        ):
+            values = values.astype(float)
         if values.dtype.kind not in "fiu":
             raise TypeError(f"redshifts must be real numbers, not {values.dtype}")
         if values.size == 0:
             return values, 0.0, 0.0
-        low, high = float(values.min()), float(values.max())
+        # For a few values, Python is quicker than numpy. It would pass over a NaN.
+        if values.size < 30 and not math.isnan(sum(few := values.ravel().tolist())):
+            low, high = float(min(few)), float(max(few))
+        else:
+            low, high = float(values.min()), float(values.max())
         if values.ndim == 0:
             values = low
     if not low > -1:
-        cause = "be NaN" if math.isnan(low) else f"be {low:g}: it must exceed -1"
-        raise ValueError(f"a redshift cannot {cause}")
+        if math.isnan(low):
+            raise IncompleteError("a redshift cannot be NaN")
+        raise ValueError(f"a redshift cannot be {low:g}: it must exceed -1")
     return values, low, high
 
 

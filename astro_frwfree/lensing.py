@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks, confidence
 from ._astropy import angular_distance_between
+from ._rows import rowwise
 from ._typing import Seed, Values
 from .cosmology import DataDrivenFLRW
 
@@ -40,6 +41,7 @@ def _distances(
     return to_lens, to_source / between
 
 
+@rowwise
 def lensing_distance_ratio(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike
 ) -> u.Quantity:
@@ -72,6 +74,7 @@ def lensing_distance_ratio(
     return to_lens * ratio
 
 
+@rowwise
 def time_delay_distance(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike
 ) -> u.Quantity:
@@ -98,17 +101,22 @@ def time_delay_distance(
     >>> lensing.time_delay_distance(Planck18, 0.5, 2).round()
     <Quantity 3073. Mpc>
     """
-    ratio = lensing_distance_ratio(cosmo, z_lens, z_source)
-    return (1 + np.asarray(_checks.redshifts(z_lens)[0], dtype=float)) * ratio
+    lens, source, _ = _checks.lens_redshifts(z_lens, z_source)
+    return (1 + np.asarray(lens, dtype=float)) * lensing_distance_ratio(
+        cosmo, lens, source
+    )
 
 
 def _finite(values: Any, name: str, unit: u.UnitBase) -> u.Quantity:
     result = _checks.unmasked(values, name, unit)
+    if np.isnan(result).any():
+        raise _checks.IncompleteError(f"{name} cannot be NaN")
     if not np.isfinite(result).all():
         raise ValueError(f"{name} must be finite")
     return result * unit
 
 
+@rowwise
 def time_delay(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike, fermat_difference: ArrayLike
 ) -> u.Quantity:
@@ -142,10 +150,11 @@ def time_delay(
     <Quantity 26.2 d>
     """
     potential = _finite(fermat_difference, "potential differences", u.arcsec**2)
-    distance = time_delay_distance(cosmo, z_lens, z_source)
+    distance = time_delay_distance(cosmo, *_checks.lens_redshifts(z_lens, z_source)[:2])
     return (distance / const.c * potential.to_value(u.rad**2)).to(u.day)
 
 
+@rowwise
 def fermat_difference(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike, delay: ArrayLike
 ) -> u.Quantity:
@@ -174,10 +183,12 @@ def fermat_difference(
     >>> lensing.fermat_difference(Pantheon18, 0.5, 2, 26.3 * u.day).round(2)
     <Quantity 0.3 arcsec2>
     """
+    _checks.lens_redshifts(z_lens, z_source)
     per_arcsec2 = time_delay(cosmo, z_lens, z_source, 1.0)
     return _finite(delay, "delays", u.day) / per_arcsec2 * u.arcsec**2
 
 
+@rowwise
 def critical_surface_density(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike
 ) -> u.Quantity:
@@ -245,6 +256,7 @@ class ErrorBudget:
         return np.sqrt(self.redshift**2 + self.distance**2 + self.delay**2)
 
 
+@rowwise
 def error_budget(
     cosmo: DataDrivenFLRW,
     z_lens: ArrayLike,
@@ -301,11 +313,11 @@ def error_budget(
     z_err = _finite(z_lens_err, "errors of redshifts", u.one).value
     if np.any(days == 0) or np.any(days_err < 0) or np.any(z_err < 0):
         raise ValueError("a delay cannot be zero, and an error cannot be negative")
+    lens, source, _ = _checks.lens_redshifts(z_lens, z_source)
     options: Any = {"H0_err": H0_err, "n_draws": n_draws, "rng": rng}
     ratio = confidence.band(
         cosmo, "lensing_distance_ratio", z_lens, z_source, **options
     )
-    lens, source, _ = _checks.lens_redshifts(z_lens, z_source)
     lens = np.asarray(lens, float)[()]
     distance = cosmo.clone(extrapolate="allow").lensing_distance_ratio
     step = 1e-5 * np.minimum(lens, source - lens)

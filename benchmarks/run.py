@@ -1,11 +1,13 @@
 """Time astro_frwfree beside its peers, in one run, and hold the ratios against targets.
 
     pip install -e ".[benchmark]"
-    python benchmarks/run.py [distances] [job] [memory] [startup] [scale]
+    python benchmarks/run.py [GROUP ...]
 
-The job is timed on Pantheon if that is at hand, and otherwise on a mock like it.
+The groups are whole, methods, distances, job, memory, startup and scale. Fits are timed on
+the real data if those are at hand, and otherwise on mocks.
 """
 
+import inspect
 import os
 import pathlib
 import platform
@@ -17,6 +19,7 @@ import timeit
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import astropy
@@ -24,7 +27,14 @@ import numpy as np
 from astropy.cosmology import FlatLambdaCDM, Planck18, z_at_value
 
 import astro_frwfree as frw
-from astro_frwfree import Pantheon18, confidence, datasets, reconstruct, simulation
+from astro_frwfree import (
+    DataDriven26,
+    Pantheon18,
+    confidence,
+    datasets,
+    reconstruct,
+    simulation,
+)
 from astro_frwfree.io.matrices import read_matrix
 
 LCDM = FlatLambdaCDM(67.74, 0.3, name="ΛCDM")
@@ -90,6 +100,80 @@ def peak_bytes(function: Callable[[], Any]) -> int:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def whole() -> Iterator[Result]:
+    """DataDriven26 on redshifts up to 10, a sampler's step, and the fit behind it."""
+    z, x = RNG.uniform(0.01, 10, 1_000_000), RNG.standard_normal(DataDriven26.n_modes)
+    for name, values, least in (
+        ("luminosity_distance", z, 50),
+        ("angular_diameter_distance", z, 50),
+        ("comoving_distance", z, 50),
+        ("luminosity_distance", 0.7, 8),
+        ("age", z, 5),
+        ("lookback_time", z, 5),
+    ):
+        t = seconds(
+            *(partial(getattr(c, name), values) for c in (DataDriven26, LCDM)), rounds=4
+        )
+        yield faster(
+            f"DataDriven26.{name}, {np.size(values):g}, FlatLambdaCDM", *t, least
+        )
+    t = seconds(
+        lambda: DataDriven26.at(x, H0=71.0).time_delay_distance(0.5, 2.0),
+        lambda: LCDM.luminosity_distance(0.7),
+    )
+    yield cost("at and a time-delay distance (FlatLambdaCDM's distances)", *t, 2)
+
+    names = "pantheon-plus", "desi-dr2", "planck-acoustic", "planck-rd"
+    at_hand = dict(datasets.available().iterrows("name", "at_hand"))
+    if all(at_hand[name] == "yes" for name in names):
+        data, *others = map(datasets.load, names)
+    else:
+        data, others = simulation.pantheon_like(n=1590, rng=0), []
+    matrix = np.array(data.covariance)
+    t = seconds(
+        lambda: frw.measure(
+            frw.SupernovaSample(data.z, data.mag, matrix, data.z_hel), others
+        ),
+        lambda: np.linalg.cholesky(matrix),
+    )
+    yield cost(
+        f"measure, {'real' if others else 'mock'} data, dense (Choleskys)", *t, 3
+    )
+
+
+def methods() -> Iterator[Result]:
+    """The slowest, beside Planck18's, of all methods that depend on E there."""
+    apart = {"Tcmb", "Tnu", "nu_relative_density", "scale_factor"}
+    apart |= {"w", "de_density_scale", "Ok", "Otot"}  # which are constants in Planck18
+    names = [
+        name
+        for name, method in inspect.getmembers(type(Planck18), inspect.isfunction)
+        if name[0] != "_"
+        and name not in apart
+        and "z" in inspect.signature(method).parameters
+    ]
+    for z in 0.7, RNG.uniform(0.01, 10, 10), RNG.uniform(0.01, 10, 5000):
+        times = {
+            name: [
+                min(
+                    timeit.repeat(
+                        partial(getattr(c, name), z),
+                        number=1,
+                        repeat=3 if np.size(z) > 10 else 300,
+                    )
+                )
+                for c in (DataDriven26, Planck18)
+            ]
+            for name in names
+        }
+        slowest = max(times, key=lambda name: times[name][0] / times[name][1])
+        yield faster(
+            f"slowest of {len(names)}: {slowest}, {np.size(z)}, Planck18",
+            *times[slowest],
+            1,
+        )
 
 
 def distances() -> Iterator[Result]:
@@ -271,7 +355,9 @@ def scale() -> Iterator[Result]:
 
 def main() -> int:
     """Print the results, and fail if one misses its target."""
-    groups = {f.__name__: f for f in (distances, job, memory, startup, scale)}
+    groups = {
+        f.__name__: f for f in (whole, methods, distances, job, memory, startup, scale)
+    }
     warnings.simplefilter("ignore")
     print(
         f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, "

@@ -80,7 +80,7 @@ def test_bad_lensing_arguments(lcdm):
     for call, cause in [
         (lambda: lensing.time_delay(lcdm, 1, 0.5, 1), "behind the lens"),
         (lambda: lensing.time_delay(lcdm, 0.5, 1, 1 * u.arcsec), "not convertible"),
-        (lambda: lensing.fermat_difference(lcdm, 0.5, 1, np.nan), "must be finite"),
+        (lambda: lensing.fermat_difference(lcdm, 0.5, 1, np.inf), "must be finite"),
         (lambda: lensing.error_budget(Wagner19, 0.5, 1, 0, 1), "cannot be zero"),
     ]:
         with pytest.raises(ValueError, match=cause):

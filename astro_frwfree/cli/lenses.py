@@ -12,7 +12,7 @@ import numpy as np
 from astropy.table import QTable, Table
 from astropy.utils.console import ProgressBar
 
-from .. import confidence, time_delays
+from .. import _checks, confidence, time_delays
 from .._typing import Array
 from ..confidence.bands import LEVELS, Band
 from ..cosmology import DataDrivenFLRW
@@ -26,7 +26,7 @@ from ..time_delays.marginal import Shapes
 from . import inputs, outputs
 from .options import Arguments, Command, Commands
 
-#: Each quantity's method, and which of the two redshifts it takes. The first checks the pair.
+#: Each quantity's method, and which of the two redshifts it takes.
 _QUANTITIES = {
     "D": ("lensing_distance_ratio", slice(2)),
     "D_dt": ("time_delay_distance", slice(2)),
@@ -92,7 +92,7 @@ def run_lens(args: Arguments) -> None:
     if args.column:
         raise ValueError("--column needs a catalogue")
     pair = np.array([[float(args.lens)], [args.source]])
-    cosmo.lensing_distance_ratio(*pair)  # refuses a wrong pair, whatever is asked for
+    _checks.lens_redshifts(*pair)
     bands = _bands(cosmo, pair, args)
     own = {"z_lens": pair[0], "z_source": pair[1]}
     outputs.show_bands(cosmo, bands)

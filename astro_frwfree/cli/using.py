@@ -2,7 +2,7 @@
 
 from astropy.table import QTable
 
-from .. import confidence
+from .. import _checks, confidence
 from ..io.output import filling, write_table
 from . import inputs, outputs
 from .options import Arguments, Command, Commands
@@ -31,6 +31,7 @@ def add_commands(commands: Commands) -> None:
 def run_distances(args: Arguments) -> None:
     """Print E(z) and distances, with their intervals."""
     cosmo = inputs.reconstruction(args)
+    _checks.redshifts(args.z)
     bands = {
         name: confidence.band(cosmo, method, args.z, **inputs.band_options(args))
         for name, method in _DISTANCES.items()

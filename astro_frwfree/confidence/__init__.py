@@ -95,7 +95,7 @@ def band(
     Returns
     -------
     Band
-        In the unit of the quantity.
+        In the unit of the quantity. Where a redshift is NaN or masked, so is the band.
 
     Warns
     -----
@@ -114,7 +114,7 @@ def band(
     call = Call.of(cosmo, quantity, args, kwargs)
     if call.name in _OF_MATTER and kwargs.get("Om0") is None:
         sample.report_held()
-    best = call(cosmo)
+    call, best, rows = call.complete(cosmo)
 
     blocks: Blocks
     if formula := call.formula:
@@ -135,4 +135,5 @@ def band(
         levels=levels,
         reciprocal=formula is not None and formula.diverges,
         n_stalled=n_stalled,
+        rows=rows,
     )

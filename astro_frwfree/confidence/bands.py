@@ -9,6 +9,7 @@ import numpy as np
 from astropy.table import QTable
 
 from .. import _checks
+from .._rows import Rows, filled
 from .._typing import Array, Values
 
 __all__ = ["Band"]
@@ -63,6 +64,8 @@ class Band:
     1.80 ± 0.10
     """
 
+    _rows: Rows | None = None
+
     def __init__(
         self,
         best: Any,
@@ -74,10 +77,14 @@ class Band:
         levels: Sequence[float] = LEVELS,
         reciprocal: bool = False,
         n_stalled: int = 0,
+        rows: Rows | None = None,
     ) -> None:
         # Each block has a row for each of the next elements of `best`, and a column for
         # each draw. With `reciprocal` it holds the reciprocals of the quantity.
-        self.best, self.name, self.arguments = best, name, dict(arguments or {})
+        # With `rows`, both are for those alone that have a value.
+        self._rows = rows
+        self.best = best if rows is None else rows.put(best)
+        self.name, self.arguments = name, dict(arguments or {})
         self.n_draws, self.n_stalled = n_draws, n_stalled
         self.levels = tuple(np.ravel(levels).tolist())
         self._reciprocal = reciprocal
@@ -118,8 +125,11 @@ class Band:
         return np.concatenate(spreads)
 
     def _shaped(self, values: Array) -> Values:
-        shaped = values.reshape(np.shape(self.best)).copy()[()]
-        return shaped * self.best.unit if isinstance(self.best, u.Quantity) else shaped
+        if isinstance(self.best, u.Quantity):
+            values = values * self.best.unit
+        if self._rows is not None:
+            return self._rows.put(values)
+        return values.reshape(np.shape(self.best)).copy()[()]
 
     def _quantile(self, *fractions: float) -> tuple[Values, ...]:
         if missing := [f for f in fractions if f not in self._quantiles]:
@@ -198,9 +208,12 @@ class Band:
         2%
         """
         low, high = self.interval(level)
-        width, best = np.asarray(high - low), np.abs(np.asarray(self.best))
+        low, high, best = (np.asarray(filled(v)) for v in (low, high, self.best))
         with np.errstate(divide="ignore"):
-            return (width / np.where(width == 0, 1, 2 * best))[()]
+            share = (high - low) / np.where(high == low, 1, 2 * np.abs(best))
+        return (
+            share[()] if self._rows is None else self._rows.put(self._rows.take(share))
+        )
 
     def columns(
         self, name: str = "", levels: Sequence[float] | None = None

@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy, deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 from astropy.cosmology import FLRW
 
 from .. import _checks
+from .._rows import Rows, check_redshifts, filled
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import FORMULAS, Formula
@@ -62,7 +63,9 @@ class Call:
             given = {k: _as_array(v) for k, v in given.items() if v is not None}
             args, kwargs = tuple(given.values()), deepcopy(bound.kwargs)
         numeric = {
-            k: v if method else copy(v) for k, v in given.items() if _is_numeric(v)
+            k: filled(v) if _checks.has_mask(v) else v if method else copy(v)
+            for k, v in given.items()
+            if _is_numeric(v)
         }
         return cls(name, method, quantity, args, kwargs, numeric)
 
@@ -73,6 +76,30 @@ class Call:
             has_unit = any(isinstance(item, u.Quantity) for item in value)
             return u.Quantity(value) if has_unit else np.asarray(value)
         return value
+
+    def complete(self, cosmo: FLRW) -> tuple["Call", Any, Rows | None]:
+        """The call for the rows that have a value, that value, and the rows if some have none."""
+        if self.method and self.args and all(map(_is_numeric, self.args)):
+            if not any(
+                _checks.has_mask(a) or np.isnan(np.min(np.asarray(a), initial=0))
+                for a in self.args
+            ):
+                return self, self(cosmo), None
+            check_redshifts(() if self.name.startswith("z_at") else self.args)
+            rows = Rows.of(*self.args)
+            call = replace(self, args=tuple(map(rows.take, self.args)))
+            return call, call(cosmo), rows
+        best = self(cosmo)
+        rows = Rows.of(best)
+        explained = rows.complete.any() or not all(
+            Rows.of(v).complete.all() for v in self.arguments.values()
+        )
+        if rows.complete.all() or not explained:  # a band of nothing but NaN is refused
+            return self, best, None
+        call = replace(
+            self, method=None, function=lambda c, *_, **__: rows.take(self(c))
+        )
+        return call, rows.take(best), rows
 
     @property
     def formula(self) -> Formula | None:
@@ -119,15 +146,16 @@ class Call:
 
 def _as_array(value: Any) -> Any:
     if _checks.has_mask(value):
-        return value  # for the method to refuse
+        return value.copy()
     if getattr(value, "unit", None) is not None:
         return u.Quantity(value)
-    return np.array(value)
+    array = np.array(value)
+    return filled(array) if array.dtype == object else array
 
 
 def _is_numeric(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return all(isinstance(item, int | float) for item in value)
     if isinstance(value, np.ndarray):
-        return value.dtype.kind in "fiu"
+        return value.dtype.kind in "fiu" or _checks.has_mask(value)
     return isinstance(value, int | float) and not isinstance(value, bool)

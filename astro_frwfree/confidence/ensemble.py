@@ -12,6 +12,7 @@ from .._typing import Array, Seed, Values
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.evaluator import Evaluator
 from ..cosmology.formulas import FORMULAS
+from ..cosmology.sampling import least_Om0, shifted
 from ..errors import ExtrapolationError, MonteCarloWarning, warn
 from .calls import Call
 
@@ -63,19 +64,17 @@ class Ensemble:
     def Om0(self) -> Array:
         """The matter density of each draw, which varies if it was matched to the series."""
         Om0 = self.cosmo.Om0 + self._offsets @ self.cosmo.Om0_modes
-        return np.asarray(np.maximum(Om0, self._least_Om0))
-
-    @property
-    def _least_Om0(self) -> float:
-        return float(max(self.cosmo.Ob0, min(self.cosmo.Om0, 1e-3)))
+        return np.asarray(np.maximum(Om0, least_Om0(self.cosmo)))
 
     def report_held(self) -> None:
         """Warn if the default Om0 is so uncertain that its draws reach their bound."""
-        held = np.mean(self.Om0 == self._least_Om0) if self.cosmo.Om0_fitted else 0
+        held = (
+            np.mean(self.Om0 == least_Om0(self.cosmo)) if self.cosmo.Om0_fitted else 0
+        )
         if held > 0.005:
             warn(
                 f"in {held:.0%} of the draws the default Om0 is held at its bound, "
-                f"{self._least_Om0:g}: these data hardly measure it, so give your own",
+                f"{least_Om0(self.cosmo):g}: these data hardly measure it, so give your own",
                 MonteCarloWarning,
             )
 
@@ -127,24 +126,18 @@ class Ensemble:
 
     def cosmologies(self, extrapolate: str) -> list[DataDrivenFLRW]:
         """Each draw as a cosmology. One that stalls has its ``z_max`` just before."""
-        cosmo = self.cosmo
-        shared = {**cosmo.parameters, "modes": (), "extrapolate": extrapolate}
-        curvatures = np.broadcast_to(self.series.Ok0, self.n_draws).tolist()
-        ends = self.series.grows_until()
-        result = []
-        for i, coefficients in enumerate(self.series.coefficients.T):
-            z_max, Ok0 = min(float(ends[i]), cosmo.z_max), curvatures[i]
-            while 0 < z_max < cosmo.z_max:  # a shorter range is searched more finely
-                series = cosmo.series.like(coefficients, Ok0, z_max)
-                if z_max == (z_max := float(series.grows_until())):
-                    break
-            if not z_max:
+        cosmo, result = self.cosmo, []
+        if extrapolate != cosmo.extrapolate:
+            cosmo = cosmo.clone(extrapolate=extrapolate, name=cosmo.name)
+        for i, (offsets, H0) in enumerate(
+            zip(self._offsets, self.H0.tolist(), strict=True)
+        ):
+            result.append(
+                shifted(cosmo, offsets, H0, f"{cosmo.name or 'cosmology'} (draw {i})")
+            )
+            if result[-1] is None:
                 raise ValueError(
                     "the fit is so loose that some draws do not expand at all: "
                     "use fewer basis functions"
                 )
-            own = {"coefficients": coefficients, "Ok0": Ok0, "z_max": z_max}
-            own |= {"H0": self.H0[i], "Om0": self.Om0[i], "Om0_fitted": 0}
-            name = f"{cosmo.name or 'cosmology'} (draw {i})"
-            result.append(type(cosmo)(**shared | own, name=name))
         return result

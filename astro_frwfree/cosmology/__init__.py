@@ -2,5 +2,6 @@
 
 from . import formats  # noqa: F401 (registers them with astropy)
 from .flrw import DataDrivenFLRW
+from .unitless import Unitless
 
-__all__ = ["DataDrivenFLRW"]
+__all__ = ["DataDrivenFLRW", "Unitless"]

@@ -1,5 +1,6 @@
 """From a cosmology's parameters to its series, and to those that it leaves open."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,24 @@ from ..expansion import AllTimeSeries, LinearHistory, Series
 from ..expansion.all_time import MAX_TERMS
 from ..expansion.lcdm import Matching
 from .validators import PLACEHOLDER_H0
+
+
+def refuse_rounded(arguments: Mapping[str, Any]) -> None:
+    """Slsim copies a cosmology through YAML, without its meta and with lists of one decimal."""
+    arrays = [arguments.get(name) for name in ("coefficients", "modes")]
+    is_copy = {
+        "H0_origin",
+        "format_version",
+    } <= arguments.keys() and "meta" not in arguments
+    if is_copy and all(
+        isinstance(a, list) and np.array_equal(np.round(a, 1), a) for a in arrays
+    ):
+        raise ValueError(
+            f"the coefficients of {arguments.get('name') or 'this cosmology'} have been rounded "
+            "to one decimal, as slsim's SkyPyPipeline does, and would give other distances. "
+            "Make the pipeline inside 'with astropy.cosmology.default_cosmology.set(cosmo):', "
+            "where it is exact. If they are meant so, pass meta={} too"
+        )
 
 
 def series_of(cosmo: FLRW) -> LinearHistory:

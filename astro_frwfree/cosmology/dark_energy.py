@@ -15,9 +15,14 @@ _NONE = 1e-8
 def fraction(cosmo: FLRW, history: Expansion, z: Values) -> Values:
     """Its density in units of the critical density at z."""
     zp1 = z + 1.0
-    radiation = cosmo.Ogamma0 * (1 + FLRW.nu_relative_density(cosmo, z))
-    others = zp1**2 * (cosmo.Ok0 + zp1 * (cosmo.Om0 + zp1 * radiation))
-    return 1.0 - others * history.inv_efunc(z) ** 2
+    radiation = cosmo.Ogamma0 + cosmo.Onu0
+    if cosmo.has_massive_nu:
+        radiation = cosmo.Ogamma0 * (1 + FLRW.nu_relative_density(cosmo, z))
+    others = zp1 * (cosmo.Om0 + zp1 * radiation)
+    if cosmo.Ok0:
+        others += cosmo.Ok0
+    zp1 *= history.inv_efunc(z)
+    return 1.0 - others * zp1 * zp1
 
 
 def density_scale(cosmo: FLRW, history: Expansion, z: Values) -> Values:

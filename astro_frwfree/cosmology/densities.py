@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._astropy import with_unit
+from .._rows import rowwise
 from .._typing import Values
 from ..expansion import Expansion
 from . import dark_energy
@@ -65,6 +66,7 @@ class Densities:
         today = self.critical_density0.value
         return self.evaluator.of(lambda past, z: past.efunc(z) ** 2, z, today, _DENSITY)
 
+    @rowwise
     def Otot(self, z: ArrayLike) -> Values:
         """The total density, 1 by construction.
 
@@ -215,6 +217,7 @@ class Densities:
         """
         return self.evaluator.of(partial(dark_energy.equation_of_state, self), z)
 
+    @rowwise
     def Tcmb(self: FLRW, z: ArrayLike) -> u.Quantity:
         """The temperature of the CMB.
 
@@ -230,6 +233,7 @@ class Densities:
         """
         return FLRW.Tcmb(self, _plain(z))
 
+    @rowwise
     def Tnu(self: FLRW, z: ArrayLike) -> u.Quantity:
         """The temperature of the neutrinos.
 
@@ -245,6 +249,7 @@ class Densities:
         """
         return FLRW.Tnu(self, _plain(z))
 
+    @rowwise
     def nu_relative_density(self: FLRW, z: ArrayLike) -> Values:
         """The density of neutrinos over that of photons.
 
@@ -260,6 +265,7 @@ class Densities:
         """
         return FLRW.nu_relative_density(self, _plain(z))
 
+    @rowwise
     def scale_factor(self: FLRW, z: ArrayLike) -> Values:
         """``1 / (1 + z)``.
 

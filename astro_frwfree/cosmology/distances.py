@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._astropy import with_unit
+from .._rows import rowwise
 from .._typing import Values
 from ..errors import warn
 from .evaluator import Evaluator
@@ -72,6 +73,7 @@ class Distances:
         """
         return self.evaluator("luminosity_distance", z)
 
+    @rowwise
     def angular_diameter_distance(
         self, z: ArrayLike, z2: ArrayLike | None = None
     ) -> u.Quantity:
@@ -249,6 +251,7 @@ class Distances:
         """
         return self.evaluator("kpc_proper_per_arcmin", z)
 
+    @rowwise
     def arcsec_per_kpc_comoving(self, z: ArrayLike) -> u.Quantity:
         """The angle that a comoving length spans.
 
@@ -262,8 +265,11 @@ class Distances:
         Quantity
             In arcsec/kpc.
         """
-        return with_unit(60 / self.kpc_comoving_per_arcmin(z).value, _PER_KPC)
+        return with_unit(
+            60 / self.kpc_comoving_per_arcmin(_checks.redshifts(z)[0]).value, _PER_KPC
+        )
 
+    @rowwise
     def arcsec_per_kpc_proper(self, z: ArrayLike) -> u.Quantity:
         """The angle that a proper length spans.
 
@@ -277,4 +283,6 @@ class Distances:
         Quantity
             In arcsec/kpc.
         """
-        return with_unit(60 / self.kpc_proper_per_arcmin(z).value, _PER_KPC)
+        return with_unit(
+            60 / self.kpc_proper_per_arcmin(_checks.redshifts(z)[0]).value, _PER_KPC
+        )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._astropy import with_unit
+from .._rows import on_complete
 from .._typing import Values
 from ..errors import ExtrapolationError, ExtrapolationWarning, warn
 from ..expansion import Expansion
@@ -57,22 +58,22 @@ class Evaluator:
         self, name: str, z: ArrayLike, z2: ArrayLike | None = None, Om0: Values = None
     ) -> Values:
         """The method of that name, to z or from z to z2."""
-        inside = isinstance(z, float) and z2 is None and 0 <= z <= self.series.z_max
-        if inside and name in self._inside:  # samplers' loops
-            function, scale, unit = self._inside[name]
-            return _result(scale * function(float(z)), unit)  # type: ignore[arg-type]
+        if z2 is None and (
+            known := self._inside.get(name)
+        ):  # loops skip the preparation
+            function, scale, unit = known
+            if isinstance(z, float) and 0 <= z <= self.series.z_max:
+                return _result(scale * function(float(z)), unit)
 
         formula = FORMULAS[name]
-        if formula.of == "lens":
-            *args, high = _checks.lens_redshifts(z, z2)  # type: ignore[arg-type]
-            low = 0.0
-        else:
-            z, low, high = _checks.redshifts(z)
-            args = [z]
-            if z2 is not None:
-                z2, low2, high2 = _checks.redshifts(z2)
-                args, low, high = [z, z2], min(low, low2), max(high, high2)
-        function, scale = self.prepared(formula, len(args), low, high, Om0)
+        try:
+            args, low, high = _checked(formula, z, z2)
+        except _checks.IncompleteError:
+            arrays = [z] if z2 is None else [z, z2]
+            return on_complete(partial(self, name, Om0=Om0), arrays, len(arrays))
+        inside = z2 is None and low >= 0 and high <= self.series.z_max
+        if not (inside and known):
+            function, scale = self.prepared(formula, len(args), low, high, Om0)
         if inside and formula.of == "history":
             self._inside[name] = function, scale, formula.unit
         return _result(blockwise(function, scale, *args), formula.unit)
@@ -91,8 +92,7 @@ class Evaluator:
             Om0 = self.Om0 if Om0 is None else _checks.number(Om0, "Om0")
             _checks.positive(np.min(Om0), "Om0")
             return getattr(Growth(self.series, Om0), formula.kind), scale
-        between = "_between" * (n_args == 2 and formula.of != "lens")
-        function, factor = history.factored(formula.kind + between)
+        function, factor = history.factored(formula.method(n_args))
         if (finish := formula.finish) is None:
             return function, factor * scale
         return lambda z: finish(factor * scale * function(z)), 1.0
@@ -105,10 +105,29 @@ class Evaluator:
         unit: u.UnitBase | None = None,
     ) -> Values:
         """``scale * function(history, z)``, for a quantity that has no formula."""
-        z, low, high = _checks.redshifts(z)
+        try:
+            z, low, high = _checks.redshifts(z)
+        except _checks.IncompleteError:
+            return on_complete(
+                partial(self.of, function, scale=scale, unit=unit), [z], 1
+            )
         return _result(
             blockwise(partial(function, self.history(low, high)), scale, z), unit
         )
+
+
+def _checked(
+    formula: Formula, z: Values, z2: Values
+) -> tuple[list[Values], float, float]:
+    """The redshifts, with the least and the greatest."""
+    if formula.of == "lens":
+        *args, high = _checks.lens_redshifts(z, z2)
+        return args, 0.0, high
+    z, low, high = _checks.redshifts(z)
+    if z2 is None:
+        return [z], low, high
+    z2, low2, high2 = _checks.redshifts(z2)
+    return [z, z2], min(low, low2), max(high, high2)
 
 
 def _result(values: Values, unit: u.UnitBase | None) -> Values:

@@ -14,17 +14,18 @@ from .._typing import Array
 from ..expansion import LinearHistory
 from ..expansion.lcdm import Matching
 from . import validators as check
-from .construction import consequences, series_of, settled
+from .construction import consequences, refuse_rounded, series_of, settled
 from .densities import Densities
 from .distances import Distances
 from .evaluator import Evaluator
 from .evolution import Evolution
 from .redshifts import Redshifts
+from .sampling import Sampling
 from .validators import FORMAT_VERSION, inherited, own
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW):  # type: ignore[misc]
+class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRedshifts, FLRW):  # type: ignore[misc]  # fmt: skip
     r"""An FLRW cosmology whose expansion history was measured, not modelled.
 
     Take a built-in one, or make one with `Reconstruction.to_cosmology`. It has all
@@ -116,6 +117,11 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         "Version of the saved form.", check.version, FORMAT_VERSION
     )
 
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        """Refuse the parameters that slsim has rounded."""
+        refuse_rounded(kwargs)
+        return object.__new__(cls)
+
     def __post_init__(self) -> None:
         state = self.__dict__  # the way round `frozen`, as in astropy's own classes
         width = self.coefficients.size + 2
@@ -156,7 +162,10 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         if self.z_eq:  # its hundreds of numbers would fill a screen
             return f"<{self}>"
         arguments = {"name": self.name, **self._plain()}
-        listed = ", ".join(f"{k}={v!r}" for k, v in arguments.items())
+        listed = ", ".join(
+            f"{k}={tuple(v) if isinstance(v, list) else v!r}"
+            for k, v in arguments.items()
+        )
         return f"{type(self).__name__}({listed})"
 
     def __str__(self) -> str:
@@ -219,7 +228,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, TwoRedshifts, F
         """The error of H0 that the bands carry, in km/s/Mpc."""
         return self.H0 * np.linalg.norm(self.mode_rows[:, -1])
 
-    @property
+    @cached_property
     def mode_rows(self) -> Array:
         """``modes`` as a matrix, with a row for each independent error."""
         return np.reshape(self.modes.value, (-1, self.coefficients.size + 2))

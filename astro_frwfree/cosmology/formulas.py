@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 
 import astropy.constants as const
 import astropy.units as u
-import numpy as np
 
 from .._checks import HUBBLE_UNIT
 from .._typing import Values
+from ..expansion.polynomials import namespace
 
 SPEED_OF_LIGHT: float = const.c.to_value(u.km / u.s)
 _HUBBLE_GYR: float = (1 / HUBBLE_UNIT).to_value(u.Gyr)
@@ -36,7 +36,7 @@ def _size(H0: Values) -> Values:
 
 
 def _modulus(mpc: Values) -> Values:
-    return 5 * np.log10(np.abs(mpc)) + 25
+    return 5 * namespace(mpc).log10(abs(mpc)) + 25
 
 
 class Formula(NamedTuple):
@@ -51,6 +51,10 @@ class Formula(NamedTuple):
     of: Literal["history", "lens", "all time", "growth"] = "history"
     #: It passes through infinity where a draw stalls, while its reciprocal stays smooth.
     diverges: bool = False
+
+    def method(self, n_redshifts: int) -> str:
+        """The history's method for one redshift or two."""
+        return self.kind + "_between" * (n_redshifts == 2 and self.of != "lens")
 
 
 FORMULAS = {

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._rows import rowwise
 from .._typing import Values
 from ..expansion.blocks import blockwise
 from ..expansion.inverse import Inverse
@@ -33,6 +34,8 @@ class Redshifts:
             SPEED_OF_LIGHT / self.evaluator.H0,
         )
         low, high = np.min(mpc, initial=0), np.max(mpc, initial=0)
+        if np.isnan(low):
+            raise _checks.IncompleteError("a distance cannot be NaN")
         if not 0 <= low <= high <= inverse.horizon * hubble:
             raise ValueError(
                 f"no redshift has a distance of {high if low >= 0 else low:g} Mpc: "
@@ -42,6 +45,7 @@ class Redshifts:
             self.evaluator.history(0.0, np.inf)
         return blockwise(lambda mpc: inverse(mpc / hubble), 1.0, mpc)
 
+    @rowwise
     def z_at_comoving_distance(self, distance: ArrayLike) -> Values:
         """Invert `comoving_distance`.
 
@@ -64,6 +68,7 @@ class Redshifts:
         """
         return self._redshift(self._comoving_inverse, distance)
 
+    @rowwise
     def z_at_luminosity_distance(self, distance: ArrayLike) -> Values:
         """Invert `luminosity_distance`.
 
@@ -85,6 +90,7 @@ class Redshifts:
         """
         return self._redshift(self._luminosity_inverse, distance)
 
+    @rowwise
     def z_at_distmod(self, modulus: ArrayLike) -> Values:
         """Invert `distmod`.
 

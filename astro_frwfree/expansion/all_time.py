@@ -10,7 +10,7 @@ from numpy.polynomial import Legendre, Polynomial, legendre
 from .._typing import Array, Values
 from .continuation import MATTER_SLOPE
 from .linear import LinearHistory
-from .polynomials import gauss_legendre, horner, prepared
+from .polynomials import about, by_powers, gauss_legendre, prepared
 from .variable import RadiationVariable
 
 FAR = 1e30  # where powers of 1 + z take over, which also hold at infinity
@@ -22,10 +22,12 @@ class _Tables(NamedTuple):
 
     slope: Array
     bend: Array
-    #: These two are to be multiplied by t, and the age by the square of ``s - s_eq``.
+    #: The first is to be multiplied by t, and the second by the square of ``s - s_eq``.
     distance: Array
-    lookback: Array
     age: Array
+    #: These are in ``T - (1 + a_eq) / 2``, and to be multiplied by ``T = (1 + a_eq) t``.
+    distance_from_today: Array
+    lookback: Array
     today: Array
     #: Redshifts from 0 to `FAR`, and the Legendre polynomials there.
     grid: Array
@@ -51,8 +53,10 @@ def _tables(n: int, variable: RadiationVariable) -> _Tables:
     grid[0] = 0
     on_grid = legendre.legvander(2 * nodes - 1, n - 1)
     today = on_grid[0] * variable.rate(1.0, 1.0)
+    to_T = -((-1 / (1 + variable.a_eq)) ** np.arange(1, n + 3))[:, np.newaxis]
+    in_T = (to_T * distance)[:n], to_T * lookback
     return _Tables(
-        slope[:n], bend[:n], distance[:n], lookback, age[: n + 1], today, grid, on_grid
+        slope[:n], bend[:n], distance[:n], age[: n + 1], *in_T, today, grid, on_grid
     )
 
 
@@ -69,14 +73,8 @@ class AllTimeSeries(LinearHistory):
     def __init__(
         self, coefficients: Array, *, z_max: float, z_eq: float, Ok0: Values = 0.0
     ) -> None:
-        self.coefficients, self.z_max, self.z_eq, self.Ok0 = (
-            coefficients,
-            z_max,
-            z_eq,
-            Ok0,
-        )
-        self.flat = not (Ok0 if isinstance(Ok0, float) else np.any(Ok0))
-        self.variable = RadiationVariable(1 / z_eq)
+        super().__init__(coefficients, z_max, Ok0)
+        self.z_eq, self.variable = z_eq, RadiationVariable(1 / z_eq)
         self._tables = _tables(len(coefficients), self.variable)
         self._scaled = coefficients / (self._tables.today @ coefficients)
 
@@ -86,35 +84,64 @@ class AllTimeSeries(LinearHistory):
 
     @cached_property
     def _distance(self) -> Values:
-        return prepared(self._tables.distance @ self._scaled / (1 + self.variable.a_eq))
+        return prepared(self._tables.distance_from_today @ self._scaled)
 
     @cached_property
     def _lookback(self) -> Values:
-        return prepared(self._tables.lookback @ self._scaled / (1 + self.variable.a_eq))
+        return prepared(self._tables.lookback @ self._scaled)
 
     @cached_property
-    def _slope(self) -> Values:
-        return prepared(self._tables.slope @ self._scaled)
+    def _rate_array(self) -> Values:
+        return self._tables.slope @ self._scaled * self.variable.rate(1.0, 1.0)
+
+    @cached_property
+    def _rate(self) -> Values:
+        return prepared(self._rate_array)
 
     @cached_property
     def _bend(self) -> Values:
-        return prepared(self._tables.bend @ self._scaled)
+        return prepared(self._tables.bend @ self._scaled * self.variable.rate(1.0, 1.0))
 
     @cached_property
     def _since_big_bang(self) -> Values:
         return prepared(self._tables.age @ self._scaled / (1 + self.variable.a_eq) ** 2)
 
-    def _from_today(self, polynomial: Values, z: Values) -> Values:
-        """A polynomial times ``(1 + a_eq) t``, in few passes over a long array."""
-        elapsed = z / (z + 1.0)
-        s = elapsed * (-1 / (1 + self.variable.a_eq))
-        s += 1.0
-        s **= 0.5
-        total = horner(polynomial, s - 0.5)
-        s += 1.0
-        elapsed /= s
+    def _from_today(self, polynomial: Values, z: Values, power: int = 0) -> Values:
+        """A polynomial times ``(1 + a_eq) t (1 + z)**power``, with one root and one division."""
+        a_eq, zp1 = self.variable.a_eq, z + 1.0
+        elapsed = zp1 * (a_eq / (1 + a_eq))
+        elapsed += 1 / (1 + a_eq)
+        elapsed *= zp1
+        elapsed **= 0.5
+        elapsed += zp1
+        elapsed = (
+            np.divide(z, elapsed, out=elapsed)
+            if type(elapsed) is np.ndarray
+            else z / elapsed
+        )
+        total = about(polynomial, elapsed, (1 + a_eq) / 2)
         total *= elapsed
+        if power > 0:
+            total *= zp1
+        elif power:
+            total /= zp1
         return total
+
+    def luminosity(self, z: Values) -> Values:
+        return (
+            self._from_today(self._distance, z, 1)
+            if self.flat
+            else super().luminosity(z)
+        )
+
+    def angular(self, z: Values) -> Values:
+        return (
+            self._from_today(self._distance, z, -1) if self.flat else super().angular(z)
+        )
+
+    def efunc(self, z: Values) -> Values:
+        inverse = self.inv_efunc(z)
+        return np.reciprocal(inverse) if type(inverse) is np.ndarray else 1.0 / inverse
 
     def comoving(self, z: Values) -> Values:
         return self._from_today(self._distance, z)
@@ -124,31 +151,42 @@ class AllTimeSeries(LinearHistory):
 
     def inv_efunc(self, z: Values) -> Values:
         s = self.variable.s(a := 1.0 / (z + 1.0))
-        total = horner(self._slope, s - 0.5)
-        total *= self.variable.rate(a, s)
+        is_few = (
+            type(s) is np.ndarray
+            and s.ndim == self.coefficients.ndim == 1
+            and len(s) < 64
+        )
+        total = by_powers(self._rate_array, s - 0.5) if is_few else about(self._rate, s)
+        a *= a
+        a /= s
+        total *= a
         return total
 
     def log_slope(self, z: Values) -> Values:
         s = self.variable.s(a := 1.0 / (z + 1.0))
-        bend = horner(self._bend, s - 0.5) / horner(self._slope, s - 0.5)
+        bend = about(self._bend, s) / about(self._rate, s)
         return 2.0 - self.variable.rate(a, s) / a * (1.0 / s + bend)
 
     def moment(self, z: Values, order: int) -> Values:
         if order in (0, -1):
             return self._from_today(self._lookback if order else self._distance, z)
+        if type(z) is float and type(self._rate) is list and z < 12:  # in fewer calls
+            nodes, weights = gauss_legendre(24)
+            s = self.variable.s(a := np.exp(nodes * -math.log1p(z)))
+            rate = by_powers(self._rate_array, s - 0.5)
+            return math.log1p(z) * float(rate.dot(weights / (s * a ** (order - 1))))
         nodes, weights = gauss_legendre(48)  # in ln(1 + z), along a new first axis
         span = np.log1p(z)
         inner = np.expm1(np.multiply.outer(nodes, span))
         if self.coefficients.ndim > 1 and not np.ndim(z):
             inner = inner[:, np.newaxis]
-        return span * np.tensordot(
-            weights, (inner + 1) ** (order + 1) * self.inv_efunc(inner), 1
-        )
+        integrand = (inner + 1.0) ** (order + 1) * self.inv_efunc(inner)
+        return span * (integrand.T @ weights).T
 
     def age(self, z: Values) -> Values:
         """Time since the big bang."""
         s = self.variable.s(a := 1.0 / (z + 1.0))
-        total = horner(self._since_big_bang, s - 0.5)
+        total = about(self._since_big_bang, s)
         s += self.variable.s_eq
         a /= s
         a *= a
@@ -173,20 +211,19 @@ class AllTimeSeries(LinearHistory):
         return np.asarray(np.minimum(1 / self.variable.a(t) - 1, self.z_max))
 
     def grows_until(self, limit: float = math.inf) -> Values:
-        grows, grid = self._tables.on_grid @ self.coefficients > 0, self._tables.grid
-        last = np.where(
-            grows.all(axis=0), FAR, grid[np.maximum(grows.argmin(axis=0) - 1, 0)]
-        )
-        return np.minimum(last, limit)[()]
+        xp, grows = self.xp, self._tables.on_grid @ self.coefficients > 0
+        if xp is np and grows.ndim == 1 and grows.all():
+            return min(FAR, limit)
+        last = xp.asarray(self._tables.grid)[xp.maximum(grows.argmin(axis=0) - 1, 0)]
+        return xp.minimum(xp.where(grows.all(axis=0), FAR, last), limit)[()]
 
     @cached_property
     def reach(self) -> float:
         """`FAR`, unless this is a single draw that stalls."""
         return FAR if self.coefficients.ndim > 1 else float(self.grows_until())
 
-    @property
-    def far_slope(self) -> float:  # type: ignore[override]
-        return 2.0 if self.reach == FAR and self.variable.a_eq else MATTER_SLOPE
+    def far_slope(self, reach: Values) -> Values:
+        return MATTER_SLOPE + 0.5 * bool(self.variable.a_eq) * (reach == FAR)
 
     def curved_to(self, Ok0: float) -> Self:
         """The series that has these transverse distances at another curvature."""

@@ -9,7 +9,7 @@ from .._typing import Values
 
 # Few enough that a function's temporaries stay in the cache, and enough that the time
 # to call numpy does not count.
-BLOCK = 65_536
+BLOCK = 32_768
 
 
 def blockwise(function: Callable[..., Values], scale: Values, *args: Values) -> Values:
@@ -19,8 +19,9 @@ def blockwise(function: Callable[..., Values], scale: Values, *args: Values) -> 
             break
     else:
         return scale * function(*args)
-    if np.broadcast(*args).size <= BLOCK:
-        return scale * function(*(np.asarray(arg, dtype=float) for arg in args))
+    if (args[0] if len(args) == 1 else np.broadcast(*args)).size <= BLOCK:
+        values = function(*[np.asarray(arg, float) for arg in args])
+        return values if type(scale) is float and scale == 1 else scale * values
     flags: Any = [["readonly"]] * len(args) + [["writeonly", "allocate"]]
     blocks = np.nditer(
         [*args, None],

@@ -1,6 +1,7 @@
 """An expansion history beyond its data."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,9 @@ MATTER_SLOPE = 1.5  # d ln E / d ln(1 + z) when matter dominates
 class Bounded(Expansion):
     """A history that holds from z = 0 to its `reach`, and is continued outside."""
 
-    #: The slope of E that it leads into there.
-    far_slope = MATTER_SLOPE
+    def far_slope(self, reach: Values) -> Values:
+        """The slope of E that it leads into, if it ends there."""
+        return MATTER_SLOPE
 
     @property
     def reach(self) -> float:
@@ -42,18 +44,27 @@ class Continuation(Expansion):
     deceleration keeps today's value, so that E is smooth through z = 0.
     """
 
-    def __init__(self, series: Bounded) -> None:
-        self._series = series
+    def __init__(self, series: Bounded, reach: Values = None) -> None:
+        reach = series.reach if reach is None else reach
+        self._series, self._reach, self._far_slope = (
+            series,
+            reach,
+            series.far_slope(reach),
+        )
         self.z_max, self.Ok0, self.flat = series.z_max, series.Ok0, series.flat
         self._slope_today = series.log_slope(0.0)
 
+    @property
+    def xp(self) -> Any:
+        return self._series.xp
+
     def _split(self, z: Values) -> tuple[Values, Values, Values]:
         """The nearest redshift inside the data, ln(1 + z) from there, and E's slope."""
-        edge = np.clip(z, 0.0, self._series.reach)
-        slope: Values = self._series.far_slope
-        if np.any(z < 0):
-            slope = np.where(z < 0, self._slope_today, slope)
-        return edge, np.log1p((z - edge) / (edge + 1.0)), slope
+        xp, slope = self.xp, self._far_slope
+        edge = xp.clip(z, 0.0, self._reach)
+        if xp is not np or np.any(z <= 0):
+            slope = xp.where(z <= 0, self._slope_today, slope)
+        return edge, xp.log1p((z - edge) / (edge + 1.0)), slope
 
     def transverse(self, z: Values) -> Values:
         return self.sin_k(self.comoving(z))
@@ -63,7 +74,7 @@ class Continuation(Expansion):
 
     def inv_efunc(self, z: Values) -> Values:
         edge, beyond, slope = self._split(z)
-        return self._series.inv_efunc(edge) * np.exp(-slope * beyond)
+        return self._series.inv_efunc(edge) * self.xp.exp(-slope * beyond)
 
     def log_slope(self, z: Values) -> Values:
         edge, beyond, slope = self._split(z)
@@ -72,7 +83,7 @@ class Continuation(Expansion):
     def moment(self, z: Values, order: int) -> Values:
         edge, beyond, slope = self._split(z)
         rate = order + 1.0 - slope + TINY
-        tail = (edge + 1.0) ** (order + 1) * np.expm1(rate * beyond) / rate
+        tail = (edge + 1.0) ** (order + 1) * self.xp.expm1(rate * beyond) / rate
         return self._series.moment(edge, order) + self._series.inv_efunc(edge) * tail
 
     def age(self, z: Values) -> Values:
@@ -81,4 +92,4 @@ class Continuation(Expansion):
         time = series.time_from_reach(np.clip(z, 0.0, series.reach))
         if np.any(z < 0):
             time = time - self.lookback(np.minimum(z, 0.0))
-        return time + self.inv_efunc(np.maximum(z, series.reach)) / series.far_slope
+        return time + self.inv_efunc(np.maximum(z, series.reach)) / self._far_slope

@@ -31,7 +31,7 @@ class Growth:
         # The positive root of p**2 + p / 2 = 1.5 Om(a), in a form without cancellation.
         matter = Om0 * inv_e**2 / a**3
         self._exponent = 6 * matter / (1 + np.sqrt(1 + 24 * matter))
-        self._frozen = series.far_slope > MATTER_SLOPE
+        self._frozen = series.far_slope(series.reach) > MATTER_SLOPE
         if self._frozen:  # Meszaros's solution, while radiation dominates
             self._exponent = 1.5 * matter
 

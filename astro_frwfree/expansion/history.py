@@ -7,6 +7,7 @@ arrays of redshifts have a last axis of length one, which broadcasts against the
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial as poly
@@ -22,6 +23,8 @@ class Expansion(ABC):
     z_max: float
     Ok0: Values
     flat: bool
+    #: The array library of its coefficients.
+    xp: Any = np
 
     @abstractmethod
     def transverse(self, z: Values) -> Values:
@@ -49,7 +52,7 @@ class Expansion(ABC):
         if type(inverse) is float and inverse:
             return 1.0 / inverse
         with np.errstate(divide="ignore"):  # at infinite redshift
-            return np.divide(1.0, inverse)
+            return self.xp.divide(1.0, inverse)
 
     def deceleration(self, z: Values) -> Values:
         """The deceleration parameter."""
@@ -135,14 +138,13 @@ class Expansion(ABC):
 
     def sin_k(self, chi: Values) -> Values:
         """The transverse distance that belongs to a line-of-sight distance."""
-        return chi if self.flat else self.curved(np.sinh, np.sin, chi)
+        return chi if self.flat else self.curved(self.xp.sinh, self.xp.sin, chi)
 
-    def curved(self, hyperbolic: np.ufunc, circular: np.ufunc, x: Values) -> Values:
+    def curved(self, hyperbolic: Any, circular: Any, x: Values) -> Values:
         """Apply the first function in open space and the second in closed space."""
         root = abs(self.Ok0) ** 0.5 + TINY
         if isinstance(self.Ok0, float):
             return (hyperbolic if self.Ok0 > 0 else circular)(root * x) / root
-        angle = root * x
-        hyperbolic(angle, out=angle, where=self.Ok0 > 0)
-        circular(angle, out=angle, where=self.Ok0 < 0)
-        return angle / root
+        angle, is_open = root * x, self.Ok0 > 0
+        closed = circular(self.xp.where(is_open, 0.0, angle))
+        return self.xp.where(is_open, hyperbolic(angle), closed) / root

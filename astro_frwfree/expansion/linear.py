@@ -2,12 +2,14 @@
 
 import math
 from abc import abstractmethod
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from .._typing import Array, Values
-from .continuation import Bounded
+from .continuation import Bounded, Continuation
+from .polynomials import namespace
 
 
 class LinearHistory(Bounded):
@@ -16,6 +18,25 @@ class LinearHistory(Bounded):
     coefficients: Array
     #: Whether that distance is along the line of sight, and not transverse.
     line_of_sight: ClassVar[bool]
+
+    def __init__(self, coefficients: Array, z_max: float, Ok0: Values) -> None:
+        self.coefficients, self.z_max, self.Ok0 = coefficients, z_max, Ok0
+        self.flat = not (
+            Ok0 if isinstance(Ok0, float) else namespace(Ok0) is not np or np.any(Ok0)
+        )
+
+    @property
+    def xp(self) -> Any:
+        return (
+            np
+            if type(self.coefficients) is np.ndarray
+            else namespace(self.coefficients)
+        )
+
+    @property
+    def traced(self) -> Continuation:
+        """At every redshift and past any stall, with no branch on its values."""
+        return Continuation(self, self.grows_until())
 
     @property
     @abstractmethod
@@ -38,7 +59,7 @@ class LinearHistory(Bounded):
     def spread(self, n: int) -> Array:
         """Redshifts that cover the data as evenly as this series can follow them."""
 
-    @property
+    @cached_property
     def today(self) -> Array:
         """What each coefficient adds to c/H0, before the distance is scaled."""
         return np.asarray(self.slope_terms(np.zeros(1))[0])

@@ -1,6 +1,7 @@
 """Polynomials of one float, of an array, or of many draws, and their quadrature."""
 
-from functools import cache
+from functools import cache, lru_cache, reduce
+from typing import Any
 
 import numpy as np
 from scipy.special import roots_sh_legendre
@@ -8,8 +9,17 @@ from scipy.special import roots_sh_legendre
 from .._typing import Array, Values
 
 
+def namespace(values: Values) -> Any:
+    """The library of an array: numpy, or JAX's."""
+    return (
+        values.__array_namespace__() if hasattr(values, "__array_namespace__") else np
+    )
+
+
 def horner(coefficients: Values, t: Values) -> Values:
     """Horner's rule in place for a list; one matrix product for an array of draws."""
+    if isinstance(coefficients, tuple):  # of traced values, which cannot be looked at
+        return reduce(lambda total, c: total * t + c, coefficients[::-1], 0.0 * t)
     if not isinstance(coefficients, list):
         return t ** np.arange(len(coefficients)) @ coefficients
     if coefficients[-1] == 1 and len(coefficients) > 2:  # one pass fewer
@@ -25,10 +35,50 @@ def horner(coefficients: Values, t: Values) -> Values:
     return total
 
 
+def about(coefficients: Values, s: Values, centre: float = 0.5) -> Values:
+    """`horner` at ``s - centre``, tuned for many terms."""
+    if type(s) is not np.ndarray or type(coefficients) is not list or not s.ndim:
+        return horner(coefficients, s - centre)
+    if s.ndim == 1 and len(s) < 6:
+        return np.array([horner(coefficients, value - centre) for value in s.tolist()])
+    first, *rest, last = _as_arrays(*coefficients)
+    if s.size < 2000:
+        total = (t := s - centre) * last
+    else:
+        t = np.subtract(s, centre, out=_aligned(s))
+        total = np.multiply(t, last, out=_aligned(s))
+    for coefficient in reversed(rest):
+        total += coefficient
+        total *= t
+    total += first
+    return total
+
+
+def by_powers(coefficients: Array, t: Array) -> Array:
+    """A polynomial of a few values in few calls of numpy. It rounds unlike `horner`."""
+    powers = np.empty((len(coefficients), len(t)))
+    powers[0], powers[1:] = 1.0, t
+    return coefficients.dot(np.multiply.accumulate(powers))  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=64)
+def _as_arrays(*numbers: float) -> list[Array]:
+    """Numpy takes twice as long to get started with one of Python's floats."""
+    return [np.array(number) for number in numbers]
+
+
+def _aligned(like: Array) -> Array:
+    """An empty array that begins where a cache line does. Passes over it take a third less."""
+    room = np.empty(like.size + 7)
+    return room[-room.ctypes.data % 64 // 8 :][: like.size].reshape(like.shape)
+
+
 def prepared(coefficients: Array) -> Values:
     """Coefficients in the form in which `horner` is fastest."""
     if coefficients.ndim > 1:
         return coefficients
+    if not isinstance(coefficients, np.ndarray):
+        return tuple(coefficients)
     return coefficients.tolist() + [0.0] * (len(coefficients) == 1)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,21 @@ def _distance(coefficients: Values, power: int, z: Values) -> Values:
     return distance
 
 
+@cache
+def _matrices(n: int, power: int) -> tuple[Array, ...]:
+    """From coefficients to polynomials in t: the distance, its slope, and so on."""
+    distance = 2 * np.eye(n + 1, n, -1)
+    # With dt/dz = a**1.5 / 2, the slope dd/dz is a**(1.5 - 1.5 * power) times this.
+    slope = derivative(distance) / 2
+    if power:
+        in_t, slope = slope, distance.copy()
+        slope[:-1] += in_t
+        slope[1:] -= in_t
+    # The lookback time in flat space at power 0.
+    lookback = poly.polyint([*np.apply_along_axis(np.convolve, 0, slope, [2, -4, 2])])
+    return distance, slope, derivative(slope), lookback
+
+
 class Series(LinearHistory):
     """The history inside the data, ``0 <= z <= z_max``.
 
@@ -41,21 +56,11 @@ class Series(LinearHistory):
     def __init__(
         self, coefficients: Array, *, z_max: float, power: int = 0, Ok0: Values = 0.0
     ) -> None:
-        self.z_max, self.power, self.Ok0 = z_max, power, Ok0
-        self.flat = not np.any(Ok0)
-        self.coefficients = coefficients
-
-        distance = np.zeros((len(coefficients) + 1, *coefficients.shape[1:]))
-        distance[1:] = 2 * coefficients / coefficients[0]
-        # With dt/dz = a**1.5 / 2, the slope dd/dz is a**(1.5 - 1.5 * power) times this.
-        slope = derivative(distance) / 2
-        if power:
-            in_t, slope = slope, distance.copy()
-            slope[:-1] += in_t
-            slope[1:] -= in_t
-        self._distance = prepared(distance)
-        self._slope = prepared(slope)
-        self._bend = prepared(derivative(slope))
+        super().__init__(coefficients, z_max, Ok0)
+        self.power, scaled = power, coefficients / coefficients[0]
+        self._distance, self._slope, self._bend, self._lookback = (
+            prepared(matrix @ scaled) for matrix in _matrices(len(coefficients), power)
+        )
 
     @property
     def form(self) -> dict[str, Any]:
@@ -107,15 +112,16 @@ class Series(LinearHistory):
         distance = self.transverse(z)
         if self.flat:
             return distance
+        xp = self.xp
         # Only a stalled draw reaches the equator of closed space; it is held there.
-        equator = (1 - 1e-15) / (np.maximum(-self.Ok0, 0.0) ** 0.5 + TINY)
-        return self.curved(np.arcsinh, np.arcsin, np.clip(distance, -equator, equator))
+        equator = (1 - 1e-15) / (xp.maximum(-self.Ok0, TINY) ** 0.5)
+        return self.curved(xp.arcsinh, xp.arcsin, xp.clip(distance, -equator, equator))
 
     def inv_efunc(self, z: Values) -> Values:
         if self.flat:
             return self.slope(z)
         cosine2 = 1.0 + self.Ok0 * self.transverse(z) ** 2
-        return self.slope(z) / np.sqrt(np.maximum(cosine2, 1e-15))
+        return self.slope(z) / self.xp.maximum(cosine2, 1e-15) ** 0.5
 
     def log_slope(self, z: Values) -> Values:
         t = series_variable(z)
@@ -130,9 +136,11 @@ class Series(LinearHistory):
         if order == 0:
             return self.comoving(z)
         t = series_variable(z)
+        if self.flat and order == -1 and not self.power:
+            return horner(self._lookback, t)
         if self.flat:
             # Term by term, t**j / (1 - t)**pole integrates to an incomplete beta
-            # function. For the lookback time at power 0 that is a polynomial.
+            # function.
             pole = 2 * order + 3 * self.power
             return sum(
                 2 * c * (t**j / j * hyp2f1(pole, j, j + 1, t))
@@ -152,14 +160,15 @@ class Series(LinearHistory):
 
         In closed space, reaching the equator counts as stalling.
         """
-        z = _GROWTH_GRID * min(self.z_max, limit)
+        xp = self.xp
+        z = xp.asarray(_GROWTH_GRID * min(self.z_max, limit))
         column = z[:, np.newaxis] if self.coefficients.ndim > 1 else z
         grows = horner(self._slope, series_variable(column)) > 0
-        grows[0] &= self.coefficients[0] > 0
+        grows &= self.coefficients[0] > 0
         if not self.flat:
             grows &= self.Ok0 * self.transverse(column) ** 2 > -1
-        last = z[np.maximum(grows.argmin(axis=0) - 1, 0)]
-        return np.where(grows.all(axis=0), z[-1], last)[()]
+        last = z[xp.maximum(grows.argmin(axis=0) - 1, 0)]
+        return xp.where(grows.all(axis=0), z[-1], last)[()]
 
     def spread(self, n: int) -> Array:
         return self.z_max * np.linspace(1 / n, 1, n)

@@ -27,10 +27,12 @@ class Tabulated(Bounded):
         if abs(e[0] - 1) > 1e-6:
             raise ValueError(f"E(z) is H(z) / H0, so E(0) must be 1, not {e[0]:g}")
         self._ln_e = CubicSpline(x, np.log(e / e[0]))
-        self.far_slope = max(float(self.log_slope(_Z_MAX)), 1e-9)
         self._integral = cache(
             lambda n: CubicSpline(x, np.exp(n * x) * e[0] / e).antiderivative()
         )
+
+    def far_slope(self, reach: Values) -> Values:
+        return max(float(self.log_slope(reach)), 1e-9)
 
     def comoving(self, z: Values) -> Values:
         return self.moment(z, 0)

@@ -17,9 +17,9 @@ def variable_of(z: Values, zp1: Values) -> Values:
     """The same, for a caller that has ``1 + z`` already."""
     if isinstance(zp1, float):
         return z / (zp1 + math.sqrt(zp1))
-    t = np.sqrt(zp1)
+    t = zp1**0.5
     t += zp1
-    return np.divide(z, t, out=t)
+    return np.divide(z, t, out=t) if isinstance(t, np.ndarray) else z / t
 
 
 class RadiationVariable(NamedTuple):
@@ -38,7 +38,10 @@ class RadiationVariable(NamedTuple):
 
     def s(self, a: Values) -> Values:
         """``s`` at a scale factor."""
-        return ((a + self.a_eq) / (1 + self.a_eq)) ** 0.5
+        s = a + self.a_eq
+        s *= 1 / (1 + self.a_eq)
+        s **= 0.5
+        return s
 
     def t(self, z: Values) -> Values:
         """``t``, in a form that keeps its digits at small redshift."""

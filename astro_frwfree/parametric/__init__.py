@@ -95,7 +95,7 @@ def band(
     if isinstance(quantity, str) and quantity in lensing.__all__:
         quantity = getattr(lensing, quantity)
     call = Call.of(model, quantity, args, kwargs)
-    best = call(model)
+    call, best, rows = call.complete(model)
 
     generator, centres, n_stalled = np.random.default_rng(rng), [model] * n_draws, 0
     ours = isinstance(model, DataDrivenFLRW)
@@ -122,4 +122,5 @@ def band(
         arguments=call.arguments,
         levels=levels,
         n_stalled=n_stalled,
+        rows=rows,
     )

@@ -1,11 +1,14 @@
 """Other people's packages, for real. Their answers in ΛCDM are the expected values."""
 
 import importlib
+import pickle
 import warnings
 
+import astropy.units as u
 import dask.array as da
 import numpy as np
 import pytest
+from astropy.cosmology import default_cosmology
 from astropy.utils import minversion
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
@@ -13,6 +16,7 @@ from numpy.testing import assert_allclose
 from astro_frwfree import (
     BAOSample,
     DataDriven26,
+    DataDrivenFLRW,
     Pantheon18,
     confidence,
     lensing,
@@ -259,3 +263,50 @@ def test_dask_on_a_local_cluster():
         assert_allclose(
             mpc.compute(), Pantheon18.luminosity_distance(z).value, rtol=1e-15
         )
+
+
+SURVEY = """
+cosmology: !astropy.cosmology.default_cosmology.get []
+tables:
+  blue:
+    z: [0.5, 2.2]
+    distance: !astro_frwfree.lensing.time_delay_distance
+      z_lens: 0.3
+      z_source: $blue.z
+"""
+
+
+@pytest.mark.parametrize("cosmo", [DataDriven26, Pantheon18])
+def test_slsim_gets_the_exact_cosmology_or_an_error(cosmo, tmp_path, monkeypatch):
+    pipeline = client("slsim.Pipelines.skypy_pipeline").SkyPyPipeline
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    (config := tmp_path / "a.yml").write_text(SURVEY + "      cosmo: $cosmology\n")
+    with pytest.raises(
+        ValueError, match=r"rounded to one decimal.*default_cosmology.set"
+    ):
+        pipeline(str(config), cosmo=cosmo)
+    with default_cosmology.set(cosmo):
+        found = pipeline(str(config), cosmo=cosmo).blue_galaxies["distance"]
+    assert list(found) == list(
+        lensing.time_delay_distance(cosmo, 0.3, [0.5, 2.2]).value
+    )
+
+
+def test_round_numbers_of_ones_own_are_no_rounded_copy():
+    cosmo = DataDrivenFLRW(70, coefficients=[1, 0.2], z_max=2, modes=[0, 0.1, 0, 0])
+    for copy in (
+        eval(repr(cosmo)),
+        pickle.loads(pickle.dumps(cosmo)),
+        cosmo.clone(H0=70),
+    ):
+        assert copy == cosmo
+
+
+def test_skypy(ours, lcdm):
+    redshift = client("skypy.galaxies.redshift").redshifts_from_comoving_density
+    grid, drawn = np.linspace(0.01, 2, 200), []
+    for cosmo in ours, lcdm:
+        np.random.seed(0)  # noqa: NPY002 (which skypy draws from)
+        drawn.append(redshift(grid, 1e-5, 1 * u.deg**2, cosmo, noise=False))
+    assert len(drawn[0]) > 100
+    assert_allclose(*drawn, rtol=1e-4)

@@ -284,9 +284,7 @@ class TestArguments:
         [
             (-1, "exceed -1"),
             ([0.5, -2], "exceed -1"),
-            ([1, np.nan], "NaN"),
-            (np.nan, "NaN"),
-            (MaskedColumn([1.0], mask=[True]), "masked"),
+            ([-2, np.nan], "exceed -1"),
         ],
     )
     def test_bad_redshifts(self, method, z, cause):
@@ -394,7 +392,7 @@ class TestInverse:
         with pytest.warns(ExtrapolationWarning):
             Pantheon18.z_at_luminosity_distance(1.01 * edge)
 
-    @pytest.mark.parametrize("distance", [-1, np.nan, 1e5])
+    @pytest.mark.parametrize("distance", [-1, 1e5])
     def test_distances_without_a_redshift(self, distance):
         with pytest.raises(ValueError, match="no redshift has a distance"):
             FREE.z_at_comoving_distance([100, distance])

@@ -1,0 +1,174 @@
+"""A cosmology at a point within its errors."""
+
+import math
+from functools import cache, cached_property
+from types import ModuleType
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.cosmology import FLRW
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._astropy import with_unit
+from .._typing import Array
+from ..errors import MonteCarloWarning, warn
+from ..expansion import LinearHistory
+from .evaluator import Evaluator
+from .unitless import Unitless
+
+
+class Sampling:
+    """The methods of `DataDrivenFLRW` that samplers need."""
+
+    @cached_property
+    def n_modes(self: FLRW) -> int:
+        """How many standard-normal numbers `at` takes."""
+        return len(self.mode_rows) if self.mode_rows.any() else 0
+
+    def at(self: FLRW, x: ArrayLike, H0: float | u.Quantity | None = None) -> FLRW:
+        """The cosmology at a point within its errors, made quickly enough for a sampler.
+
+        Give each element of `x` a standard-normal prior, and a likelihood is marginalised
+        over the reconstruction.
+
+        Parameters
+        ----------
+        x : array_like
+            `n_modes` numbers. Zeros give the best fit.
+        H0 : float or Quantity, optional
+            In km/s/Mpc if it has no unit. It replaces the cosmology's own, which moves
+            with `x` if it was measured.
+
+        Returns
+        -------
+        DataDrivenFLRW
+            One of `confidence.draws`: exact, and with its ``z_max`` just before the place
+            where its distance stops growing, if there is one.
+
+        Warns
+        -----
+        MonteCarloWarning
+            If `x` is so far out that the universe does not expand at all. It is then
+            halved until it does.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from astro_frwfree import DataDriven26
+        >>> DataDriven26.at(np.zeros(DataDriven26.n_modes), H0=73).H(0).round()
+        <Quantity 73. km / (Mpc s)>
+        """
+        offsets = np.asarray(x, float)
+        size = float(np.abs(offsets).max(initial=0))
+        if offsets.shape != (self.n_modes,) or not math.isfinite(size):
+            raise ValueError(f"x must be {self.n_modes} finite numbers, not {x!r:.80}")
+        if H0 is not None:
+            H0 = _checks.positive(H0, "H0", _checks.HUBBLE_UNIT)
+        share = 1e6 / max(size, 1e6)
+        while (drawn := shifted(self, share * offsets, H0)) is None:
+            share /= 2
+        if share < 1:
+            warn(
+                "x is so far out that it gives no expanding universe, and was moved towards "
+                "zero until it does",
+                MonteCarloWarning,
+            )
+        return drawn
+
+    def unitless(self: FLRW, xp: ModuleType = np) -> Unitless:
+        """E and the distances on plain arrays, as functions of z, `at`'s x, and H0.
+
+        Parameters
+        ----------
+        xp : module, optional
+            ``numpy``, or ``jax.numpy`` for functions that ``jit``, ``grad`` and ``vmap`` take.
+
+        Returns
+        -------
+        Unitless
+            Its distances are in Mpc.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from astro_frwfree import DataDriven26
+        >>> print(DataDriven26.unitless(np).comoving_distance(1.0).round())
+        3360.0
+        """
+        return Unitless(
+            self.series, self.mode_rows[: self.n_modes], self.evaluator.H0, xp
+        )
+
+    @cached_property
+    def exact_state(self: FLRW) -> dict[str, Any]:
+        """What all draws have in common.
+
+        :meta private:
+        """
+        derived = _derived(self.__class__)
+        state = {k: v for k, v in vars(self).items() if k not in derived}
+        modes = np.broadcast_to(0 * u.one, self.mode_rows.shape[1], subok=True)
+        return state | {"modes": modes, "Om0_fitted": 0}
+
+
+@cache
+def _derived(kind: type) -> set[str]:
+    """The attributes that a cosmology works out when they are first needed."""
+    members = (item for base in kind.__mro__ for item in vars(base).items())
+    return {name for name, member in members if isinstance(member, cached_property)}
+
+
+def least_Om0(cosmo: FLRW) -> float:
+    """The bound at which the matter density of a draw is held."""
+    return float(max(cosmo.Ob0, min(cosmo.Om0, 1e-3)))
+
+
+def _ended(series: LinearHistory) -> LinearHistory | None:
+    """With its z_max before any place where it stalls, unless it never grows."""
+    while (end := float(series.grows_until())) < series.z_max:
+        if not end:
+            return None
+        # A shorter range is searched more finely.
+        series = series.like(series.coefficients, series.Ok0, end)
+    return series
+
+
+def shifted(cosmo: FLRW, offsets: Array, H0: float | None, name: str = "") -> Any:
+    """The cosmology at these multiples of its modes, or None if that does not expand.
+
+    The constructor's checks take ten times as long, and what passes here passes them.
+    """
+    n, own = len(offsets), cosmo.evaluator
+    shifts = offsets @ cosmo.mode_rows[:n]
+    coefficients = own.series.coefficients + shifts[:-2]
+    Ok0, stretch = cosmo.Ok0 + float(shifts[-2]), 1 + float(shifts[-1])
+    if not (
+        coefficients[0] > 0
+        and own.series.today @ coefficients > 0
+        and (H0 or stretch > 0)
+    ):
+        return None
+    if (series := _ended(own.series.like(coefficients, Ok0))) is None:
+        return None
+    rate = H0 or own.H0 / stretch
+    Om0 = max(cosmo.Om0 + float(offsets @ cosmo.Om0_modes[:n]), least_Om0(cosmo))
+    radiation = (cosmo.Ogamma0 + cosmo.Onu0) * (own.H0 / rate) ** 2
+    arrays = {
+        "H0": with_unit(rate, _checks.HUBBLE_UNIT),
+        "coefficients": with_unit(coefficients, u.one),
+    }
+    for array in (coefficients, *arrays.values()):
+        array.setflags(write=False)
+
+    drawn = object.__new__(type(cosmo))
+    state = vars(drawn)
+    state.update(cosmo.exact_state, **arrays, Om0=Om0, Ok0=Ok0, z_max=series.z_max)
+    state["Ode0"] = float(1.0 - (Om0 + radiation + Ok0))
+    state["evaluator"] = Evaluator(series, rate, Om0, cosmo.extrapolate)
+    object.__setattr__(drawn, "meta", {})
+    object.__setattr__(drawn, "name", name or f"{cosmo.name or 'cosmology'} (draw)")
+    if H0 and not name:
+        state["H0_origin"] = "given"
+    return drawn
