@@ -16,7 +16,7 @@ toc_object_entries_show_parents = "hide"
 maximum_signature_line_length = 90
 
 html_title = project
-html_theme_options = {**html_theme_options, "header_links_before_dropdown": 4}
+html_theme_options = {**html_theme_options, "header_links_before_dropdown": 3}
 html_sidebars = {"**": []}
 plot_formats = [("png", 130)]
 plot_html_show_formats = plot_html_show_source_link = False

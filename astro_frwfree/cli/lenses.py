@@ -106,11 +106,8 @@ def _extend(cosmo: DataDrivenFLRW, catalogue: Catalogue, args: Arguments) -> Non
     args.used[table.source] = table.described(catalogue.role)
     pairs = np.array([catalogue.z_lens, catalogue.z_source])
     # The farthest lens and source raise every warning, so the others need not repeat them.
-    names = list(
-        outputs.columns(
-            _bands(cosmo, pairs[:, rows[pairs[:, rows].argmax(axis=1)]], args)
-        )
-    )
+    farthest = pairs[:, rows[pairs[:, rows].argmax(axis=1)]]
+    names = list(outputs.columns(_bands(cosmo, farthest, args)))
     dropped = _replaced(table, names, args.overwrite)
     if args.output is None:
         shown = catalogues.without(table, dropped)
@@ -152,8 +149,14 @@ def _replaced(table: Columns, names: list[str], overwrite: bool) -> list[int]:
         for i, name in enumerate(table.names)
         if (match := _OURS.fullmatch(name))
     }
-    parts = {match.groups() for match in found.values()}
-    ours = [i for i, m in found.items() if {(m[1], "_median"), (m[1], "_std")} <= parts]
+    parts = {i: match.groups() for i, match in found.items()}
+    written = {
+        name
+        for i, (name, _) in parts.items()
+        if [parts.get(i + j) for j in range(3)]
+        == [(name, None), (name, "_median"), (name, "_std")]
+    }
+    ours = [i for i, (name, _) in parts.items() if name in written]
     for i, match in found.items():
         if i in ours and not overwrite:
             advice = "--overwrite replaces the columns of an earlier run"

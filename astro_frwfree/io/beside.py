@@ -34,9 +34,8 @@ def in_text(
     assert table.layout is not None
     assert table.lines is not None
     encoding = encoding_of(data)
-    errors = (
-        "surrogateescape" if encoding == "utf-8" else "strict"
-    )  # keeps any code page
+    # Escapes carry the bytes of any code page through.
+    errors = "surrogateescape" if encoding == "utf-8" else "strict"
     text = data.decode(encoding, errors)
     mark = "\ufeff" * text.startswith("\ufeff")
     editor = _Editor(table.layout, dropped, guard)

@@ -20,6 +20,7 @@ _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _MORE_THAN_A_TABLE = re.compile(
     rb"<(?:\w+:)?(?:INFO|PARAM|GROUP|COOSYS|TIMESYS)\b|</(?:\w+:)?TABLE>(?s:.*)</(?:\w+:)?TABLE>"
 )
+_REMARKS = re.compile(rb"(?m)^##|^[^#\s].*\n\s*#")  # and of an ECSV file
 
 
 def is_same(source: Path, target: Path) -> bool:
@@ -55,7 +56,7 @@ def writer(table: Columns, dropped: Collection[int], target: Path) -> Writer:
     if in_place:
         if table.kind == "VOTable" and not _MORE_THAN_A_TABLE.search(data):
             suffix = VOTABLE[0]
-        elif table.kind != "ECSV":
+        elif table.kind != "ECSV" or _REMARKS.search(data):
             raise ValueError(
                 f"{target} cannot be written back without losing some of it: give --output "
                 "another name"

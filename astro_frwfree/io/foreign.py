@@ -6,7 +6,7 @@ import importlib
 import pathlib
 import re
 import zipfile
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from io import BytesIO, StringIO
 from typing import Any
@@ -22,10 +22,12 @@ from .names import KNOWN, key
 
 PARQUET, HDF5, XLS = b"PAR1", b"\x89HDF\r\n\x1a\n", b"\xd0\xcf\x11\xe0"
 DESCRIPTION = re.compile(r"(?im)^Byte-by-byte Description of file: *(.*)")
-TEX_TABLE = re.compile(
+_TEX_TABLE = re.compile(
     r"\\begin\{(tabular[*x]?|longtable|deluxetable\*?)\}(.*?)\\end\{\1\}", re.DOTALL
 )
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*+\})*+\})*+\}"
+# The arguments of a tabular, up to the one that aligns its columns.
+_TEX_COLUMNS = re.compile(rf"^(\s*(\[\w*\]|{_BRACED})){{1,3}}?(?<=[lcrX|}}]\}})")
 _TEX_LAYOUT = re.compile(
     r"\\(?:hline|tableline|(?:top|mid|bottom)rule|end(?:first)?head)\b"
     rf"|\\(?:noalign|c(?:line|midrule)|tablenotemark|caption|label){_BRACED}"
@@ -69,11 +71,16 @@ def _pick(tables: Mapping[str, Columns], source: str, keys: Collection[str]) -> 
 
 
 def _from_cells(
-    tables: Mapping[str, Iterable[Sequence[Any]]], source: str, keys: Collection[str]
+    tables: Mapping[str, Sequence[Sequence[Any]]], source: str, keys: Collection[str]
 ) -> Columns:
     """Titles, headers and rows of units are found as in any text."""
-    found, errors = {}, []
-    for name, rows in tables.items():
+    found, known = {}, {*KNOWN, *keys}
+    named = {
+        name: rows
+        for name, rows in tables.items()
+        if any(len(known & {key(str(cell)) for cell in row}) > 1 for row in rows[:30])
+    }
+    for name, rows in (named or tables).items():
         stream = StringIO()
         writer = csv.writer(stream, quoting=csv.QUOTE_ALL, lineterminator="\n")
         writer.writerows([*row, ""] for row in rows)
@@ -82,9 +89,7 @@ def _from_cells(
             found[name] = replace(table, layout=None, line_word="row")
         except DataError as error:
             if "no rows of numbers" not in str(error):
-                errors.append(error)
-    if errors:
-        raise errors[0]
+                raise
     return _pick(found, source, keys)
 
 
@@ -159,14 +164,9 @@ def html(content: str, source: str, keys: Collection[str]) -> Columns:
     _needs("bs4", source, "HTML", "beautifulsoup4")
     tables = {}
     for i, part in enumerate(re.findall(r"(?is)<table\b.*?</table>", content), 1):
-        words = {
-            key(cell)
-            for cell in re.split(
-                r"(?i)</?t[hd]\b[^>]*>",
-                re.sub(r"(?i)</?(?!t[hd]\b)[^<>]*>", "", part[:20_000]),
-            )
-        }
-        if len(words & {*KNOWN, *keys}) > 1:
+        bare = re.sub(r"(?i)</?(?!t[hd]\b)[^<>]*>", "", part[:20_000])
+        # Most pages have tables for their layout, with no names that we know.
+        if len({*map(key, re.split("<[^<>]*>", bare))} & {*KNOWN, *keys}) > 1:
             with parsing(source, "HTML"):
                 # astropy takes headings only in a row of their own.
                 lines = re.sub(r"(?i)<(/?)th\b", r"<\1td", part).split("\n")
@@ -181,17 +181,12 @@ def latex(content: str, source: str, keys: Collection[str]) -> Columns:
     """A ``tabular`` or one of AASTeX's tables, however its lines are broken."""
     tables = {}
     content = re.sub(r"(?<!\\)%.*", "", content)
-    for i, (_, body) in enumerate(TEX_TABLE.findall(content), 1):
+    for i, (_, body) in enumerate(_TEX_TABLE.findall(content), 1):
         if head := re.search(rf"\\tablehead\s*({_BRACED})", body):
             rest = body.partition("\\startdata")[2].partition("\\enddata")[0]
             body = re.sub(r"\\colhead\s*", "", head[1][1:-1]) + "\\\\" + rest
         else:
-            body = re.sub(
-                rf"^(\s*(\[\w*\]|{_BRACED})){{1,3}}?(?<=[lcrX|}}]\}})",
-                "",
-                body,
-                count=1,
-            )
+            body = _TEX_COLUMNS.sub("", body)
         body = _TEX_LAYOUT.sub("", " ".join(body.split())).replace("\\&", "\ue000")
         rows = [row for row in re.split(r"\\\\(?:\[[^\]]*\])?", body) if row.strip()]
         names = " & ".join(f"c{i}" for i in range("".join(rows[:1]).count("&") + 1))

@@ -7,7 +7,8 @@ from .cells import NUMBER, REMARK, is_comment
 
 _QUOTED = r'"(?:[^"]|"")*+"'
 _CELL = rf"(?<![^\s;,|]){_QUOTED}(?![^\s;,|])"
-_RECORD = re.compile(rf'([#%] [^\r\n]*|(?:[^\r\n"]++|{_CELL}|")*+)(\r\n?|\n|\Z)')
+_COMMENT = r"[ \t]*[#%](?!N/A)[^\r\n]*"  # whose quotes open nothing
+_RECORD = re.compile(rf'({_COMMENT}|(?:[^\r\n"]++|{_CELL}|")*+)(\r\n?|\n|\Z)')
 _BARE = {"\t": "[^\t]*", ";": "[^;]*", ",": "[^,]*", "|": r"(?:\\\||[^|])*"}
 #: For each delimiter, in order of preference. A space stands for any whitespace.
 FIELDS = {

@@ -26,6 +26,12 @@ LENS = (
     "lens {} -c DataDriven26 --n-draws 50 --quantities D_dt --levels -o {} --overwrite"
 )
 FIRST, SECOND = DataDriven26.time_delay_distance([0.5, 0.25], [2, 1]).value
+ECSV = """# %ECSV 1.0
+# ---
+# datatype: [{name: zl, datatype: float64}, {name: zs, datatype: float64}]
+zl zs
+0.5 2
+"""
 
 
 def distances(path):
@@ -177,6 +183,8 @@ def test_quantities_and_levels(run):
         ("zl,zs,θ_E\n0.5,2,1", "lens t -o a.fits", "'θ_E', since it takes only"),
         (TABULAR, "lens t -o t --overwrite --quantities D", "give --output another name"),
         ("zl,zs,D_dt\n0.5,2,3000", "lens t -o a.csv --overwrite", "'D_dt' already: rename"),
+        ("zl,zs,D_median,D_std\n0.5,2,9,1", "lens t -o t --overwrite", "already: rename"),
+        (ECSV + "# seen twice\n0.4 1\n", "lens t -o t --overwrite", "without losing"),
         ("zl,zs\n2,0.5", "lens t", "no usable row: 1 whose source"),
         ("zl,zs [km/s]\n0.5,2", "lens t", "its unit is km / s"),
         ("zl,zs\n0.5,2", "lens t --n-draws 20000000", "from 2 to 10,000,000"),

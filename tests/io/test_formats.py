@@ -85,7 +85,7 @@ def vizier(table):
 
 def xlsx(table):
     book = openpyxl.Workbook()
-    book.active.append(["Notes on the sample"])
+    book.active.append(["Total", 1.5, 2.5])
     sheet = book.create_sheet("data")
     for row in ["My lenses"], table.colnames, *table.as_array().tolist():
         sheet.append(row)
@@ -385,6 +385,10 @@ def test_binary_files_that_are_refused(monkeypatch):
         read_table("t.npy")
     with pytest.raises(DataError, match="unpacks to more than the limit of 1,000"):
         files.read_bytes(put(bz2.compress(b"0 " * 10**4)), 1000)
+
+
+def test_a_quote_in_a_comment_swallows_no_row():
+    assert len(read_table(put('zl,zs\n#from "A\n0.5,2\n#to B"\n0.4,1'))) == 2
 
 
 def test_doubts_are_said():
