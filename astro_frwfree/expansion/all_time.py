@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property, lru_cache
+from operator import add, mul
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.polynomial import Legendre, Polynomial, legendre
 from .._typing import Array, Values
 from .continuation import MATTER_SLOPE
 from .linear import LinearHistory
-from .polynomials import about, by_powers, gauss_legendre, prepared
+from .polynomials import aligned, by_powers, gauss_legendre, long_horner, prepared
 from .variable import RadiationVariable
 
 FAR = 1e30  # where powers of 1 + z take over, which also hold at infinity
@@ -108,23 +109,25 @@ class AllTimeSeries(LinearHistory):
 
     def _from_today(self, polynomial: Values, z: Values, power: int = 0) -> Values:
         """A polynomial times ``(1 + a_eq) t (1 + z)**power``, with one root and one division."""
-        a_eq, zp1 = self.variable.a_eq, z + 1.0
-        elapsed = zp1 * (a_eq / (1 + a_eq))
-        elapsed += 1 / (1 + a_eq)
-        elapsed *= zp1
-        elapsed **= 0.5
-        elapsed += zp1
-        elapsed = (
-            np.divide(z, elapsed, out=elapsed)
-            if type(elapsed) is np.ndarray
-            else z / elapsed
-        )
-        total = about(polynomial, elapsed, (1 + a_eq) / 2)
-        total *= elapsed
+        a_eq, factor = self.variable.a_eq, aligned(add, z, 1.0)
+        T = aligned(mul, factor, a_eq / (1 + a_eq))
+        T += 1 / (1 + a_eq)
+        T *= factor
+        T **= 0.5
+        T += factor
+        is_array = (
+            type(T) is np.ndarray
+        )  # whose memory is used again, to stay in the cache
+        T = np.divide(z, T, out=T) if is_array else z / T
         if power > 0:
-            total *= zp1
+            factor *= T
         elif power:
-            total /= zp1
+            factor = np.divide(T, factor, out=factor) if is_array else T / factor
+        else:
+            factor = np.positive(T, out=factor) if is_array else T
+        T -= (1 + a_eq) / 2
+        total = long_horner(polynomial, T)
+        total *= factor
         return total
 
     def luminosity(self, z: Values) -> Values:
@@ -156,7 +159,11 @@ class AllTimeSeries(LinearHistory):
             and s.ndim == self.coefficients.ndim == 1
             and len(s) < 64
         )
-        total = by_powers(self._rate_array, s - 0.5) if is_few else about(self._rate, s)
+        total = (
+            by_powers(self._rate_array, s - 0.5)
+            if is_few
+            else long_horner(self._rate, aligned(add, s, -0.5))
+        )
         a *= a
         a /= s
         total *= a
@@ -164,7 +171,9 @@ class AllTimeSeries(LinearHistory):
 
     def log_slope(self, z: Values) -> Values:
         s = self.variable.s(a := 1.0 / (z + 1.0))
-        bend = about(self._bend, s) / about(self._rate, s)
+        bend = long_horner(self._bend, aligned(add, s, -0.5)) / long_horner(
+            self._rate, aligned(add, s, -0.5)
+        )
         return 2.0 - self.variable.rate(a, s) / a * (1.0 / s + bend)
 
     def moment(self, z: Values, order: int) -> Values:
@@ -186,7 +195,7 @@ class AllTimeSeries(LinearHistory):
     def age(self, z: Values) -> Values:
         """Time since the big bang."""
         s = self.variable.s(a := 1.0 / (z + 1.0))
-        total = about(self._since_big_bang, s)
+        total = long_horner(self._since_big_bang, aligned(add, s, -0.5))
         s += self.variable.s_eq
         a /= s
         a *= a

@@ -1,5 +1,6 @@
 """Polynomials of one float, of an array, or of many draws, and their quadrature."""
 
+import operator
 from functools import cache, lru_cache, reduce
 from typing import Any
 
@@ -35,18 +36,14 @@ def horner(coefficients: Values, t: Values) -> Values:
     return total
 
 
-def about(coefficients: Values, s: Values, centre: float = 0.5) -> Values:
-    """`horner` at ``s - centre``, tuned for many terms."""
-    if type(s) is not np.ndarray or type(coefficients) is not list or not s.ndim:
-        return horner(coefficients, s - centre)
-    if s.ndim == 1 and len(s) < 6:
-        return np.array([horner(coefficients, value - centre) for value in s.tolist()])
+def long_horner(coefficients: Values, t: Values) -> Values:
+    """`horner` to the last bit, tuned for many terms."""
+    if type(t) is not np.ndarray or type(coefficients) is not list or not t.ndim:
+        return horner(coefficients, t)
+    if t.ndim == 1 and len(t) < 6:
+        return np.array([horner(coefficients, value) for value in t.tolist()])
     first, *rest, last = _as_arrays(*coefficients)
-    if s.size < 2000:
-        total = (t := s - centre) * last
-    else:
-        t = np.subtract(s, centre, out=_aligned(s))
-        total = np.multiply(t, last, out=_aligned(s))
+    total = aligned(operator.mul, t, last)
     for coefficient in reversed(rest):
         total += coefficient
         total *= t
@@ -58,7 +55,7 @@ def by_powers(coefficients: Array, t: Array) -> Array:
     """A polynomial of a few values in few calls of numpy. It rounds unlike `horner`."""
     powers = np.empty((len(coefficients), len(t)))
     powers[0], powers[1:] = 1.0, t
-    return coefficients.dot(np.multiply.accumulate(powers))  # type: ignore[no-any-return]
+    return np.asarray(coefficients.dot(np.multiply.accumulate(powers)))
 
 
 @lru_cache(maxsize=64)
@@ -67,10 +64,15 @@ def _as_arrays(*numbers: float) -> list[Array]:
     return [np.array(number) for number in numbers]
 
 
-def _aligned(like: Array) -> Array:
-    """An empty array that begins where a cache line does. Passes over it take a third less."""
-    room = np.empty(like.size + 7)
-    return room[-room.ctypes.data % 64 // 8 :][: like.size].reshape(like.shape)
+def aligned(operation: Any, values: Values, number: Values) -> Values:
+    """A sum or a product. A long one begins on a cache line, where passes take a third less."""
+    if type(values) is not np.ndarray or values.size < 4000:
+        return operation(values, number)
+    room = np.empty(values.size + 7)
+    out = room[-room.ctypes.data % 64 // 8 :][: values.size].reshape(values.shape)
+    return (np.add if operation is operator.add else np.multiply)(
+        values, number, out=out
+    )
 
 
 def prepared(coefficients: Array) -> Values:

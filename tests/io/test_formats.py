@@ -85,7 +85,7 @@ def vizier(table):
 
 def xlsx(table):
     book = openpyxl.Workbook()
-    book.active.append(["Total", 1.5, 2.5])
+    book.active.append(["Total", 1.5, 2.5] if table.colnames[1:] else ["Notes"])
     sheet = book.create_sheet("data")
     for row in ["My lenses"], table.colnames, *table.as_array().tolist():
         sheet.append(row)
