@@ -5,6 +5,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, Protocol
 
+from .._checks import has_mask
 from .._typing import Array
 from ..errors import warn
 from ..expansion import LinearHistory
@@ -90,8 +91,10 @@ class Unitless:
 
     def _evaluate(self, name: str, redshifts: list[Any], x: Any, H0: Any) -> Any:
         xp, series, formula = self._xp, self._series, FORMULAS[name]
-        if any(hasattr(value, "unit") for value in (H0, *redshifts)):
-            raise ValueError("these functions take plain numbers, with H0 in km/s/Mpc")
+        if any(hasattr(value, "unit") or has_mask(value) for value in (H0, *redshifts)):
+            raise ValueError(
+                "these functions take plain numbers: H0 in km/s/Mpc, and NaN for a mask"
+            )
         x = xp.zeros(len(self._modes)) if x is None else xp.asarray(x, dtype=float)
         if x.shape != (len(self._modes),):
             raise ValueError(

@@ -42,7 +42,7 @@ def is_number(cell: str) -> bool:
 
 def is_decimal(cell: str) -> bool:
     """Whether it is a number, and more than a count or a year."""
-    return is_number(cell) and not cell.isdigit()
+    return is_number(cell) and not cell.partition("#")[0].strip().isdigit()
 
 
 def is_comment(line: str, signs: str = "#%") -> bool:

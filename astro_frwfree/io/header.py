@@ -5,17 +5,17 @@ most rows agree.
 """
 
 import re
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from .cells import BLANK, NUMBER, is_comment, is_decimal, is_number
+from .cells import BLANK, is_comment, is_decimal, is_number
 from .names import DDT, key
 from .records import FIELDS, split
 
 _NUMBERED = re.compile(r"[#%]\s*([0-9]+)\s+(\S+)(?:.*(\[.*\]))?")  # by SExtractor
 _SIGN = re.compile(r"^ *[#%]+ *(?:[\w ]+: +)?")  # as in "# Columns: z mu"
 _WITH_UNIT = re.compile(r"[^\s(\[]+(?:\s*(?:\[[^\]]*\]|\([^)]*\)))+|\S+")
+_UNSPLIT = re.compile(r"[,;|]$|[,;|][0-9]*[.,][0-9]")  # by the wrong delimiter
 _PROSE = re.compile(r" (where|means|is|are|the|of|and|for|with|from) |:$")
 
 
@@ -23,6 +23,7 @@ class Form(NamedTuple):
     """One way to read a table."""
 
     #: Whether it has a header proper, how many rows agree, and how many names are known.
+    #: Anything further decides only among forms with one delimiter.
     merit: tuple[float, ...]
     delimiter: str
     width: int
@@ -39,15 +40,10 @@ def find(head: Mapping[int, str], keys: Collection[str] = ()) -> Form:
         split(row, "\t") for row in rows if re.search(r"\t[-+.]?[0-9]|[0-9]\t", row)
     ]
     spaced = [cell.split() for row in tabbed for cell in row if " " in cell]
-    commas = [word for row in rows for word in re.findall(r"\S*,\S*[0-9]\S*", row)]
-    barred = {
-        " ": any(not any(map(is_decimal, cell)) for cell in spaced),  # as in "CSWA 99"
-        ",": all(map(NUMBER.fullmatch, commas or "-")) and all(" " in r for r in rows),
-    }
-    forms = [
-        form for d in FIELDS if not barred.get(d) for form in _forms(head, d, keys)
-    ]
-    return max(forms, key=lambda form: form.merit)
+    # A name such as "CSWA 99" between tabs shows that spaces part nothing.
+    barred = " " * any(not any(map(is_decimal, cell)) for cell in spaced)
+    forms = (max(_forms(head, d, keys)) for d in FIELDS if d != barred)
+    return max(forms, key=lambda form: form.merit[:3])
 
 
 def _names(text: str, delimiter: str) -> list[str]:
@@ -56,8 +52,22 @@ def _names(text: str, delimiter: str) -> list[str]:
     names = _WITH_UNIT.findall(text) if is_loose else split(text, delimiter)
     # A table that had no header gets its columns' numbers for names.
     numbered = next((i for i, name in enumerate(names) if name != str(i)), 0)
-    wrong = any(is_number(n) or n[-1:] in tuple(",;|") for n in names[numbered:])
+    wrong = any(is_number(n) or _UNSPLIT.search(n) for n in names[numbered:])
     return [] if wrong else names
+
+
+def _readings(
+    text: str, delimiter: str, width: int
+) -> Iterator[tuple[list[str], bool]]:
+    """The ways to take a line for names, and whether each parts them as the rows are."""
+    bare = _SIGN.sub("", text)
+    # A comment sign can also be the name of a column of row numbers.
+    ways = [(bare, delimiter), (text, delimiter), *((bare, d) for d in FIELDS)]
+    for line, own in dict.fromkeys(ways):
+        names = _names(line, own)
+        # CosmoMC names a column that it lacks.
+        is_spare = names[width:] == ["biascor"]
+        yield names[:width] if is_spare else names, own == delimiter and not is_spare
 
 
 def _forms(
@@ -67,21 +77,26 @@ def _forms(
     rows = {
         n: split(text, delimiter) for n, text in head.items() if not is_comment(text)
     }
-    rows = {n: row for n, row in rows.items() if any(map(is_number, row))}
-    widths = Counter(
-        len(split(head[n], delimiter, len(r) - 1)) if delimiter == " " else len(r)
-        for n, r in rows.items()
-    )
-    usual = max(widths, key=lambda width: (widths[width], width), default=0)
+    # Whole numbers also turn up in titles, in names, and on either side of a decimal comma.
+    firm = {n: row for n, row in rows.items() if any(map(is_decimal, row))}
+    rows = firm or {n: row for n, row in rows.items() if any(map(is_number, row))}
 
     def agreeing(width: int) -> int:
         return sum(len(split(head[n], delimiter, width)) == width for n in rows)
 
+    widths = {
+        len(split(head[n], delimiter, len(r) - (delimiter == " ")))
+        for n, r in rows.items()
+    }
+    usual = max(widths, key=lambda width: (agreeing(width), width), default=0)
+    weight = 1 if firm else 1e-3
     # Numbers that only spaces part tell against any other delimiter.
     glued = sum(
         " " in c and all(map(is_decimal, c.split())) for r in rows.values() for c in r
     )
-    forms = [Form((False, agreeing(usual), -bool(glued)), delimiter, usual, [])]
+    forms = [
+        Form((False, weight * agreeing(usual), -bool(glued)), delimiter, usual, [])
+    ]
     start = min(
         (n for n, r in rows.items() if sum(map(is_decimal, r)) > 1), default=1e99
     )
@@ -95,46 +110,44 @@ def _forms(
             Form((True, agreeing(usual)), delimiter, usual, names, max(numbered), False)
         ]
     for n, text in above.items():
-        bare, later = _SIGN.sub("", text), [m for m in rows if m > n]
-        # A comment sign can also be the name of a column of row numbers.
-        for line, own in dict.fromkeys(
-            [(bare, delimiter), (text, delimiter), *((bare, d) for d in FIELDS)]
-        ):
-            names, is_plain = _names(line, own), own == delimiter
-            if names[-1:] == ["biascor"] and len(names) == usual + 1:
-                names, is_plain = (
-                    names[:-1],
-                    False,
-                )  # CosmoMC names a column that it lacks
-            if len(names) + 1 == usual > agreeing(len(names)) * usual and all(
-                head[m][0] == '"' for m in later
-            ):
-                names = ["", *names]  # R leaves its row names without one
-            known = {*map(key, names)} & {*keys}
-            agree, proper = (
-                agreeing(len(names)),
-                bool(known) and is_plain and bare == text,
-            )
-            if (
-                bare != text
-            ):  # one known word makes no comment a header, but for a chain's
-                fits = (
-                    len(known) >= min(2, usual) or known & {*DDT}
-                ) and not _PROSE.search(text)
-            else:  # names that we do not know stand just above the rows
-                blank = sum(bool(BLANK.fullmatch(name)) for name in names[1:])
-                fits = known or (
-                    is_plain
-                    and not blank
-                    and len(later) == len(rows)
-                    and len(names) == usual
+        later = [m for m in rows if m > n]
+        for names, is_plain in _readings(text, delimiter, usual):
+            is_quoted = all(head[m][0] == '"' for m in later)
+            if is_quoted and len(names) + 1 == usual and not agreeing(len(names)):
+                names.insert(0, "")  # R leaves its row names without one
+            known, agree = {*map(key, names)} & {*keys}, agreeing(len(names))
+            is_proper = bool(known) and is_plain and not is_comment(text)
+            if is_comment(text):
+                # One known word makes no comment a header, but for a chain's.
+                enough = len(known) >= min(2, usual) or known & {*DDT}
+                fits = enough and not _PROSE.search(text)
+            else:
+                # Names that we do not know stand above all rows, and none is blank.
+                is_whole = len(names) == usual and not any(
+                    map(BLANK.fullmatch, names[1:])
                 )
+                fits = known or (is_plain and is_whole and len(later) == len(rows))
             if (
                 fits
                 and later
-                and (2 * agree > len(later) or (proper and len(known) > 1))
+                and (2 * agree > len(later) or (is_proper and len(known) > 1))
             ):
-                merit = proper, agree, len(known) + 0.5, -n if proper else n
-                is_plain &= len(names) <= usual or delimiter != " "
-                forms.append(Form(merit, delimiter, len(names), names, n, is_plain))
+                merit = (
+                    is_proper,
+                    weight * agree,
+                    len(known),
+                    -len(names),
+                    -n if is_proper else n,
+                )
+                names_remark = delimiter == " " and len(names) > usual
+                forms.append(
+                    Form(
+                        merit,
+                        delimiter,
+                        len(names),
+                        names,
+                        n,
+                        is_plain and not names_remark,
+                    )
+                )
     return forms

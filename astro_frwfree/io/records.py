@@ -53,7 +53,7 @@ def split(record: str, delimiter: str, width: int = 0) -> list[str]:
         ]
     if 0 < width < len(fields):
         last = " ".join(fields[width - 1 : width + (delimiter == " ")])
-        is_padding = not any(fields[width:]) and record.rstrip()[-1] != '"'
+        is_padding = not any(fields[width:]) and record.rstrip(" ")[-1] != '"'
         if is_padding or (REMARK.fullmatch(last) and re.search('#[^"]*$', record)):
             return fields[:width]
     return fields

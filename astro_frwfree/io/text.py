@@ -35,9 +35,8 @@ def parse(text: str, source: str, keys: Collection[str] = ()) -> Columns:
     form, chunks = header.find(head, {*KNOWN, *keys}), []
     lines: dict[str, list[int]] = defaultdict(list)
     rows = _rows(text, source, form, lines)
-    while chunk := list(
-        islice(rows, 20_000)
-    ):  # few are Python's strings at any one time
+    # Few cells are Python's strings at any one time.
+    while chunk := list(islice(rows, 20_000)):
         chunks.append([np.array(cells, "T") for cells in zip(*chunk, strict=True)])
     if bad := lines["ragged"]:
         found = next(
@@ -90,11 +89,8 @@ def _rows(
         fields = split(record, form.delimiter, form.width)
         kind = "row" if len(fields) == form.width else "ragged"
         if is_rule(record):
-            kind = (
-                "rule"
-                if kind == "row" and "-" in record and number >= form.line - 1
-                else ""
-            )
+            spans_it = kind == "row" and "-" in record and number >= form.line - 1
+            kind = "rule" if spans_it else ""
         elif number == form.line or fields == form.names:  # joined files repeat it
             kind = "header"
         elif is_comment(record):  # "#3,0.5,2" may be switched off, or a name
@@ -104,16 +100,10 @@ def _rows(
             kind = ""  # a spreadsheet can put a comment in quotes
         elif not lines["row"] and (number < form.line or not form.names):
             kind = _above(kind, fields, bool(form.names))
-        elif not lines["row"] and _are_units(
-            fields, text, number - form.line == 1 and number
-        ):
-            kind = (
-                "units"
-                if kind == "row"
-                else ""
-                if {*fields} <= {"mag", "(mag)", "[mag]", "Mpc"}
-                else kind
-            )
+        elif not lines["row"] and _are_units(fields, text, number, form.line):
+            # Units that cannot be placed do no harm if they are the default ones.
+            if kind == "row" or {*fields} <= {"mag", "(mag)", "[mag]", "Mpc"}:
+                kind = "units" if kind == "row" else ""
         elif _SUMMARY.fullmatch(fields[0][:20]):
             raise DataError(
                 f"{source}, line {number}: {fields[0]!r} looks like a spreadsheet's "
@@ -136,19 +126,20 @@ def _above(kind: str, fields: list[str], has_header: bool) -> str:
     words = [
         w for w in " ".join(fields).split() if w[0].isalpha() and not BLANK.fullmatch(w)
     ]
-    if len(words) > 1 or (not any(fields[1:]) and not decimals):
+    if (len(words) > 1 and decimals < 2) or not (any(fields[1:]) or decimals):
         return "title" if decimals else ""
     return kind
 
 
-def _are_units(fields: list[str], text: str, line: int) -> bool:
-    """VizieR's stand on a `line` between the names and a rule. Others must look the part."""
+def _are_units(fields: list[str], text: str, line: int, header_line: int) -> bool:
+    """VizieR's stand between the names and a rule. Others must look the part."""
     stated = [field for field in fields if not BLANK.fullmatch(field)]
-    following = "".join(
-        r for n, r, _ in islice(records(text), line + 1) if n == line + 1
-    )
-    if not stated or any(map(is_number, stated)):
-        return bool(line) and {*fields} <= {"", "-", "--", "none"}
-    return (is_rule(following) and "---" in following) or all(
-        is_unit(f) or f[0] in "([" for f in stated
-    )
+    if any(map(is_number, stated)):
+        return False
+    if line == header_line + 1:
+        following = {n: r for n, r, _ in islice(records(text), line + 1)}.get(
+            line + 1, ""
+        )
+        if (is_rule(following) and "---" in following) or {*fields} <= {"", "-", "--"}:
+            return True
+    return bool(stated) and all(is_unit(f) or f[0] in "([" for f in stated)

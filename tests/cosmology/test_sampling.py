@@ -200,6 +200,8 @@ def test_unitless_says_what_is_wrong():
         DataDriven26.unitless().efunc(1, [0, 0])
     with pytest.raises(ValueError, match="plain numbers"):
         DataDriven26.unitless().H(1, H0=DataDriven26.H0)
+    with pytest.raises(ValueError, match="NaN for a mask"):
+        DataDriven26.unitless().H(np.ma.array([1, 2], mask=[0, 1]))
 
 
 def test_single_precision_is_reported():

@@ -93,6 +93,12 @@ TEXTS = {
     "padded": "My title,,,,,\n" + CSV.replace("\n", ",,\n"),
     "unit row": "z,mu,err\n,mag,mag\n" + rows("{z},{m},{e}"),
     "unit row of dashes": "name,z,mu,err\n,-,-,-\n" + rows("{n},{z},{m},{e}"),
+    "a count above": "4\n" + rows("{z}|{m}|{e} # ok").replace(".", ","),
+    "a title as wide as the rows": "Table 1: supernovae\n" + PLAIN.replace(" ", "\t"),
+    "a number in a name": "% z,mu,err,host\n" + rows("{z},{m},{e},NGC 1"),
+    "some rows padded": PLAIN.replace(" ", ";").replace("\n", ";\n", 3),
+    "a known word in a name": "#name;z;mu;err;host\n" + rows("SN {n};{z};{m};{e};M 31"),
+    "remarks under a comment": "# z mu err\n" + rows("{z} {m} {e} # ok"),
     "index": ",z,mu,err\n" + rows("0,{z},{m},{e}"),
     "fortran": rows("{z}D0 {m}d+00 {e}D-0"),
     "unused holes": "z,mu,err,host\n"
