@@ -119,7 +119,7 @@ def band(
     for rank, level in enumerate(levels):
         low, high = map(shown, band.interval(level))
         # An end that is unbounded is drawn as high as anything else in the band.
-        top = np.max(high, where=np.isfinite(high), initial=best.max())
+        top = np.max(high, where=np.isfinite(high), initial=np.nanmax(best))
         style: Any = {"color": _tint(color, 0.5 * 0.55**rank), "linewidth": 0}
         style |= {"label": f"{100 * level:g}%", "zorder": 1 - rank / len(levels)}
         ax.fill_between(x, low, np.minimum(high, top), **style)

@@ -138,3 +138,10 @@ def test_a_label_keeps_clear_of_the_panel_beside_it(cosmo):
         label = ax.yaxis.label.get_window_extent()
         edges = [other.bbox.x1 for other in figure.axes if other.bbox.x1 < ax.bbox.x0]
         assert label.x0 - max(edges, default=-np.inf) > 0.25 * figure.dpi
+
+
+def test_a_band_with_a_missing_redshift_keeps_its_shading():
+    band = confidence.band(DataDriven26, "efunc", [0.5, np.nan, 1], rng=0)
+    plotting.band(ax := Figure().subplots(), band, levels=[0.68])
+    (outline,) = ax.collections[0].get_paths()
+    assert outline.vertices[:, 1].max() == band.interval()[1][2]

@@ -58,9 +58,8 @@ class Evaluator:
         self, name: str, z: ArrayLike, z2: ArrayLike | None = None, Om0: Values = None
     ) -> Values:
         """The method of that name, to z or from z to z2."""
-        if z2 is None and (
-            known := self._inside.get(name)
-        ):  # loops skip the preparation
+        # Loops skip the preparation.
+        if z2 is None and (known := self._inside.get(name)):
             function, scale, unit = known
             if isinstance(z, float) and 0 <= z <= self.series.z_max:
                 return _result(scale * function(float(z)), unit)

@@ -115,9 +115,8 @@ class AllTimeSeries(LinearHistory):
         T *= factor
         T **= 0.5
         T += factor
-        is_array = (
-            type(T) is np.ndarray
-        )  # whose memory is used again, to stay in the cache
+        # An array's memory is used again, to stay in the cache.
+        is_array = type(T) is np.ndarray
         T = np.divide(z, T, out=T) if is_array else z / T
         if power > 0:
             factor *= T

@@ -128,9 +128,8 @@ class Reconstruction:
         self.__dict__.update(probes=probes, sample=next(iter(samples), None), bao=bao)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(
-            {"probes": {}, "scales": {}} | state
-        )  # the first release lacks them
+        # A pickle of the first release lacks these two.
+        self.__dict__.update({"probes": {}, "scales": {}} | state)
         self.__post_init__()
 
     def __repr__(self) -> str:
@@ -364,9 +363,8 @@ class Reconstruction:
         """The coefficients of `series`, and modes of them and then of ``Ok0``."""
         matrix = self.functions.to_series()
         coefficients, shifts = matrix @ self.coefficients, self.modes[:, :-1] @ matrix.T
-        if (
-            self.method == "measure"
-        ):  # its prior is Gaussian in ratios to the first term
+        # Its prior is Gaussian in ratios to the first term.
+        if self.method == "measure":
             shifts -= np.outer(shifts[:, 0] / coefficients[0], coefficients)
         return coefficients, np.column_stack([shifts, self.modes[:, -1]])
 

@@ -85,9 +85,8 @@ def check_total(
 ) -> None:
     """Warn if a total does not follow the errors of the rows that it is said to be for."""
     order = "are its rows in another order than the table's"
-    if (
-        for_plots
-    ):  # such errors are no lower bound, but they rise and fall with the total
+    # Such errors are no lower bound, but they rise and fall with the total.
+    if for_plots:
         both = np.array([diagonal, variances])
         comparable = len(diagonal) >= 50 and both.all() and np.ptp(both, axis=1).all()
         if comparable and np.corrcoef(np.log(both))[0, 1] < 0.3:

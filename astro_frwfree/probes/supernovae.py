@@ -408,9 +408,8 @@ class SupernovaSample(Probe):
         >>> simulation.pantheon_like(rng=0).to_table().colnames
         ['z', 'z_hel', 'mag', 'mag_var', 'modes']
         """
-        version = (
-            FORMAT_VERSION if self.absolute else 1
-        )  # which the first release reads
+        # Without calibrators it is version 1, which the first release reads.
+        version = FORMAT_VERSION if self.absolute else 1
         about = {"format_version": version, "provenance": self.provenance}
         table = QTable(meta={supernovae.META_KEY: json.dumps(about)})
         if self.names is not None:
