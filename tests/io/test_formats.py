@@ -27,6 +27,7 @@ from astro_frwfree import (
     SupernovaSample,
 )
 from astro_frwfree.io import files
+from astro_frwfree.io.kinds import kind_of
 from astro_frwfree.io.tables import read_table
 from astro_frwfree.time_delays import read_lenses
 
@@ -460,3 +461,20 @@ def test_units_of_binary_formats_are_kept():
     frame = pd.DataFrame({"name": ["a", None], "zl": [0.5, None]})
     frame.to_parquet("t")
     assert read_table("t").texts(0) == ["a", ""]
+
+
+def test_a_refusal_inside_a_workbook_names_its_cause():
+    table = Table({"name": ["A", "Total"], "zl": [0.5, 0.5], "zs": [2.5, 2.5]})
+    with pytest.raises(DataError, match="'Total' looks like a spreadsheet's summary"):
+        read_table(xlsx(table))
+
+
+def test_only_a_hash_begins_a_remark():
+    assert read_table(put("zl unit zs\n0.5 % 2\n0.4 % 1")).texts(2) == ["2", "1"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "kind"), [("Mpc", "observations"), ("mag", "supernovae")]
+)
+def test_the_unit_tells_a_distance_from_a_modulus(unit, kind):
+    assert kind_of(read_table(put(f"z,DM [{unit}],err\n0.01,33.1,0.2")), {}) == kind
