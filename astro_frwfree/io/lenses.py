@@ -13,7 +13,7 @@ from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
 from .cells import NO_REDSHIFT
 from .columns import Columns
-from .names import DDT, LENS_NAME, Z_LENS, Z_SOURCE, error_keys, key
+from .names import DDT, LENS_NAME, Z_LENS, Z_SOURCE, key, own_error_keys
 from .tables import read_table
 
 Named = Mapping[str, str | int]
@@ -32,7 +32,7 @@ KEYS = {
     "z_lens": Z_LENS,
     "z_source": Z_SOURCE,
     "ddt": DDT,
-    "err": (*error_keys(DDT)[:-4], "ddtstd", "err", "error", "uncertainty", "sigma"),
+    "err": (*own_error_keys(DDT), "ddtstd", "err", "error", "uncertainty", "sigma"),
     "err_plus": _sided("plus", "high", "hi", "up", "upper"),
     "err_minus": _sided("minus", "low", "lo", "down", "lower"),
     "samples": ("samples", "ddtsamples"),
@@ -45,7 +45,7 @@ _LIKE_A_WEIGHT = re.compile("weight|wgt|^wt|wt$|mult|count|importance|^prob|^fre
 
 def _open(path: Path, named: Named) -> tuple[Columns, dict[str, int]]:
     """A table, with the columns of its redshifts and those that the user named."""
-    table = read_table(path, [key(str(name)) for name in named.values()])
+    table = read_table(path, named.values())
     role = {k: table.named(name) for k, name in named.items() if k in KEYS}
     redshifts = ("z_lens", "z_source")
     role = {
@@ -167,7 +167,7 @@ def _error_roles(table: Columns, role: Mapping[str, int]) -> dict[str, int]:
             return {"err_plus": viziers["E"], "err_minus": viziers["e"]}
     if any(side in role or table.find(KEYS[side]) is not None for side in sides):
         return {k: role[k] if k in role else table.needed(k, KEYS[k]) for k in sides}
-    index = table.needed("err", (*error_keys([own])[:-4], *KEYS["err"]))
+    index = table.needed("err", (*own_error_keys([own]), *KEYS["err"]))
     if key(table.names[index]) == "sigma" and table.unit(index) is None:
         warn(
             f"{table.source}: {table.names[index]!r} is taken for the error of the distance, "
@@ -180,7 +180,7 @@ def _error_roles(table: Columns, role: Mapping[str, int]) -> dict[str, int]:
 def read_chain(path: pathlib.Path, named: Named) -> tuple[Array, Array | None, str]:
     """Posterior samples of a time-delay distance, any weights, and the columns used."""
     own = {k[6:]: name for k, name in named.items() if k.startswith("chain_")}
-    table = read_table(path, [key(str(name)) for name in own.values()])
+    table = read_table(path, own.values())
     role = {k: table.named(name) for k, name in own.items()}
     if "ddt" not in role:
         role["ddt"] = (

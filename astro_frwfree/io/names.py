@@ -53,10 +53,14 @@ _MARKUP = re.compile(r"\\(?:math[a-z]{2}|text(?:[a-z]{2})?|rm|it|bf)\b|\\[,;! ]|
 _GREEK = str.maketrans({"μ": "mu", "µ": "mu", "σ": "sigma", "δ": "delta"})
 
 
+def own_error_keys(stems: Iterable[str]) -> tuple[str, ...]:
+    """The names of an error that say which column it belongs to, the surest first."""
+    return tuple(pattern.format(stem) for stem in stems for pattern in _ERROR)
+
+
 def error_keys(stems: Iterable[str]) -> tuple[str, ...]:
-    """The names that the error of a column may have, the surest first."""
-    patterns = [pattern.format(stem) for stem in stems for pattern in _ERROR]
-    return *patterns, "err", "error", "sigma", "uncertainty"
+    """Those, and then the names that any error may have."""
+    return *own_error_keys(stems), "err", "error", "sigma", "uncertainty"
 
 
 _VALUES = (*MAGNITUDE, *DDT, *(k for _, keys in QUANTITIES.values() for k in keys))

@@ -33,8 +33,7 @@ def open_table(path: Path, columns: Mapping[str, str | int]) -> Columns:
     if could_be_dataset and cosmomc.is_dataset(text := decode(data, str(path))):
         path, matrix = cosmomc.dataset_files(text, path)
         data = read_bytes(path)
-    keys = {key(str(name)) for name in columns.values()}
-    return replace(parse_table(data, str(path), keys), matrix=matrix)
+    return replace(parse_table(data, str(path), columns.values()), matrix=matrix)
 
 
 def warn_if_superseded(table: Columns) -> None:
@@ -78,11 +77,7 @@ def assemble(
     role |= hosts.roles(table, found, calibrators)
     provenance = {
         "table": table.source,
-        "columns": ", ".join(
-            f"{r}={table.names[role[r]] if table.has_header else f'column {role[r]}'}"
-            for r in roles.ROLES
-            if r in role
-        ),
+        "columns": table.described({r: role[r] for r in roles.ROLES if r in role}),
     }
 
     rows = np.arange(len(table)) if keep is None else select_rows(keep, len(table))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
 from dataclasses import replace
 from io import BytesIO
 from typing import Any
@@ -16,19 +16,21 @@ from . import binary, foreign, text
 from .columns import Columns
 from .files import decode, parsing, read_bytes
 from .matrices import unpack_union3
+from .names import KNOWN, key
 
 # Keywords, then up to four lines between bars, and then a row without any.
 _IPAC = re.compile(r"(?:\\.*\n| *\n)*+(?:\|.*\| *\n){1,4}+ [^|\n]*(?:\n|$)")
 
 
-def read_table(path: Path, keys: Collection[str] = ()) -> Columns:
-    """Read a table in any format. See `text.parse` for `keys`."""
+def read_table(path: Path, names: Iterable[str | int] = ()) -> Columns:
+    """Read a table in any format. Its header has known names, or some of these."""
     data = read_bytes(path, pages=True)
-    return replace(parse_table(data, str(path), keys), data=data)
+    return replace(parse_table(data, str(path), names), data=data)
 
 
-def parse_table(data: bytes, source: str, keys: Collection[str] = ()) -> Columns:
+def parse_table(data: bytes, source: str, names: Iterable[str | int] = ()) -> Columns:
     """Like `read_table`, from the content of the file."""
+    keys = KNOWN | {key(str(name)) for name in names}
     if data.startswith(binary.FITS):
         table = binary.read_fits(data, source)
         if not isinstance(table, Table):

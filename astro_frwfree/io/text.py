@@ -11,7 +11,7 @@ from ..errors import DataError, DataWarning, warn
 from . import header
 from .cells import BLANK, NUMBER, is_comment, is_decimal, is_number, is_rule
 from .columns import Columns, Layout, listed
-from .names import KNOWN, is_unit, parse_unit
+from .names import is_unit, parse_unit
 from .records import records, split
 
 _SUMMARY = re.compile(r"(?i)\W*(totals?|sum|mean|average|median)\W*")
@@ -22,8 +22,8 @@ _DOUBTS = {
 }
 
 
-def parse(text: str, source: str, keys: Collection[str] = ()) -> Columns:
-    """Read a table. Its header has names that are known, or that have one of these `keys`."""
+def parse(text: str, source: str, keys: Collection[str]) -> Columns:
+    """Read a table. Its header has names with these `keys`."""
     head: dict[int, str] = {}
     for number, record, _ in records(text):
         head |= {} if is_rule(record) else {number: record}
@@ -32,7 +32,7 @@ def parse(text: str, source: str, keys: Collection[str] = ()) -> Columns:
             and sum(not is_comment(r) for r in head.values()) >= 100
         ):
             break
-    form, chunks = header.find(head, {*KNOWN, *keys}), []
+    form, chunks = header.find(head, keys), []
     lines: dict[str, list[int]] = defaultdict(list)
     rows = _rows(text, source, form, lines)
     # Few cells are Python's strings at any one time.

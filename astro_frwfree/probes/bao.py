@@ -227,7 +227,7 @@ class BAOSample(Probe):
         >>> BAOSample.read("mean.txt", "cov.txt").kind
         array(['DM', 'DH'], dtype='<U2')
         """
-        table = read_table(path, [key(str(name)) for name in (columns or {}).values()])
+        table = read_table(path, (columns or {}).values())
         role = bao_roles(table, columns or {})
         z, value, kind = role.values()
         words = table.texts(kind)
