@@ -16,14 +16,25 @@ import astro_frwfree as frw
 from . import record
 
 FOLDER = pathlib.Path(__file__).with_name("d53dce4")
-NAMES, FLAGS, NUMBERS = (
-    json.loads((FOLDER / f"{name}.json").read_text())
-    for name in ("names", "flags", "numbers")
+
+
+def recorded(release, what):
+    return json.loads((FOLDER.with_name(release) / f"{what}.json").read_text())
+
+
+NAMES, FLAGS = (
+    {release: recorded(release, what) for release in ("d53dce4", "5008721")}
+    for what in ("names", "flags")
 )
+NUMBERS = recorded("d53dce4", "numbers")
 
 
 def assert_same(found, entry, rtol=1e-9):
-    for name, expected in NUMBERS[entry].items():
+    assert_numbers(found, NUMBERS[entry], rtol)
+
+
+def assert_numbers(found, released, rtol):
+    for name, expected in released.items():
         # What cancels to nothing is rounding error, beside the size of its terms.
         size = np.abs(np.nan_to_num(expected, posinf=0)).max()
         is_sum = np.ndim(expected) > 1 or name.endswith(("modes", "residuals"))
@@ -53,10 +64,13 @@ def assert_accepts(function, released, where):
         assert optional or new["name"] in known, f"{where} needs {new['name']}"
 
 
-@pytest.mark.parametrize("path", sorted({key.partition(":")[0] for key in NAMES}))
-def test_names_and_arguments(path):
+@pytest.mark.parametrize(
+    ("release", "path"),
+    sorted({(r, key.partition(":")[0]) for r in NAMES for key in NAMES[r]}),
+)
+def test_names_and_arguments(release, path):
     module = importlib.import_module(path)
-    for key, released in NAMES.items():
+    for key, released in NAMES[release].items():
         if not key.startswith(f"{path}:") or key.endswith(":"):
             continue
         name, _, member = key.partition(":")[2].partition(".")
@@ -69,10 +83,12 @@ def test_names_and_arguments(path):
             assert_accepts(getattr(item, member) if member else item, released, key)
 
 
-@pytest.mark.parametrize("command", FLAGS)
-def test_flags(command):
+@pytest.mark.parametrize(
+    ("release", "command"), [(r, command) for r in FLAGS for command in FLAGS[r]]
+)
+def test_flags(release, command):
     today = record.flags()[command]
-    for flag, choices in FLAGS[command].items():
+    for flag, choices in FLAGS[release][command].items():
         assert set(choices) <= set(today[flag]), flag
 
 
@@ -92,17 +108,18 @@ def test_commands(line):
     assert_same(record.of_command(line), line, rtol=5e-3 if line == "h0" else 1e-6)
 
 
+def opened(path):
+    if path.suffix == ".pickle":
+        return pickle.loads(path.read_bytes())
+    if path.suffix == ".yaml":
+        return Cosmology.from_format(path.read_text(), format="yaml")
+    is_cosmology = path.stem.startswith("cosmology")
+    return (Cosmology if is_cosmology else frw.SupernovaSample).read(str(path))
+
+
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*_*.*")), ids=lambda p: p.name)
 def test_saved_files_open_whole(path):
-    kind = path.stem.partition("_")[0]
-    if path.suffix == ".pickle":
-        saved = pickle.loads(path.read_bytes())
-    elif path.suffix == ".yaml":
-        saved = Cosmology.from_format(path.read_text(), format="yaml")
-    else:
-        saved = (Cosmology if kind == "cosmology" else frw.SupernovaSample).read(
-            str(path)
-        )
+    kind, saved = path.stem.partition("_")[0], opened(path)
     assert_same(getattr(record, f"of_{kind}")(saved), path.stem)
     if kind == "cosmology":
         assert saved.name in ("mine", "curved")
