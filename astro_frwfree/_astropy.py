@@ -3,12 +3,13 @@
 None is ever called on a cosmology that is not ours.
 """
 
+from functools import cache, cached_property
 from typing import Any
 
 import astropy.units as u
 import numpy as np
 from astropy.cosmology import FLRW, FlatLambdaCDM
-from astropy.utils import minversion
+from astropy.utils import lazyproperty, minversion
 
 from ._typing import Values
 
@@ -43,6 +44,30 @@ def quick_clone(model: FLRW, **changes: Any) -> FLRW:
     clone.__dict__["critical_density0"] = model.critical_density0 * scale**2
     clone.__init__(**parameters)
     return clone
+
+
+def shared_state(cosmo: FLRW) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Split a cosmology's attributes for a copy that is made without the constructor.
+
+    The first dict can be shared: the parameters, and astropy's notes on the neutrinos
+    (``_nu_info``) and ``_inv_efunc_scalar_args``. The second holds the functions behind
+    attributes that astropy has bound to `cosmo`, which the copy must bind to itself:
+    ``_inv_efunc_scalar``, which lenstronomy integrates. Cached values are in neither.
+    """
+    cached, shared, bound = _cached_names(cosmo.__class__), {}, {}
+    for name, value in vars(cosmo).items():
+        if getattr(value, "__self__", None) is cosmo:
+            bound[name] = value.__func__
+        elif name not in cached:
+            shared[name] = value
+    return shared, bound
+
+
+@cache
+def _cached_names(kind: type) -> set[str]:
+    """The attributes that a cosmology works out when they are first needed."""
+    members = (item for base in kind.__mro__ for item in vars(base).items())
+    return {k for k, v in members if isinstance(v, cached_property | lazyproperty)}
 
 
 def model_class(

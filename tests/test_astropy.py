@@ -11,7 +11,7 @@ from astropy.cosmology import FLRW, FlatLambdaCDM, LambdaCDM
 from astropy.modeling import Model
 
 import astro_frwfree
-from astro_frwfree import Pantheon18, lensing
+from astro_frwfree import Pantheon18, _astropy, lensing
 
 GONE = "astropy no longer has {}: mend astro_frwfree/_astropy.py"
 
@@ -68,3 +68,9 @@ def test_the_list_is_whole():
             name = getattr(node, "attr", "")
             if name[:1] == "_" and name[:2] != "__" and path.name != "_astropy.py":
                 assert name not in theirs, f"{path.name} uses {name}"
+
+
+def test_only_the_scalar_inverse_of_E_is_bound_to_a_cosmology():
+    shared, bound = _astropy.shared_state(Pantheon18)
+    assert list(bound) == ["_inv_efunc_scalar"], GONE.format("_inv_efunc_scalar")
+    assert shared["_inv_efunc_scalar_args"] == ()

@@ -1,8 +1,8 @@
 """A cosmology at a point within its errors."""
 
 import math
-from functools import cache, cached_property
-from types import ModuleType
+from functools import cached_property
+from types import MethodType, ModuleType
 from typing import Any
 
 import astropy.units as u
@@ -11,7 +11,7 @@ from astropy.cosmology import FLRW
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._astropy import with_unit
+from .._astropy import shared_state, with_unit
 from .._typing import Array
 from ..errors import MonteCarloWarning, warn
 from ..expansion import LinearHistory
@@ -102,22 +102,14 @@ class Sampling:
         )
 
     @cached_property
-    def exact_state(self: FLRW) -> dict[str, Any]:
-        """What all draws have in common.
+    def draw_template(self: FLRW) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The attributes that all draws share, and the methods that each binds to itself.
 
         :meta private:
         """
-        derived = _derived(self.__class__)
-        state = {k: v for k, v in vars(self).items() if k not in derived}
+        shared, bound = shared_state(self)
         modes = np.broadcast_to(0 * u.one, self.mode_rows.shape[1], subok=True)
-        return state | {"modes": modes, "Om0_fitted": 0}
-
-
-@cache
-def _derived(kind: type) -> set[str]:
-    """The attributes that a cosmology works out when they are first needed."""
-    members = (item for base in kind.__mro__ for item in vars(base).items())
-    return {name for name, member in members if isinstance(member, cached_property)}
+        return shared | {"modes": modes, "Om0_fitted": 0}, bound
 
 
 def least_Om0(cosmo: FLRW) -> float:
@@ -163,8 +155,10 @@ def shifted(cosmo: FLRW, offsets: Array, H0: float | None, name: str = "") -> An
         array.setflags(write=False)
 
     drawn = object.__new__(type(cosmo))
-    state = vars(drawn)
-    state.update(cosmo.exact_state, **arrays, Om0=Om0, Ok0=Ok0, z_max=series.z_max)
+    state, (shared, bound) = vars(drawn), cosmo.draw_template
+    for attribute, function in bound.items():
+        state[attribute] = MethodType(function, drawn)
+    state.update(shared, **arrays, Om0=Om0, Ok0=Ok0, z_max=series.z_max)
     state["Ode0"] = float(1.0 - (Om0 + radiation + Ok0))
     state["evaluator"] = Evaluator(series, rate, Om0, cosmo.extrapolate)
     object.__setattr__(drawn, "meta", {})

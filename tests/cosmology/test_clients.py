@@ -115,6 +115,24 @@ def test_cosmo_interp(cosmo):
     )
 
 
+@INTERPOLATES
+@pytest.mark.parametrize("cosmo", [DataDriven26, DataDriven26.clone(H0=70)])
+def test_cosmo_interp_follows_each_draw(cosmo):
+    table = client("lenstronomy.Cosmo.cosmo_interp").CosmoInterp
+    through, direct = (
+        confidence.band(cosmo, *call, n_draws=60, rng=0).std
+        for call in (
+            [
+                lambda c: table(c, z_stop=2, num_interp=20).angular_diameter_distance(
+                    1.0
+                )
+            ],
+            ["angular_diameter_distance", 1.0],
+        )
+    )
+    assert through.value == pytest.approx(direct.value, rel=1e-3)
+
+
 def test_draws_through_lenstronomy():
     LensCosmo = client("lenstronomy.Cosmo.lens_cosmo").LensCosmo
     ddt = [
