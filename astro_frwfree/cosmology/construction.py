@@ -1,5 +1,6 @@
 """From a cosmology's parameters to its series, and to those that it leaves open."""
 
+import inspect
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -15,15 +16,26 @@ from .validators import PLACEHOLDER_H0
 
 
 def refuse_rounded(arguments: Mapping[str, Any]) -> None:
-    """Slsim copies a cosmology through YAML, without its meta and with lists of one decimal."""
-    arrays = [arguments.get(name) for name in ("coefficients", "modes")]
-    is_copy = {
-        "H0_origin",
-        "format_version",
-    } <= arguments.keys() and "meta" not in arguments
-    if is_copy and all(
-        isinstance(a, list) and np.array_equal(np.round(a, 1), a) for a in arrays
+    """Refuse the copy that slsim makes: through YAML, with every list cut to one decimal.
+
+    A user's own numbers can be as round. So there must be a further sign: slsim is the
+    caller, or rounding has wiped out the last coefficient or one of several modes.
+    """
+    coefficients, modes = arguments.get("coefficients"), arguments.get("modes")
+    if not (
+        isinstance(coefficients, list)
+        and isinstance(modes, list)
+        and len(coefficients) > 1  # a single one is exact in any scale
+        and "meta" not in arguments
+        and {"H0_origin", "format_version"} <= arguments.keys()
+        and all(np.array_equal(np.round(a, 1), a) for a in (coefficients, modes))
     ):
+        return
+    width = len(coefficients) + 2
+    rows = np.resize(modes, (np.size(modes) // width, width))
+    wiped_out = coefficients[-1] == 0 or (len(rows) > 1 and not rows.any(axis=1).all())
+    callers = (info.frame.f_globals.get("__name__", "") for info in inspect.stack(0))
+    if wiped_out or any(name.startswith("slsim.") for name in callers):
         raise ValueError(
             f"the coefficients of {arguments.get('name') or 'this cosmology'} have been rounded "
             "to one decimal, as slsim's SkyPyPipeline does, and would give other distances. "

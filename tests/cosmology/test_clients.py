@@ -320,6 +320,21 @@ def test_round_numbers_of_ones_own_are_no_rounded_copy():
         assert copy == cosmo
 
 
+@pytest.mark.parametrize("coefficients", [[1], [1, 0.2, -0.1]])
+def test_exact_round_numbers_can_be_rebuilt_from_lists(coefficients):
+    cosmo = DataDrivenFLRW(70, coefficients=coefficients, z_max=2)
+    lists = {k: np.asarray(v).tolist() for k, v in cosmo.parameters.items()}
+    assert DataDrivenFLRW(**lists) == cosmo
+
+
+@pytest.mark.parametrize("cosmo", [DataDriven26, Pantheon18])
+def test_a_rounded_copy_is_refused_whoever_made_it(cosmo):
+    lists = {k: np.asarray(v).tolist() for k, v in cosmo.parameters.items()}
+    lists |= {k: np.round(lists[k], 1).tolist() for k in ("coefficients", "modes")}
+    with pytest.raises(ValueError, match="rounded to one decimal"):
+        DataDrivenFLRW(**lists)
+
+
 def test_skypy(ours, lcdm):
     redshift = client("skypy.galaxies.redshift").redshifts_from_comoving_density
     grid, drawn = np.linspace(0.01, 2, 200), []
