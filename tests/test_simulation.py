@@ -1,5 +1,6 @@
 """Mocks, and the two analyses that rest on them: selection and calibration."""
 
+import pickle
 import warnings
 
 import numpy as np
@@ -267,3 +268,40 @@ def test_calibration_of_measure(bao_survey):
         calibration.coverage("lcdm", data, n_basis=5, **options)
     with pytest.raises(ValueError, match="only method 'measure' has a prior"):
         calibration.coverage("lcdm", data[0], prior="flexible")
+
+
+class TestUniverseAsAnObject:
+    def test_equality_looks_at_the_function(self):
+        coasting, again, other = (
+            simulation.universe(lambda z, p=p: (1 + z) ** p) for p in (1, 1, 1.5)
+        )
+        assert coasting == again != other
+        assert not coasting.is_equivalent(other)
+        assert coasting != coasting.clone(H0=50)
+        assert coasting.clone(name="renamed").is_equivalent(coasting)
+
+    @pytest.mark.parametrize("efunc", ["evolving", lambda z: (1 + z) ** 1.2])
+    def test_it_can_be_pickled(self, efunc):
+        universe = simulation.universe(efunc, H0=60, Ok0=0.1, Om0=0.25)
+        again = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(universe))))
+        assert again == universe
+        for method in "luminosity_distance", "age", "growth_rate":
+            assert_allclose(
+                getattr(again, method)(2), getattr(universe, method)(2), 1e-9
+            )
+
+    def test_growth_needs_the_matter_density(self):
+        def eds(z):
+            return (1 + z) ** 1.5
+
+        assert simulation.universe(eds, Om0=1).growth_rate(0.5) == pytest.approx(1)
+        unknown = simulation.universe(eds)
+        assert unknown.growth_rate(0.5, Om0=1) == pytest.approx(1)
+        assert unknown.clone(Om0=1).growth_factor(1) == pytest.approx(0.5)
+        for method in "growth_rate", "growth_factor", "Om", "Odm", "Ode", "w":
+            with pytest.warns(UserWarning, match="Om0 = 0.31 stands in"):
+                getattr(unknown, method)(0.5)
+
+    def test_a_named_one_is_rebuilt_with_another_Om0(self):
+        found = simulation.universe("lcdm", Om0=0.2).efunc(1)
+        assert found == pytest.approx((0.2 * 8 + 0.8) ** 0.5, rel=2e-4)  # radiation

@@ -73,9 +73,9 @@ def _truths(args: Arguments) -> list[FLRW]:
     if "H0" in given:
         _checks.positive(given["H0"], "H0")
     if args.truth is not None:
-        if args.cosmology is not None or set(given) - {"H0", "Ok0"}:
+        if args.cosmology is not None or set(given) - {"H0", "Ok0", "Om0"}:
             raise ValueError(
-                "--truth goes with --H0 and --Ok0, and with no other universe"
+                "--truth goes with --H0, --Om0 and --Ok0, and with no other universe"
             )
         names = simulation.UNIVERSES if args.truth == ["all"] else args.truth
         return [

@@ -1,13 +1,16 @@
 """A cosmology that is given by its E(z), as the truth for mocks."""
 
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Self
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial, wraps
+from typing import Any, Self
 
+import numpy as np
 from astropy.cosmology import FLRW, Parameter
 
 from .._astropy import TwoRedshifts
 from .._typing import Array
+from ..errors import warn
 from ..expansion.tabulated import Tabulated
 from . import validators as check
 from .densities import Densities
@@ -17,10 +20,29 @@ from .evolution import Evolution
 from .redshifts import Redshifts
 from .validators import inherited, own
 
+#: The matter density of a universe that was given only its E(z).
+STAND_IN_OM0 = 0.31
+
+
+def _warning_of_stand_in(method: Callable[..., Any]) -> Any:
+    """Make a method that depends on Om0 warn if nobody gave one."""
+
+    @wraps(method)
+    def checked(self: "Universe", *args: Any, **kwargs: Any) -> Any:
+        if not self.knows_Om0 and kwargs.get("Om0") is None:
+            warn(
+                f"E(z) does not tell the matter density, so Om0 = {self.Om0:g} stands in: "
+                "give the right one as universe(..., Om0=)",
+                UserWarning,
+            )
+        return method(self, *args, **kwargs)
+
+    return checked
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW):  # type: ignore[misc]
-    """It has the methods of `DataDrivenFLRW`, from splines of a function."""
+    """An exact cosmology with the methods of `DataDrivenFLRW`, from splines of E(z)."""
 
     H0: Parameter = inherited("H0", check.hubble_constant)
     Om0: Parameter = inherited("Om0", check.matter)
@@ -29,10 +51,13 @@ class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW): 
     )
     _: KW_ONLY
     Ok0: Parameter = own("Omega curvature at z=0.", check.number, 0.0)
+    #: E(z), for an array of redshifts.
     function: Callable[[Array], Array]
+    #: False if ``Om0`` is `STAND_IN_OM0` only because none was given.
+    knows_Om0: bool = True
 
     def __post_init__(self) -> None:
-        history = Tabulated(self.function, self.Ok0)
+        history = self.__dict__["history"] = Tabulated(self.function, self.Ok0)
         self.__dict__["evaluator"] = Evaluator(
             history, self.H0.value, self.Om0, "allow"
         )
@@ -41,6 +66,38 @@ class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW): 
 
     def __str__(self) -> str:
         return f"the universe {self.name!r} with H0={self.H0:g}, Ok0={self.Ok0:g}"
+
+    def __equiv__(self, other: Any) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented  # type: ignore[no-any-return]
+        tables = self.history.table, other.history.table
+        return np.allclose(*tables, rtol=1e-13, atol=0) and all(
+            np.array_equal(v, other.parameters[k]) for k, v in self.parameters.items()
+        )
+
+    def __eq__(self, other: Any) -> bool:
+        equivalent = self.__equiv__(other)
+        return self.name == other.name if equivalent is True else equivalent
+
+    def __reduce__(self) -> tuple[Callable[[], Self], tuple[()]]:
+        # The table stands in for the function, since a lambda cannot be pickled.
+        given = {k: v for k, v in self.parameters.items() if v is not None}
+        given |= {"function": self.history.efunc, "knows_Om0": self.knows_Om0}
+        return partial(type(self), **given, name=self.name, meta=self.meta), ()
+
+    def clone(self, *, meta: Mapping[str, Any] | None = None, **kwargs: Any) -> Self:
+        """A copy with the same E(z), and some parameters changed."""
+        known = self.knows_Om0 or "Om0" in kwargs
+        kept: dict[str, Any] = {"meta": {**self.meta, **(meta or {})}}
+        return replace(self, **kept | {"knows_Om0": known} | kwargs)
+
+    Om = _warning_of_stand_in(Densities.Om)
+    Odm = _warning_of_stand_in(Densities.Odm)
+    Ode = _warning_of_stand_in(Densities.Ode)
+    de_density_scale = _warning_of_stand_in(Densities.de_density_scale)
+    w = _warning_of_stand_in(Densities.w)
+    growth_factor = _warning_of_stand_in(Evolution.growth_factor)
+    growth_rate = _warning_of_stand_in(Evolution.growth_rate)
 
     @classmethod
     def like(cls, cosmo: FLRW) -> Self:

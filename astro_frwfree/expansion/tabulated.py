@@ -1,10 +1,11 @@
 """Any expansion history, from its E(z)."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicSpline, PPoly
 
 from .._typing import Array, Values
 from .continuation import Bounded
@@ -26,10 +27,13 @@ class Tabulated(Bounded):
             )
         if abs(e[0] - 1) > 1e-6:
             raise ValueError(f"E(z) is H(z) / H0, so E(0) must be 1, not {e[0]:g}")
-        self._ln_e = CubicSpline(x, np.log(e / e[0]))
-        self._integral = cache(
-            lambda n: CubicSpline(x, np.exp(n * x) * e[0] / e).antiderivative()
-        )
+        #: E at each node of the splines.
+        self.table: Array = e / e[0]
+        self._ln_e = CubicSpline(x, np.log(self.table))
+        self._integrals: dict[int, PPoly] = {}
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        return type(self), (partial(_same, self.table), self.Ok0)
 
     def far_slope(self, reach: Values) -> Values:
         return max(float(self.log_slope(reach)), 1e-9)
@@ -47,4 +51,13 @@ class Tabulated(Bounded):
         return self._ln_e(np.log1p(z), 1)
 
     def moment(self, z: Values, order: int) -> Values:
-        return self._integral(order + 1)(np.log1p(z))[()]
+        if order not in self._integrals:
+            x = self._ln_e.x
+            integrand = CubicSpline(x, np.exp((order + 1) * x) / self.table)
+            self._integrals[order] = integrand.antiderivative()
+        return self._integrals[order](np.log1p(z))[()]
+
+
+def _same(table: Array, z: Array) -> Array:
+    """E(z) at the nodes, from a table of just those."""
+    return table

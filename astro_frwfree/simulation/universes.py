@@ -10,9 +10,10 @@ from astropy.cosmology import FLRW, FlatLambdaCDM
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.interpolate import CubicSpline
 
+from .. import _checks
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
-from ..cosmology.universe import Universe
+from ..cosmology.universe import STAND_IN_OM0, Universe
 from ..cosmology.validators import PLACEHOLDER_H0
 from ..expansion import series_variable
 
@@ -24,15 +25,22 @@ def _matter(z: Array, Om0: float) -> Array:
     return Om0 * (1 + z) ** 3 * (1 + (1 + z) / 3400) / (1 + 1 / 3400)
 
 
-def _dark_energy(w: Function, z: Array, Om0: float = 0.31) -> Array:
+def _dark_energy(w: Function, z: Array, Om0: float) -> Array:
     """E at a fine grid of redshifts that begins at 0."""
     x = np.log1p(z)
     density = np.exp(CubicSpline(x, 3 * (1 + w(z))).antiderivative()(x))
     return np.asarray(np.sqrt(_matter(z, Om0) + (1 - Om0) * density))
 
 
-_NAMED: dict[str, tuple[float, Function]] = {
-    name: (Om0, partial(_dark_energy, w, Om0=Om0))
+def _dgp(z: Array, Om0: float) -> Array:
+    """The self-accelerating brane of Dvali, Gabadadze and Porrati."""
+    r = (1 - Om0) / 2
+    return np.asarray(np.sqrt(_matter(z, Om0) + r**2) + r)
+
+
+#: Each universe's usual Om0, and its E as a function of z and Om0.
+_NAMED: dict[str, tuple[float, Callable[..., Array]]] = {
+    name: (Om0, partial(_dark_energy, w))
     for name, Om0, w in (
         ("lcdm", 0.31, lambda z: 0 * z - 1),
         ("evolving", 0.319, lambda z: -0.752 - 0.86 * z / (1 + z)),
@@ -46,12 +54,15 @@ _NAMED: dict[str, tuple[float, Function]] = {
             lambda z: -1 + 0.2 * np.sin(2 * np.pi * np.log1p(z) / 0.8),
         ),
     )
-} | {"dgp": (0.27, lambda z: np.sqrt(_matter(z, 0.27) + 0.365**2) + 0.365)}
+} | {"dgp": (0.27, _dgp)}
 UNIVERSES = tuple(_NAMED)
 
 
 def universe(
-    efunc: str | Function, H0: float | u.Quantity = PLACEHOLDER_H0, Ok0: float = 0.0
+    efunc: str | Function,
+    H0: float | u.Quantity = PLACEHOLDER_H0,
+    Ok0: float = 0.0,
+    Om0: float | None = None,
 ) -> FLRW:
     """A cosmology to simulate, by its name or by its expansion rate.
 
@@ -65,6 +76,10 @@ def universe(
         In km/s/Mpc if it has no unit.
     Ok0 : float, optional
         The curvature. It changes distances, and leaves E as it is.
+    Om0 : float, optional
+        The matter density. A named universe has its own, and is rebuilt with this one.
+        For a function it changes no distance, but densities and growth need it: without
+        it they use 0.31, and warn.
 
     Returns
     -------
@@ -82,13 +97,16 @@ def universe(
         name = (
             getattr(efunc, "__name__", "").strip("<>").replace("lambda", "") or "E(z)"
         )
-        return Universe(H0, 0.31, function=efunc, Ok0=Ok0, name=name)
+        known, Om0 = Om0 is not None, STAND_IN_OM0 if Om0 is None else Om0
+        return Universe(H0, Om0, function=efunc, Ok0=Ok0, name=name, knows_Om0=known)
     name = re.sub("[ _]", "-", str(efunc).replace("Λ", "l").lower())
     if name not in _NAMED:
         raise ValueError(
             f"a universe is a function E(z) or one of {', '.join(UNIVERSES)}, not {efunc!r}"
         )
-    return Universe(H0, _NAMED[name][0], function=_NAMED[name][1], Ok0=Ok0, name=name)
+    usual, rate = _NAMED[name]
+    Om0 = usual if Om0 is None else _checks.positive(Om0, "Om0")
+    return Universe(H0, Om0, function=partial(rate, Om0=Om0), Ok0=Ok0, name=name)
 
 
 @cache
