@@ -94,7 +94,7 @@ class Evaluator:
         function, factor = history.factored(formula.method(n_args))
         if (finish := formula.finish) is None:
             return function, factor * scale
-        return lambda z: finish(factor * scale * function(z)), 1.0
+        return lambda z: finish(factor * scale * function(z), np), 1.0
 
     def of(
         self,

@@ -5,16 +5,15 @@ So the methods of a cosmology and their bands are the same computation.
 """
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import astropy.constants as const
 import astropy.units as u
 
 from .._checks import HUBBLE_UNIT
 from .._typing import Values
-from ..expansion.polynomials import namespace
 
-SPEED_OF_LIGHT: float = const.c.to_value(u.km / u.s)
+SPEED_OF_LIGHT: float = float(const.c.to_value(u.km / u.s))
 _HUBBLE_GYR: float = (1 / HUBBLE_UNIT).to_value(u.Gyr)
 KPC_PER_ARCMIN: float = 1000 * u.arcmin.to(u.rad)  # at a distance of 1 Mpc
 
@@ -35,8 +34,8 @@ def _size(H0: Values) -> Values:
     return KPC_PER_ARCMIN * _distance(H0)
 
 
-def _modulus(mpc: Values) -> Values:
-    return 5 * namespace(mpc).log10(abs(mpc)) + 25
+def _modulus(mpc: Values, xp: Any) -> Values:
+    return 5 * xp.log10(abs(mpc)) + 25
 
 
 class Formula(NamedTuple):
@@ -45,8 +44,8 @@ class Formula(NamedTuple):
     kind: str
     scale: Callable[[Values], Values] = lambda H0: 1.0
     unit: u.UnitBase | None = None
-    #: Applied last.
-    finish: Callable[[Values], Values] | None = None
+    #: Applied last, to the values and their array library.
+    finish: Callable[[Values, Any], Values] | None = None
     #: Whose method `kind` is. The last two depend on all of the past, at any redshift.
     of: Literal["history", "lens", "all time", "growth"] = "history"
     #: It passes through infinity where a draw stalls, while its reciprocal stays smooth.

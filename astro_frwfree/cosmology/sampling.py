@@ -83,7 +83,8 @@ class Sampling:
         Parameters
         ----------
         xp : module, optional
-            ``numpy``, or ``jax.numpy`` for functions that ``jit``, ``grad`` and ``vmap`` take.
+            ``numpy``, ``jax.numpy``, ``torch``, or any library of the array API standard.
+            The functions can be compiled, differentiated and mapped in it.
 
         Returns
         -------
@@ -102,7 +103,7 @@ class Sampling:
         )
 
     @cached_property
-    def draw_template(self: FLRW) -> tuple[dict[str, Any], dict[str, Any]]:
+    def exact_state(self: FLRW) -> tuple[dict[str, Any], dict[str, Any]]:
         """The attributes that all draws share, and the methods that each binds to itself.
 
         :meta private:
@@ -155,7 +156,7 @@ def shifted(cosmo: FLRW, offsets: Array, H0: float | None, name: str = "") -> An
         array.setflags(write=False)
 
     drawn = object.__new__(type(cosmo))
-    state, (shared, bound) = vars(drawn), cosmo.draw_template
+    state, (shared, bound) = vars(drawn), cosmo.exact_state
     for attribute, function in bound.items():
         state[attribute] = MethodType(function, drawn)
     state.update(shared, **arrays, Om0=Om0, Ok0=Ok0, z_max=series.z_max)

@@ -1,43 +1,41 @@
-"""A cosmology's formulas on the plain arrays of numpy or JAX."""
+"""A cosmology's formulas on the plain arrays of numpy, JAX, PyTorch or another library."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from types import ModuleType
-from typing import Any, Protocol
+from typing import Any
 
 from .._checks import has_mask
 from .._typing import Array
 from ..errors import warn
 from ..expansion import LinearHistory
+from ..expansion.portable import Library, Portable
 from .formulas import FORMULAS
 
 
-class _OfOne(Protocol):
-    def __call__(self, z: Any, x: Any = None, H0: Any = None) -> Any: ...
-
-
-class _OfTwo(Protocol):
-    def __call__(self, z1: Any, z2: Any, x: Any = None, H0: Any = None) -> Any: ...
-
-
 class Unitless:
-    """The functions of `DataDrivenFLRW.unitless`.
+    """The functions that `DataDrivenFLRW.unitless` returns.
 
-    Each is named as the cosmology's method is, and takes redshifts and then ``x`` and ``H0``
-    as `DataDrivenFLRW.at` does. Distances are in Mpc, H in km/s/Mpc, and the volume element
-    in Mpc³/sr. Traced values cannot be looked at, so nothing warns of extrapolation, and a
-    redshift at or below -1, or a source that is not behind its lens, gives NaN.
+    Each is named as the cosmology's method is. It takes redshifts, and then ``x`` and
+    ``H0`` as `DataDrivenFLRW.at` does. Distances are in Mpc, H in km/s/Mpc, and the volume
+    element in Mpc³/sr.
+
+    Compiled code cannot raise errors or warn, so nothing warns of extrapolation, and
+    impossible input gives NaN: a redshift at or below -1, a source that is not behind its
+    lens, or an ``x`` so far out that the universe does not expand today.
 
     Attributes
     ----------
     efunc, inv_efunc, H : callable
-        Of ``(z, x=None, H0=None)``.
+        Functions of ``(z, x=None, H0=None)``.
     comoving_distance, comoving_transverse_distance, angular_diameter_distance : callable
-        The same. With ``_z1z2`` after its name, each takes ``(z1, z2, x=None, H0=None)``.
+        Functions of ``(z, x=None, H0=None)``. With ``_z1z2`` after its name, each takes
+        ``(z1, z2, x=None, H0=None)``.
     luminosity_distance, distmod, differential_comoving_volume : callable
-        Of ``(z, x=None, H0=None)``.
+        Functions of ``(z, x=None, H0=None)``.
     time_delay_distance, lensing_distance_ratio : callable
-        Of ``(z_lens, z_source, x=None, H0=None)``.
+        Functions of ``(z_lens, z_source, x=None, H0=None)``.
 
     Examples
     --------
@@ -49,77 +47,90 @@ class Unitless:
     def __init__(
         self, series: LinearHistory, modes: Array, H0: float, xp: ModuleType
     ) -> None:
-        if not hasattr(xp, "asarray"):
-            raise ValueError(f"xp must be numpy or jax.numpy, not {xp!r}")
-        if xp.asarray(1.0).dtype != xp.float64:
+        if lacking := [n for n in ("asarray", "where", "asinh") if not hasattr(xp, n)]:
+            raise ValueError(
+                "xp must be numpy, jax.numpy, torch or another library of the array API, "
+                f"but {xp!r} has no {lacking[0]}"
+            )
+        if not Library(xp).is_double:
             warn(
                 "these arrays have single precision, which leaves distances right to only about "
                 "1e-4: call jax.config.update('jax_enable_x64', True) first",
                 UserWarning,
             )
         self._series, self._modes, self._hubble, self._xp = series, modes, H0, xp
-        self.efunc = self._of_one("efunc")
-        self.inv_efunc = self._of_one("inv_efunc")
-        self.H = self._of_one("H")
-        self.comoving_distance = self._of_one("comoving_distance")
-        self.comoving_transverse_distance = self._of_one("comoving_transverse_distance")
-        self.angular_diameter_distance = self._of_one("angular_diameter_distance")
-        self.luminosity_distance = self._of_one("luminosity_distance")
-        self.distmod = self._of_one("distmod")
-        self.differential_comoving_volume = self._of_one("differential_comoving_volume")
-        self.comoving_distance_z1z2 = self._of_two("comoving_distance")
-        self.comoving_transverse_distance_z1z2 = self._of_two(
-            "comoving_transverse_distance"
+        # Unlike closures, partials of methods can be pickled.
+        one, two, lens = (
+            partial(partial, method)
+            for method in (self._of_one, self._of_two, self._of_lens)
         )
-        self.angular_diameter_distance_z1z2 = self._of_two("angular_diameter_distance")
-        self.time_delay_distance = self._of_lens("time_delay_distance")
-        self.lensing_distance_ratio = self._of_lens("lensing_distance_ratio")
+        self.efunc = one("efunc")
+        self.inv_efunc = one("inv_efunc")
+        self.H = one("H")
+        self.comoving_distance = one("comoving_distance")
+        self.comoving_transverse_distance = one("comoving_transverse_distance")
+        self.angular_diameter_distance = one("angular_diameter_distance")
+        self.luminosity_distance = one("luminosity_distance")
+        self.distmod = one("distmod")
+        self.differential_comoving_volume = one("differential_comoving_volume")
+        self.comoving_distance_z1z2 = two("comoving_distance")
+        self.comoving_transverse_distance_z1z2 = two("comoving_transverse_distance")
+        self.angular_diameter_distance_z1z2 = two("angular_diameter_distance")
+        self.time_delay_distance = lens("time_delay_distance")
+        self.lensing_distance_ratio = lens("lensing_distance_ratio")
 
     def __reduce__(self) -> tuple[Callable[..., "Unitless"], tuple[Any, ...]]:
         return _rebuilt, (self._series, self._modes, self._hubble, self._xp.__name__)
 
-    def _of_one(self, name: str) -> _OfOne:
-        return lambda z, x=None, H0=None: self._evaluate(name, [z], x, H0)
+    def _of_one(self, name: str, z: Any, x: Any = None, H0: Any = None) -> Any:
+        return self._evaluate(name, [z], x, H0)
 
-    def _of_two(self, name: str) -> _OfTwo:
-        return lambda z1, z2, x=None, H0=None: self._evaluate(name, [z1, z2], x, H0)
+    def _of_two(
+        self, name: str, z1: Any, z2: Any, x: Any = None, H0: Any = None
+    ) -> Any:
+        return self._evaluate(name, [z1, z2], x, H0)
 
-    def _of_lens(self, name: str) -> Callable[..., Any]:
-        return lambda z_lens, z_source, x=None, H0=None: self._evaluate(
-            name, [z_lens, z_source], x, H0
-        )
+    def _of_lens(
+        self, name: str, z_lens: Any, z_source: Any, x: Any = None, H0: Any = None
+    ) -> Any:
+        return self._evaluate(name, [z_lens, z_source], x, H0)
 
-    def _evaluate(self, name: str, redshifts: list[Any], x: Any, H0: Any) -> Any:
-        xp, series, formula = self._xp, self._series, FORMULAS[name]
-        if any(hasattr(value, "unit") or has_mask(value) for value in (H0, *redshifts)):
+    def _library(self, *arguments: Any) -> Library:
+        if any(hasattr(value, "unit") or has_mask(value) for value in arguments):
             raise ValueError(
                 "these functions take plain numbers: H0 in km/s/Mpc, and NaN for a mask"
             )
-        x = xp.zeros(len(self._modes)) if x is None else xp.asarray(x, dtype=float)
-        if x.shape != (len(self._modes),):
-            raise ValueError(
-                f"x must be {len(self._modes)} numbers, not of shape {x.shape}: use vmap for many"
-            )
-        shifts = x @ xp.asarray(self._modes)
-        Ok0 = series.Ok0 + shifts[-2] if self._modes[:, -2].any() else series.Ok0
-        history = series.like(xp.asarray(series.coefficients) + shifts[:-2], Ok0).traced
-        H0 = (
-            self._hubble / (1 + shifts[-1])
-            if H0 is None
-            else xp.asarray(H0, dtype=float)
-        )
+        return Library(self._xp, *arguments)
 
-        z = [xp.asarray(values, dtype=float) for values in redshifts]
+    def _draw(self, library: Library, x: Any, H0: Any) -> tuple[Portable, Any, Any]:
+        """The history at x, its H0, and whether it is a universe that expands today."""
+        series, n = self._series, len(self._modes)
+        x = library.array([0.0] * n if x is None else x)
+        if tuple(x.shape) != (n,):
+            raise ValueError(
+                f"x must be {n} numbers, not of shape {tuple(x.shape)}: use vmap for many"
+            )
+        shifts = x @ library.array(self._modes)
+        coefficients = library.array(series.coefficients) + shifts[:-2]
+        Ok0 = series.Ok0 + shifts[-2] if self._modes[:, -2].any() else series.Ok0
+        H0 = self._hubble / (1 + shifts[-1]) if H0 is None else library.array(H0)
+        expands = (library.array(series.today) @ coefficients > 0) & (H0 > 0)
+        return Portable.of(series, library, coefficients, Ok0), H0, expands
+
+    def _evaluate(self, name: str, redshifts: list[Any], x: Any, H0: Any) -> Any:
+        library, formula = self._library(x, H0, *redshifts), FORMULAS[name]
+        history, H0, expands = self._draw(library, x, H0)
+        z = [library.array(values) for values in redshifts]
         valid = (
             (z[0] > 0) & (z[1] > z[0])
             if formula.of == "lens"
             else (z[0] > -1) & (z[-1] > -1)
         )
         # A stand-in keeps NaN out of the gradients of the other rows.
-        z = [xp.where(valid, values, stand_in) for stand_in, values in enumerate(z, 1)]
+        z = [library.where(valid, z_i, stand_in) for stand_in, z_i in enumerate(z, 1)]
         result = formula.scale(H0) * getattr(history, formula.method(len(z)))(*z)
-        result = formula.finish(result) if formula.finish else result
-        return xp.where(valid, result, xp.nan)[()]
+        result = formula.finish(result, library.xp) if formula.finish else result
+        return library.result(valid & expands, result)
 
 
 def _rebuilt(series: LinearHistory, modes: Array, H0: float, xp: str) -> Unitless:

@@ -87,9 +87,9 @@ class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW): 
 
     def clone(self, *, meta: Mapping[str, Any] | None = None, **kwargs: Any) -> Self:
         """A copy with the same E(z), and some parameters changed."""
-        known = self.knows_Om0 or "Om0" in kwargs
         kept: dict[str, Any] = {"meta": {**self.meta, **(meta or {})}}
-        return replace(self, **kept | {"knows_Om0": known} | kwargs)
+        kept["knows_Om0"] = self.knows_Om0 or "Om0" in kwargs
+        return replace(self, **kept | kwargs)
 
     Om = _warning_of_stand_in(Densities.Om)
     Odm = _warning_of_stand_in(Densities.Odm)

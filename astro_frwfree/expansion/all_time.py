@@ -83,6 +83,11 @@ class AllTimeSeries(LinearHistory):
     def form(self) -> dict[str, Any]:
         return {"z_eq": self.z_eq}
 
+    @property
+    def tables(self) -> _Tables:
+        """The matrices that turn its coefficients into polynomials."""
+        return self._tables
+
     @cached_property
     def _distance(self) -> Values:
         return prepared(self._tables.distance_from_today @ self._scaled)
@@ -219,11 +224,11 @@ class AllTimeSeries(LinearHistory):
         return np.asarray(np.minimum(1 / self.variable.a(t) - 1, self.z_max))
 
     def grows_until(self, limit: float = math.inf) -> Values:
-        xp, grows = self.xp, self._tables.on_grid @ self.coefficients > 0
-        if xp is np and grows.ndim == 1 and grows.all():
+        grows = self._tables.on_grid @ self.coefficients > 0
+        if grows.ndim == 1 and grows.all():
             return min(FAR, limit)
-        last = xp.asarray(self._tables.grid)[xp.maximum(grows.argmin(axis=0) - 1, 0)]
-        return xp.minimum(xp.where(grows.all(axis=0), FAR, last), limit)[()]
+        last = self._tables.grid[np.maximum(grows.argmin(axis=0) - 1, 0)]
+        return np.minimum(np.where(grows.all(axis=0), FAR, last), limit)[()]
 
     @cached_property
     def reach(self) -> float:

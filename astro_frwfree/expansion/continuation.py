@@ -1,7 +1,6 @@
 """An expansion history beyond its data."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -45,26 +44,17 @@ class Continuation(Expansion):
     """
 
     def __init__(self, series: Bounded, reach: Values = None) -> None:
-        reach = series.reach if reach is None else reach
-        self._series, self._reach, self._far_slope = (
-            series,
-            reach,
-            series.far_slope(reach),
-        )
+        self._reach = series.reach if reach is None else reach
+        self._series, self._far_slope = series, series.far_slope(self._reach)
         self.z_max, self.Ok0, self.flat = series.z_max, series.Ok0, series.flat
         self._slope_today = series.log_slope(0.0)
 
-    @property
-    def xp(self) -> Any:
-        return self._series.xp
-
     def _split(self, z: Values) -> tuple[Values, Values, Values]:
         """The nearest redshift inside the data, ln(1 + z) from there, and E's slope."""
-        xp, slope = self.xp, self._far_slope
-        edge = xp.clip(z, 0.0, self._reach)
-        if xp is not np or np.any(z <= 0):
-            slope = xp.where(z <= 0, self._slope_today, slope)
-        return edge, xp.log1p((z - edge) / (edge + 1.0)), slope
+        edge, slope = np.clip(z, 0.0, self._reach), self._far_slope
+        if np.any(z <= 0):
+            slope = np.where(z <= 0, self._slope_today, slope)
+        return edge, np.log1p((z - edge) / (edge + 1.0)), slope
 
     def transverse(self, z: Values) -> Values:
         return self.sin_k(self.comoving(z))
@@ -74,7 +64,7 @@ class Continuation(Expansion):
 
     def inv_efunc(self, z: Values) -> Values:
         edge, beyond, slope = self._split(z)
-        return self._series.inv_efunc(edge) * self.xp.exp(-slope * beyond)
+        return self._series.inv_efunc(edge) * np.exp(-slope * beyond)
 
     def log_slope(self, z: Values) -> Values:
         edge, beyond, slope = self._split(z)
@@ -83,7 +73,7 @@ class Continuation(Expansion):
     def moment(self, z: Values, order: int) -> Values:
         edge, beyond, slope = self._split(z)
         rate = order + 1.0 - slope + TINY
-        tail = (edge + 1.0) ** (order + 1) * self.xp.expm1(rate * beyond) / rate
+        tail = (edge + 1.0) ** (order + 1) * np.expm1(rate * beyond) / rate
         return self._series.moment(edge, order) + self._series.inv_efunc(edge) * tail
 
     def age(self, z: Values) -> Values:

@@ -17,13 +17,12 @@ from .._typing import Values
 TINY = 1e-100  # stands in for zero where a formula has a finite limit there
 
 
-class Expansion(ABC):
-    """An expansion history, and all that follows from five of its functions."""
+class Geometry(ABC):
+    """The distances that follow from a line-of-sight distance, 1/E and a curvature."""
 
-    z_max: float
     Ok0: Values
     flat: bool
-    #: The array library of its coefficients.
+    #: The array library that it works in.
     xp: Any = np
 
     @abstractmethod
@@ -39,32 +38,8 @@ class Expansion(ABC):
         """1 / E(z)."""
 
     @abstractmethod
-    def log_slope(self, z: Values) -> Values:
-        """The derivative of ln E by ln(1 + z)."""
-
-    @abstractmethod
-    def moment(self, z: Values, order: int) -> Values:
-        """The integral of ``(1 + z)**order / E`` from 0 to z."""
-
-    def efunc(self, z: Values) -> Values:
-        """E(z)."""
-        inverse = self.inv_efunc(z)
-        if type(inverse) is float and inverse:
-            return 1.0 / inverse
-        with np.errstate(divide="ignore"):  # at infinite redshift
-            return self.xp.divide(1.0, inverse)
-
-    def deceleration(self, z: Values) -> Values:
-        """The deceleration parameter."""
-        return self.log_slope(z) - 1.0
-
-    def lookback(self, z: Values) -> Values:
-        """The time since z."""
-        return self.moment(z, -1)
-
-    def absorption(self, z: Values) -> Values:
-        """The absorption distance."""
-        return self.moment(z, 2)
+    def sin_k(self, chi: Values) -> Values:
+        """The transverse distance that belongs to a line-of-sight distance."""
 
     def volume_element(self, z: Values) -> Values:
         """Comoving volume per unit redshift and steradian."""
@@ -81,14 +56,6 @@ class Expansion(ABC):
         distance = self.transverse(z)
         distance /= z + 1.0
         return distance
-
-    def factored(self, kind: str) -> tuple[Callable[[Values], Values], float]:
-        """One of the distances as a function times a constant.
-
-        The caller has a constant to multiply by anyway, so whatever can move into it
-        saves a pass over a long array.
-        """
-        return getattr(self, kind), 1.0
 
     def comoving_between(self, z1: Values, z2: Values) -> Values:
         """Line-of-sight comoving distance from z1 to z2, with its sign."""
@@ -115,6 +82,48 @@ class Expansion(ABC):
         distance /= z_lens + 1.0
         return distance
 
+
+class Expansion(Geometry):
+    """An expansion history in numpy, with its times, volumes and derivatives."""
+
+    z_max: float
+
+    @abstractmethod
+    def log_slope(self, z: Values) -> Values:
+        """The derivative of ln E by ln(1 + z)."""
+
+    @abstractmethod
+    def moment(self, z: Values, order: int) -> Values:
+        """The integral of ``(1 + z)**order / E`` from 0 to z."""
+
+    def efunc(self, z: Values) -> Values:
+        """E(z)."""
+        inverse = self.inv_efunc(z)
+        if type(inverse) is float and inverse:
+            return 1.0 / inverse
+        with np.errstate(divide="ignore"):  # at infinite redshift
+            return np.divide(1.0, inverse)
+
+    def deceleration(self, z: Values) -> Values:
+        """The deceleration parameter."""
+        return self.log_slope(z) - 1.0
+
+    def lookback(self, z: Values) -> Values:
+        """The time since z."""
+        return self.moment(z, -1)
+
+    def absorption(self, z: Values) -> Values:
+        """The absorption distance."""
+        return self.moment(z, 2)
+
+    def factored(self, kind: str) -> tuple[Callable[[Values], Values], float]:
+        """One of the distances as a function times a constant.
+
+        The caller has a constant to multiply by anyway, so whatever can move into it
+        saves a pass over a long array.
+        """
+        return getattr(self, kind), 1.0
+
     def volume(self, z: Values) -> Values:
         """Comoving volume within z."""
         chi = self.comoving(z)
@@ -137,8 +146,7 @@ class Expansion(ABC):
         return np.where(near, limit, (e2 - 1) / np.where(near, 1, cubed - 1))
 
     def sin_k(self, chi: Values) -> Values:
-        """The transverse distance that belongs to a line-of-sight distance."""
-        return chi if self.flat else self.curved(self.xp.sinh, self.xp.sin, chi)
+        return chi if self.flat else self.curved(np.sinh, np.sin, chi)
 
     def curved(self, hyperbolic: Any, circular: Any, x: Values) -> Values:
         """Apply the first function in open space and the second in closed space."""
@@ -146,5 +154,5 @@ class Expansion(ABC):
         if isinstance(self.Ok0, float):
             return (hyperbolic if self.Ok0 > 0 else circular)(root * x) / root
         angle, is_open = root * x, self.Ok0 > 0
-        closed = circular(self.xp.where(is_open, 0.0, angle))
-        return self.xp.where(is_open, hyperbolic(angle), closed) / root
+        closed = circular(np.where(is_open, 0.0, angle))
+        return np.where(is_open, hyperbolic(angle), closed) / root

@@ -9,7 +9,6 @@ import numpy as np
 
 from .._typing import Array, Values
 from .continuation import Bounded, Continuation
-from .polynomials import namespace
 
 
 class LinearHistory(Bounded):
@@ -21,21 +20,11 @@ class LinearHistory(Bounded):
 
     def __init__(self, coefficients: Array, z_max: float, Ok0: Values) -> None:
         self.coefficients, self.z_max, self.Ok0 = coefficients, z_max, Ok0
-        self.flat = not (
-            Ok0 if isinstance(Ok0, float) else namespace(Ok0) is not np or np.any(Ok0)
-        )
-
-    @property
-    def xp(self) -> Any:
-        return (
-            np
-            if type(self.coefficients) is np.ndarray
-            else namespace(self.coefficients)
-        )
+        self.flat = not (Ok0 if isinstance(Ok0, float) else np.any(Ok0))
 
     @property
     def traced(self) -> Continuation:
-        """At every redshift and past any stall, with no branch on its values."""
+        """The history at every redshift, continued from any place where it stalls."""
         return Continuation(self, self.grows_until())
 
     @property

@@ -1,7 +1,7 @@
 """Polynomials of one float, of an array, or of many draws, and their quadrature."""
 
 import operator
-from functools import cache, lru_cache, reduce
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,17 +10,8 @@ from scipy.special import roots_sh_legendre
 from .._typing import Array, Values
 
 
-def namespace(values: Values) -> Any:
-    """The library of an array: numpy, or JAX's."""
-    return (
-        values.__array_namespace__() if hasattr(values, "__array_namespace__") else np
-    )
-
-
 def horner(coefficients: Values, t: Values) -> Values:
     """Horner's rule in place for a list; one matrix product for an array of draws."""
-    if isinstance(coefficients, tuple):  # of traced values, which cannot be looked at
-        return reduce(lambda total, c: total * t + c, coefficients[::-1], 0.0 * t)
     if not isinstance(coefficients, list):
         return t ** np.arange(len(coefficients)) @ coefficients
     if coefficients[-1] == 1 and len(coefficients) > 2:  # one pass fewer
@@ -79,8 +70,6 @@ def prepared(coefficients: Array) -> Values:
     """Coefficients in the form in which `horner` is fastest."""
     if coefficients.ndim > 1:
         return coefficients
-    if not isinstance(coefficients, np.ndarray):
-        return tuple(coefficients)
     return coefficients.tolist() + [0.0] * (len(coefficients) == 1)
 
 

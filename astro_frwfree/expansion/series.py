@@ -59,12 +59,17 @@ class Series(LinearHistory):
         super().__init__(coefficients, z_max, Ok0)
         self.power, scaled = power, coefficients / coefficients[0]
         self._distance, self._slope, self._bend, self._lookback = (
-            prepared(matrix @ scaled) for matrix in _matrices(len(coefficients), power)
+            prepared(matrix @ scaled) for matrix in self.matrices
         )
 
     @property
     def form(self) -> dict[str, Any]:
         return {"power": self.power}
+
+    @property
+    def matrices(self) -> tuple[Array, ...]:
+        """From coefficients to polynomials in t: the distance, its slope, and so on."""
+        return _matrices(len(self.coefficients), self.power)
 
     def transverse(self, z: Values) -> Values:
         return _distance(self._distance, self.power, z)
@@ -112,16 +117,15 @@ class Series(LinearHistory):
         distance = self.transverse(z)
         if self.flat:
             return distance
-        xp = self.xp
         # Only a stalled draw reaches the equator of closed space; it is held there.
-        equator = (1 - 1e-15) / (xp.maximum(-self.Ok0, TINY) ** 0.5)
-        return self.curved(xp.arcsinh, xp.arcsin, xp.clip(distance, -equator, equator))
+        equator = (1 - 1e-15) / (np.maximum(-self.Ok0, TINY) ** 0.5)
+        return self.curved(np.arcsinh, np.arcsin, np.clip(distance, -equator, equator))
 
     def inv_efunc(self, z: Values) -> Values:
         if self.flat:
             return self.slope(z)
         cosine2 = 1.0 + self.Ok0 * self.transverse(z) ** 2
-        return self.slope(z) / self.xp.maximum(cosine2, 1e-15) ** 0.5
+        return self.slope(z) / np.maximum(cosine2, 1e-15) ** 0.5
 
     def log_slope(self, z: Values) -> Values:
         t = series_variable(z)
@@ -155,20 +159,23 @@ class Series(LinearHistory):
             total -= 2 * order * weight * t * s ** (-2 * order - 1) * chi
         return total
 
+    def stall_grid(self, limit: float = math.inf) -> Array:
+        """The redshifts at which `grows_until` looks."""
+        return _GROWTH_GRID * min(self.z_max, limit)
+
     def grows_until(self, limit: float = math.inf) -> Values:
         """How far the distance keeps growing, up to `z_max` or a lower `limit`.
 
         In closed space, reaching the equator counts as stalling.
         """
-        xp = self.xp
-        z = xp.asarray(_GROWTH_GRID * min(self.z_max, limit))
+        z = self.stall_grid(limit)
         column = z[:, np.newaxis] if self.coefficients.ndim > 1 else z
         grows = horner(self._slope, series_variable(column)) > 0
         grows &= self.coefficients[0] > 0
         if not self.flat:
             grows &= self.Ok0 * self.transverse(column) ** 2 > -1
-        last = z[xp.maximum(grows.argmin(axis=0) - 1, 0)]
-        return xp.where(grows.all(axis=0), z[-1], last)[()]
+        last = z[np.maximum(grows.argmin(axis=0) - 1, 0)]
+        return np.where(grows.all(axis=0), z[-1], last)[()]
 
     def spread(self, n: int) -> Array:
         return self.z_max * np.linspace(1 / n, 1, n)

@@ -156,9 +156,9 @@ def test_several_tables(lcdm):
         pytest.approx(measure(*mocks).chi2),
     )
     line = f"calibrate {tables} --observe H0 70 1 --method measure --prior flexible --n-mocks 3"
-    found = QTable.read(written(f"{line} --truth dgp fast --H0 60 --Ok0 0.1"))
+    found = QTable.read(written(f"{line} --truth dgp fast --H0 60 --Ok0 0.1 --Om0 0.3"))
     expected = calibration.coverage(
-        simulation.universe("fast", 60, 0.1),
+        simulation.universe("fast", 60, 0.1, 0.3),
         *mocks,
         Observation("H0", value=70, err=1),
         method="measure",

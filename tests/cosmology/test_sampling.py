@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import sys
 
+import array_api_strict as strict
 import astropy.units as u
 import jax
 import jax.numpy as jnp
@@ -123,8 +124,9 @@ CALLS += [
 
 
 @each
-@pytest.mark.parametrize("xp", [np, jnp])
-def test_unitless_equals_the_methods(cosmo, xp):
+@pytest.mark.parametrize("library", ["numpy", "jax.numpy", "array_api_strict", "torch"])
+def test_unitless_equals_the_methods(cosmo, library):
+    xp = pytest.importorskip(library, reason="PyTorch is too large for the test extra")
     plain, xs = cosmo.unitless(xp), offsets(cosmo, 6)
     xs[0] = min(3 * offsets(cosmo, 200), key=lambda x: cosmo.at(x).series.reach)
 
@@ -137,7 +139,7 @@ def test_unitless_equals_the_methods(cosmo, xp):
                 values, np.asarray(getattr(model, method)(*z)), rtol=1e-9, err_msg=name
             )
 
-    if xp is np:
+    if xp is not jnp:
         check(everything(), cosmo)
         check(everything(H0=60), cosmo.clone(H0=60))
         many = [everything(x) for x in xs]
@@ -171,6 +173,47 @@ def test_gradients(cosmo):
         for steps in (1e-4 * np.eye(len(x)), -1e-4 * np.eye(len(x)))
     ]
     assert_allclose(by_x, np.subtract(*ends) / 2e-4, rtol=1e-5, atol=1e-4)
+
+
+@pytest.mark.parametrize("form", [{"z_eq": 3400}, {}], ids=["all time", "short"])
+@pytest.mark.parametrize("Ok0", [0, 1e-5, -1e-5, 0.03, -0.2])
+@pytest.mark.parametrize("precision", [64, 32])
+@pytest.mark.filterwarnings("ignore:these arrays have single precision")
+def test_the_gradient_by_the_curvature_holds_through_flat_space(form, Ok0, precision):
+    cosmo, x = small(0.05, **form), np.array([0, (Ok0 - 0.05) / 0.05, 0])
+    ends = [
+        cosmo.at(x + np.array([0, step, 0])).time_delay_distance(0.5, 1.9).value
+        for step in (1e-4, -1e-4)
+    ]
+    with jax.enable_x64(precision == 64):
+        found = jax.grad(cosmo.unitless(jnp).time_delay_distance, 2)(0.5, 1.9, x)[1]
+    expected = np.subtract(*ends) / 2e-4
+    assert found == pytest.approx(expected, rel=1e-6 if precision == 64 else 1e-3)
+
+
+def test_gradients_in_pytorch():
+    torch = pytest.importorskip("torch", reason="it is too large for the test extra")
+    cosmo, x = COSMOLOGIES["closed"], torch.zeros(3, requires_grad=True)
+    cosmo.unitless(torch).time_delay_distance(0.5, 3, x).backward()
+    expected = jax.grad(cosmo.unitless(jnp).time_delay_distance, 2)(0.5, 3, np.zeros(3))
+    assert_allclose(x.grad, expected, rtol=1e-5)
+
+
+def test_unitless_stays_on_the_device_of_its_input():
+    z = strict.asarray([0.5, 2.0], device=strict.Device("device1"))
+    assert DataDriven26.unitless(strict).distmod(z).device == z.device
+
+
+@pytest.mark.parametrize("xp", [np, jnp, strict])
+def test_a_function_of_unitless_can_be_pickled(xp):
+    function = pickle.loads(pickle.dumps(DataDriven26.unitless(xp).time_delay_distance))
+    expected = DataDriven26.time_delay_distance(0.5, 2).value
+    assert float(function(z_lens=0.5, z_source=2)) == pytest.approx(expected)
+
+
+def test_unitless_gives_nan_where_the_universe_does_not_expand():
+    assert np.isnan(COSMOLOGIES["open"].unitless().luminosity_distance(1, [0, 0, -60]))
+    assert np.isnan(COSMOLOGIES["open"].unitless().efunc(1, [90, 0, 0]))
 
 
 def test_unitless_against_quadrature_and_as_a_pickle():
