@@ -12,7 +12,7 @@ from .._typing import Array, Seed, Values
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.evaluator import Evaluator
 from ..cosmology.formulas import FORMULAS
-from ..cosmology.sampling import least_Om0, shifted
+from ..cosmology.sampling import shifted
 from ..errors import ExtrapolationError, MonteCarloWarning, warn
 from .calls import Call
 
@@ -63,18 +63,16 @@ class Ensemble:
     @cached_property
     def Om0(self) -> Array:
         """The matter density of each draw, which varies if it was matched to the series."""
-        Om0 = self.cosmo.Om0 + self._offsets @ self.cosmo.Om0_modes
-        return np.asarray(np.maximum(Om0, least_Om0(self.cosmo)))
+        derived = self.cosmo.derived
+        return np.asarray(derived.matter((self._offsets @ derived.modes).T, np.maximum))
 
     def report_held(self) -> None:
-        """Warn if the default Om0 is so uncertain that its draws reach their bound."""
-        held = (
-            np.mean(self.Om0 == least_Om0(self.cosmo)) if self.cosmo.Om0_fitted else 0
-        )
-        if held > 0.005:
+        """Warn if the default Om0 is so uncertain that its draws reach a bound."""
+        held = self.Om0[self.cosmo.derived.is_held(self.Om0)]
+        if self.cosmo.Om0_fitted and (share := len(held) / self.n_draws) > 0.005:
             warn(
-                f"in {held:.0%} of the draws the default Om0 is held at its bound, "
-                f"{least_Om0(self.cosmo):g}: these data hardly measure it, so give your own",
+                f"in {share:.0%} of the draws the default Om0 is held at its bound, "
+                f"{held[0]:g}: these data hardly measure it, so give your own",
                 MonteCarloWarning,
             )
 

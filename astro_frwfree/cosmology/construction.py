@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from .. import _checks
 from ..expansion import AllTimeSeries, LinearHistory, Series
 from ..expansion.all_time import MAX_TERMS
 from ..expansion.lcdm import Matching
+from ..expansion.matter import implied_Om0
 from .validators import PLACEHOLDER_H0
 
 
@@ -47,7 +47,8 @@ def refuse_rounded(arguments: Mapping[str, Any]) -> None:
 def series_of(cosmo: FLRW) -> LinearHistory:
     """The series, if it is an expanding universe as far as the data reach."""
     values, z_max, Ok0 = cosmo.coefficients.value, cosmo.z_max, cosmo.Ok0
-    if not (values.size and values[0] > 0):
+    # Over all time the first is a mean slope, which the data of a draw need not bound.
+    if not (values.any() and (cosmo.z_eq or values[0] > 0)):
         raise ValueError("the first coefficient must be positive")
     series: LinearHistory
     if cosmo.z_eq:
@@ -72,17 +73,33 @@ def series_of(cosmo: FLRW) -> LinearHistory:
 
 
 def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
-    """Om0 if it was left open, and where it and H0 came from. Version 1 recorded neither."""
+    """The parameters that were left open, or that an older format did not record."""
     Om0, fitted, origin = cosmo.Om0, cosmo.Om0_fitted, cosmo.H0_origin
-    matching = partial(Matching, series, cosmo.mode_rows[:, :-1])
-    if Om0 is None:  # a clone is matched anew, and keeps the baryons that it has
-        Om0, fitted = max(matching().Om0(), cosmo.Ob0 if fitted else 0.0), 1
+    modes, Om0_origin = cosmo.mode_rows[:, :-1], cosmo.Om0_origin
+    if Om0 is None:
+        if Om0_origin in (None, "given"):
+            Om0_origin = "density" if cosmo.z_eq else "shape"
+        if Om0_origin == "density":
+            Om0 = implied_Om0(series, modes)[0]
+        else:
+            Om0 = Matching(series, modes).Om0()
+        # A clone that is matched anew keeps the baryons that it has.
+        Om0, fitted = max(Om0, cosmo.Ob0 if fitted else 0.0), 1
     if cosmo.format_version == 1:
         if fitted is None:  # that version matched flat ΛCDM at any curvature
-            fitted = abs(matching().Om0(Ok0=0.0) - Om0) < 1e-7
+            fitted = abs(Matching(series, modes).Om0(Ok0=0.0) - Om0) < 1e-7
         if cosmo.H0.value == PLACEHOLDER_H0 and not cosmo.mode_rows[:, -1].any():
             origin = origin or "placeholder"
-    return {"Om0": Om0, "Om0_fitted": int(bool(fitted)), "H0_origin": origin or "given"}
+    if fitted is None:
+        fitted = Om0_origin not in (None, "given")
+    if Om0_origin in (None, "given"):  # versions 1 and 2 knew only one way to match it
+        Om0_origin = "shape"
+    return {
+        "Om0": Om0,
+        "Om0_fitted": int(bool(fitted)),
+        "Om0_origin": Om0_origin if fitted else "given",
+        "H0_origin": origin or "given",
+    }
 
 
 def consequences(cosmo: FLRW, changes: dict[str, Any]) -> dict[str, Any]:
@@ -121,7 +138,19 @@ def consequences(cosmo: FLRW, changes: dict[str, Any]) -> dict[str, Any]:
         if cosmo.H0.value != H0 or cosmo.H0_origin == "placeholder":
             found["H0_origin"] = "given"
     if "Om0" in changes:
-        found["Om0_fitted"] = None
+        found["Om0_fitted"] = found["Om0_origin"] = None
     elif cosmo.Om0_fitted and (differs("coefficients") or differs("Ok0")):
+        found["Om0"] = found["Om0_origin"] = None
+    elif differs("Om0_origin") and changes["Om0_origin"] == "given":
+        found["Om0_fitted"] = 0
+    elif differs("Om0_origin"):
         found["Om0"] = None
+    if (
+        "modes" in changes
+        and "H0_rd_modes" not in changes
+        and not np.array_equal(np.ravel(changes["modes"]), cosmo.modes)
+    ):
+        found["H0_rd_modes"] = ()
+        if np.asarray(changes["modes"]).any():  # how r_d moves with these is not known
+            found["H0_rd"] = 0.0
     return found

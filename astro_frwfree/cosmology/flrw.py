@@ -9,10 +9,11 @@ import astropy.units as u
 import numpy as np
 from astropy.cosmology import FLRW, Parameter
 
-from .._astropy import TwoRedshifts
+from .._astropy import TwoRedshifts, with_unit
 from .._typing import Array
 from ..expansion import LinearHistory
 from ..expansion.lcdm import Matching
+from ..expansion.matter import implied_Om0
 from . import validators as check
 from .construction import consequences, refuse_rounded, series_of, settled
 from .densities import Densities
@@ -37,8 +38,8 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         The Hubble constant, in km/s/Mpc if it has no unit.
     Om0, Tcmb0, Neff, m_nu, Ob0
         Bookkeeping for code that reads them: they change no distance and no time,
-        and dark energy is whatever they leave of E². ``Om0`` defaults to that of
-        the ΛCDM model, of the same curvature, that best matches the series.
+        and dark energy is whatever they leave of E². ``Om0`` defaults to the matter
+        density that the series implies: see ``Om0_origin``.
     coefficients : array_like
         The :math:`c_j` below, in any scale.
     z_max : float
@@ -55,8 +56,18 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         Whether the fit depended on ``Ok0``, as one with BAO does. `clone` then
         refuses to change it.
     Om0_fitted : bool
-        Whether ``Om0`` is that match, so that it varies with the series in bands. By
-        default it is so unless ``Om0`` is given. Equality does not look at it.
+        Whether ``Om0`` follows from the series, so that it varies with it in bands. By
+        default it does unless ``Om0`` is given. Equality does not look at it.
+    Om0_origin : {"given", "shape", "density"}
+        How ``Om0`` was found. With "density", the default for a series over all time,
+        ``Om0 H0²`` is the density of matter that the series implies. With "shape", it is
+        the ``Om0`` of the ΛCDM model that best matches the distances at any H0. Equality
+        does not look at it.
+    H0_rd : float or Quantity
+        H0 times the sound horizon `r_d`, in km/s, as BAO measure it. The default of 0
+        stands for a fit without BAO.
+    H0_rd_modes : array_like
+        For each row of ``modes``, the shift of ``H0_rd`` relative to its value.
     z_eq : float
         The redshift at which matter and radiation were equal, for a series over all time.
         The default of 0 stands for the paper's series.
@@ -108,6 +119,9 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
     Ok0: Parameter = own("Omega curvature at z=0.", check.number, 0.0)
     Ok0_fitted: Parameter = own("Whether the fit depended on Ok0.", check.flag, 0)
     Om0_fitted: Parameter = own("Whether Om0 was matched.", check.optional_flag, None)
+    Om0_origin: Parameter = own("How Om0 was found.", check.matter_origin, None)
+    H0_rd: Parameter = own("H0 times the sound horizon, or 0.", check.speed, 0.0)
+    H0_rd_modes: Parameter = own("Relative shifts of H0_rd.", check.vector, ())
     z_eq: Parameter = own(
         "Equality of matter and radiation, or 0.", check.equality, 0.0
     )
@@ -133,6 +147,15 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         if not self.modes.size:  # tables cannot hold an empty array
             state["modes"] = np.broadcast_to(0 * u.one, width, subok=True)
 
+        n_rows = self.modes.size // width
+        if not self.H0_rd_modes.value.any():
+            state["H0_rd_modes"] = np.broadcast_to(0 * u.one, n_rows, subok=True)
+        elif self.H0_rd_modes.size != n_rows:
+            raise ValueError(
+                f"H0_rd_modes needs a number for each of the {n_rows} rows of modes, "
+                f"not {self.H0_rd_modes.size}"
+            )
+
         series = series_of(self)
         state.update(settled(self, series), format_version=FORMAT_VERSION)
         type(self).Ob0.validate(self, self.Ob0)
@@ -148,7 +171,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
     def __equiv__(self, other: Any) -> bool:
         if type(other) is not type(self):
             return NotImplemented  # type: ignore[no-any-return]
-        unseen = {"Om0_fitted": None, "H0_origin": None}
+        unseen = dict.fromkeys(("Om0_fitted", "Om0_origin", "H0_origin"))
         return bool(self._plain() | unseen == other._plain() | unseen)
 
     def __eq__(self, other: Any) -> bool:
@@ -180,7 +203,9 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
 
         A new ``H0`` counts as exact: an error that the scale had from an absolute
         magnitude or from H at the lowest redshift, or that was measured, does not carry
-        over. An ``Om0`` that was matched is matched again to a new series or curvature.
+        over. It keeps ``Om0``, and scales `r_d` like every other length. An ``Om0`` that
+        followed from the series is found again for a new series or curvature, or if you
+        pass ``Om0=None``. New ``modes`` drop `r_d`, unless you give ``H0_rd_modes`` too.
 
         Parameters
         ----------
@@ -228,6 +253,23 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         """The error of H0 that the bands carry, in km/s/Mpc."""
         return self.H0 * np.linalg.norm(self.mode_rows[:, -1])
 
+    @property
+    def r_d(self) -> u.Quantity | None:
+        """The sound horizon in Mpc, or None if the fit had no BAO.
+
+        BAO measure H0 r_d. So if H0 is given or is the placeholder, r_d follows from it.
+        """
+        if not self.H0_rd.value:
+            return None
+        return with_unit(self.H0_rd.value / self.H0.value, u.Mpc)
+
+    @property
+    def r_d_err(self) -> u.Quantity | None:
+        """The error of `r_d` that the bands carry, in Mpc."""
+        if self.r_d is None:
+            return None
+        return self.r_d * np.linalg.norm(self.H0_rd_modes.value + self.mode_rows[:, -1])
+
     @cached_property
     def mode_rows(self) -> Array:
         """``modes`` as a matrix, with a row for each independent error."""
@@ -241,8 +283,10 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
     @cached_property
     def Om0_modes(self) -> Array:
         """How far each mode moves ``Om0``: not at all if that was given."""
-        if not self.Om0_fitted:
+        if self.Om0_origin == "given":
             return np.zeros(len(self.mode_rows))
+        if self.Om0_origin == "density":
+            return implied_Om0(self.series, self.mode_rows[:, :-1])[1]
         return Matching(self.series, self.mode_rows[:, :-1]).shifts(self.Om0)
 
 

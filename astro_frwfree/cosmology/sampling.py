@@ -15,8 +15,10 @@ from .._astropy import shared_state, with_unit
 from .._typing import Array
 from ..errors import MonteCarloWarning, warn
 from ..expansion import LinearHistory
+from .derived import Derived
 from .evaluator import Evaluator
 from .unitless import Unitless
+from .validators import SPEED_UNIT
 
 
 class Sampling:
@@ -98,9 +100,17 @@ class Sampling:
         >>> print(DataDriven26.unitless(np).comoving_distance(1.0).round())
         3360.0
         """
-        return Unitless(
-            self.series, self.mode_rows[: self.n_modes], self.evaluator.H0, xp
-        )
+        derived = self.derived._replace(modes=self.derived.modes[: self.n_modes])
+        modes = self.mode_rows[: self.n_modes]
+        return Unitless(self.series, modes, self.evaluator.H0, xp, derived)
+
+    @cached_property
+    def derived(self: FLRW) -> Derived:
+        """How Om0 and the sound horizon follow the modes.
+
+        :meta private:
+        """
+        return Derived.of(self)
 
     @cached_property
     def exact_state(self: FLRW) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -110,12 +120,8 @@ class Sampling:
         """
         shared, bound = shared_state(self)
         modes = np.broadcast_to(0 * u.one, self.mode_rows.shape[1], subok=True)
-        return shared | {"modes": modes, "Om0_fitted": 0}, bound
-
-
-def least_Om0(cosmo: FLRW) -> float:
-    """The bound at which the matter density of a draw is held."""
-    return float(max(cosmo.Ob0, min(cosmo.Om0, 1e-3)))
+        exact = {"modes": modes, "H0_rd_modes": modes[:1]}
+        return shared | exact | {"Om0_fitted": 0, "Om0_origin": "given"}, bound
 
 
 def _ended(series: LinearHistory) -> LinearHistory | None:
@@ -137,21 +143,21 @@ def shifted(cosmo: FLRW, offsets: Array, H0: float | None, name: str = "") -> An
     shifts = offsets @ cosmo.mode_rows[:n]
     coefficients = own.series.coefficients + shifts[:-2]
     Ok0, stretch = cosmo.Ok0 + float(shifts[-2]), 1 + float(shifts[-1])
-    if not (
-        coefficients[0] > 0
-        and own.series.today @ coefficients > 0
-        and (H0 or stretch > 0)
-    ):
+    if not (own.series.today @ coefficients > 0 and (H0 or stretch > 0)):
         return None
     if (series := _ended(own.series.like(coefficients, Ok0))) is None:
         return None
     rate = H0 or own.H0 / stretch
-    Om0 = max(cosmo.Om0 + float(offsets @ cosmo.Om0_modes[:n]), least_Om0(cosmo))
+    derived = cosmo.derived
+    moved = (offsets @ derived.modes[:n]).tolist()
+    Om0, H0_rd = derived.matter(moved), derived.horizon(moved)
     radiation = (cosmo.Ogamma0 + cosmo.Onu0) * (own.H0 / rate) ** 2
     arrays = {
         "H0": with_unit(rate, _checks.HUBBLE_UNIT),
         "coefficients": with_unit(coefficients, u.one),
     }
+    if H0_rd:
+        arrays["H0_rd"] = with_unit(H0_rd, SPEED_UNIT)
     for array in (coefficients, *arrays.values()):
         array.setflags(write=False)
 

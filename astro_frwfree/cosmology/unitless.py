@@ -11,6 +11,7 @@ from .._typing import Array
 from ..errors import warn
 from ..expansion import LinearHistory
 from ..expansion.portable import Library, Portable
+from .derived import Derived
 from .formulas import FORMULAS
 
 
@@ -36,6 +37,8 @@ class Unitless:
         Functions of ``(z, x=None, H0=None)``.
     time_delay_distance, lensing_distance_ratio : callable
         Functions of ``(z_lens, z_source, x=None, H0=None)``.
+    Om0, r_d : callable
+        Functions of ``(x=None)`` and of ``(x=None, H0=None)``.
 
     Examples
     --------
@@ -45,7 +48,12 @@ class Unitless:
     """
 
     def __init__(
-        self, series: LinearHistory, modes: Array, H0: float, xp: ModuleType
+        self,
+        series: LinearHistory,
+        modes: Array,
+        H0: float,
+        xp: ModuleType,
+        derived: Derived | None = None,
     ) -> None:
         if lacking := [n for n in ("asarray", "where", "asinh") if not hasattr(xp, n)]:
             raise ValueError(
@@ -59,6 +67,7 @@ class Unitless:
                 UserWarning,
             )
         self._series, self._modes, self._hubble, self._xp = series, modes, H0, xp
+        self._derived = derived
         # Unlike closures, partials of methods can be pickled.
         one, two, lens = (
             partial(partial, method)
@@ -78,9 +87,11 @@ class Unitless:
         self.angular_diameter_distance_z1z2 = two("angular_diameter_distance")
         self.time_delay_distance = lens("time_delay_distance")
         self.lensing_distance_ratio = lens("lensing_distance_ratio")
+        self.Om0, self.r_d = self._Om0, self._r_d
 
     def __reduce__(self) -> tuple[Callable[..., "Unitless"], tuple[Any, ...]]:
-        return _rebuilt, (self._series, self._modes, self._hubble, self._xp.__name__)
+        state = self._series, self._modes, self._hubble, self._xp.__name__
+        return _rebuilt, (*state, self._derived)
 
     def _of_one(self, name: str, z: Any, x: Any = None, H0: Any = None) -> Any:
         return self._evaluate(name, [z], x, H0)
@@ -95,6 +106,35 @@ class Unitless:
     ) -> Any:
         return self._evaluate(name, [z_lens, z_source], x, H0)
 
+    def _Om0(self, x: Any = None) -> Any:
+        library = self._library(x)
+        derived, shifts = self._derived_shifts(library, x)
+        _, _, expands = self._draw(library, x, None)
+        return library.result(expands, derived.matter(shifts, library.maximum))
+
+    def _r_d(self, x: Any = None, H0: Any = None) -> Any:
+        library = self._library(x, H0)
+        derived, shifts = self._derived_shifts(library, x)
+        if not derived.H0_rd:
+            raise ValueError("this cosmology has no r_d, since it was fitted to no BAO")
+        _, H0, expands = self._draw(library, x, H0)
+        return library.result(expands, derived.horizon(shifts, library.maximum) / H0)
+
+    def _derived_shifts(self, library: Library, x: Any) -> tuple[Derived, Any]:
+        if self._derived is None:
+            raise ValueError("version 0.1 pickled no Om0 or r_d: call unitless() again")
+        shifts = self._offsets(library, x) @ library.array(self._derived.modes)
+        return self._derived, shifts
+
+    def _offsets(self, library: Library, x: Any) -> Any:
+        n = len(self._modes)
+        x = library.array([0.0] * n if x is None else x)
+        if tuple(x.shape) != (n,):
+            raise ValueError(
+                f"x must be {n} numbers, not of shape {tuple(x.shape)}: use vmap for many"
+            )
+        return x
+
     def _library(self, *arguments: Any) -> Library:
         if any(hasattr(value, "unit") or has_mask(value) for value in arguments):
             raise ValueError(
@@ -104,13 +144,8 @@ class Unitless:
 
     def _draw(self, library: Library, x: Any, H0: Any) -> tuple[Portable, Any, Any]:
         """The history at x, its H0, and whether it is a universe that expands today."""
-        series, n = self._series, len(self._modes)
-        x = library.array([0.0] * n if x is None else x)
-        if tuple(x.shape) != (n,):
-            raise ValueError(
-                f"x must be {n} numbers, not of shape {tuple(x.shape)}: use vmap for many"
-            )
-        shifts = x @ library.array(self._modes)
+        series = self._series
+        shifts = self._offsets(library, x) @ library.array(self._modes)
         coefficients = library.array(series.coefficients) + shifts[:-2]
         Ok0 = series.Ok0 + shifts[-2] if self._modes[:, -2].any() else series.Ok0
         H0 = self._hubble / (1 + shifts[-1]) if H0 is None else library.array(H0)
@@ -133,5 +168,7 @@ class Unitless:
         return library.result(valid & expands, result)
 
 
-def _rebuilt(series: LinearHistory, modes: Array, H0: float, xp: str) -> Unitless:
-    return Unitless(series, modes, H0, import_module(xp))
+def _rebuilt(
+    series: LinearHistory, modes: Array, H0: float, xp: str, *derived: Derived
+) -> Unitless:
+    return Unitless(series, modes, H0, import_module(xp), *derived)

@@ -10,10 +10,12 @@ from astropy.cosmology import FLRW, Parameter
 from .. import _checks
 from ..covariance import frozen_array
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 EXTRAPOLATE = ("warn", "raise", "allow")
 ORIGINS = ("measured", "given", "placeholder")
+OM0_ORIGINS = ("given", "shape", "density")
 PLACEHOLDER_H0 = 67.74  # Planck 2015, as in the paper
+SPEED_UNIT = u.km / u.s
 _REQUIRED = FLRW.parameters["H0"].default  # astropy's marker has no public name
 
 
@@ -99,6 +101,14 @@ def extrapolate(cosmo: FLRW, param: Parameter, value: Any) -> str:
 
 def origin(cosmo: FLRW, param: Parameter, value: Any) -> str | None:
     return None if value is None else _checks.choice(value, "H0_origin", ORIGINS)
+
+
+def matter_origin(cosmo: FLRW, param: Parameter, value: Any) -> str | None:
+    return None if value is None else _checks.choice(value, param.name, OM0_ORIGINS)
+
+
+def speed(cosmo: FLRW, param: Parameter, value: Any) -> u.Quantity:
+    return u.Quantity(_checks.non_negative(value, param.name, SPEED_UNIT), SPEED_UNIT)
 
 
 def equality(cosmo: FLRW, param: Parameter, value: Any) -> float:

@@ -58,6 +58,8 @@ class Matching:
         relative = (
             terms @ modes[:, :-1].T / (terms @ series.coefficients)[:, np.newaxis]
         )
+        today = modes[:, :-1] @ series.today / (series.today @ series.coefficients)
+        self._in_hubble_units = relative - today
         if series.line_of_sight:  # its modes share a scale; take that out at the best z
             apart = np.linalg.norm(relative[:, np.newaxis] - relative, axis=-1)
             relative -= relative[np.median(apart, axis=1).argmin()]
@@ -66,7 +68,9 @@ class Matching:
         floor = np.diag(1e-3 + 0.2 * np.linalg.norm(relative, axis=1))
         whiten = np.linalg.inv(np.linalg.cholesky(relative @ relative.T + floor**2))
         offset = whiten.sum(axis=1)
-        self._whiten = whiten - np.outer(offset, offset @ whiten) / (offset @ offset)
+        #: The weight of each redshift in the logarithm of the free scale.
+        self._scale_weights = offset @ whiten / (offset @ offset)
+        self._whiten = whiten - np.outer(offset, self._scale_weights)
         self._relative, self._Ok0_shifts = relative, modes[:, -1]
 
     def _linearised(self, Om0: float, Ok0: float) -> tuple[Array, Array]:
@@ -94,3 +98,18 @@ class Matching:
         bending = np.log(self._model(Om0, self._Ok0 + 1e-5) / model) / 1e-5
         moved = self._relative - np.outer(bending, self._Ok0_shifts)
         return np.asarray(response @ moved)
+
+    def density(self) -> tuple[float, Array]:
+        """The match's Om0 H0² over the series' own H0², and how far each mode moves it."""
+        Om0 = max(self.Om0(), 1e-9)
+        shifts, model = self.shifts(Om0), self._model(Om0, self._Ok0)
+        by_Om0, by_Ok0 = (
+            np.log(self._model(*nudged) / model) / 1e-5
+            for nudged in ((Om0 + 1e-5, self._Ok0), (Om0, self._Ok0 + 1e-5))
+        )
+        # The model's distances are this much longer than the series' in units of c/H0.
+        stretch = np.exp(self._scale_weights @ np.log(model / self._target))
+        moved = np.outer(by_Om0, shifts) + np.outer(by_Ok0, self._Ok0_shifts)
+        stretching = self._scale_weights @ (moved - self._in_hubble_units)
+        density = round(float(Om0 * stretch**2), 9)
+        return density, np.asarray(stretch**2 * (shifts + 2 * Om0 * stretching))

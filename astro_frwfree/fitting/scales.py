@@ -12,8 +12,8 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..cosmology.validators import PLACEHOLDER_H0
 from ..errors import FitError
-from ..expansion import LinearHistory
 from ..probes.protocol import LN_PER_MAG
+from .modes import horizon_along, principal_axes
 from .trial import MPC
 
 if TYPE_CHECKING:
@@ -69,9 +69,16 @@ def cosmology_of(
     factor = 1 / (series.today @ coefficients)
     modes = np.column_stack([factor * modes[:, :-1], modes[:, -1], shifts])
     meta = {**_provenance(fit), **(parameters.pop("meta", None) or {})}
+    horizon = -fit.scales["r_d"][1] if "r_d" in fit.scales else np.zeros(len(modes))
     if series.line_of_sight:
-        modes = _principal(series.like(factor * coefficients, fit.Ok0), modes)
+        series = series.like(factor * coefficients, fit.Ok0)
+        axes = principal_axes(series, modes)
+        if "r_d" in fit.scales:
+            horizon = horizon_along(axes, series, modes, horizon)
+        modes = axes @ modes
         parameters = {"Tcmb0": 2.7255 * (series.form["z_eq"] < np.inf)} | parameters
+    if "r_d" in fit.scales and "modes" not in parameters:
+        parameters = {"H0_rd": fit.H0_rd, "H0_rd_modes": horizon} | parameters
     cosmo = DataDrivenFLRW(
         H0,
         coefficients=factor * coefficients,
@@ -86,23 +93,6 @@ def cosmology_of(
     if series.line_of_sight:
         cosmo.meta["points"] = _points(fit, cosmo.clone(extrapolate="allow"))
     return cosmo if Ok0 == cosmo.Ok0 else cosmo.clone(Ok0=Ok0, name=cosmo.name)
-
-
-def _principal(series: LinearHistory, modes: Array) -> Array:
-    """As few modes as there can be, with those first that matter most below z = 10."""
-    z = np.expm1(np.linspace(0.05, 2.4, 30))
-    terms = np.vstack([series.terms(z), series.slope_terms(z) / 3])
-    size = np.append(
-        series.terms(z) @ series.coefficients,
-        series.slope_terms(z) @ series.coefficients,
-    )
-    scale = modes[:, -1] - modes[:, :-2] @ series.today
-    effects = np.column_stack(
-        [modes[:, :-2] @ terms.T / size + scale[:, np.newaxis], modes[:, -2]]
-    )
-    axes, strengths, _ = np.linalg.svd(effects, full_matrices=False)
-    modes = axes[:, strengths > 1e-11 * strengths[0]].T @ modes
-    return np.asarray(modes * np.where(modes[:, 1:2] < 0, -1, 1))
 
 
 def _points(fit: "Reconstruction", cosmo: DataDrivenFLRW) -> dict[str, Any]:

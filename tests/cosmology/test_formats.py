@@ -59,7 +59,8 @@ def test_round_trips_keep_the_bands(cosmo, form):
         options = {"method": "efunc"} if form == "astropy.model" else {}
         again = Cosmology.from_format(cosmo.to_format(form, **options), format=form)
     assert again == cosmo
-    assert (again.H0_origin, again.Om0_fitted) == (cosmo.H0_origin, cosmo.Om0_fitted)
+    for name in "H0_origin", "Om0_fitted", "Om0_origin":
+        assert getattr(again, name) == getattr(cosmo, name)
     assert all(again.meta[k] == v for k, v in cosmo.meta.items())
     assert_array_equal(spread(again), spread(cosmo))
 

@@ -16,8 +16,16 @@ NUMBERS = recorded("5008721", "numbers")
 SOLVED = 2e-5
 
 
+# Version 0.2 corrected the Om0 of a series over all time, and so all that depends on it.
+OF_OM0 = "Om0 Ode0 Om Odm Ode de_density_scale w growth_factor growth_rate".split()  # noqa: SIM905
+
+
 def assert_same(found, entry, rtol=1e-9):
-    assert_numbers(found, NUMBERS[entry], rtol)
+    released = NUMBERS[entry]
+    is_all_time = released.get("z_eq") or released.get("cosmology: z_eq")
+    if is_all_time and not entry.startswith("cosmology_"):  # a file keeps its Om0
+        released = {k: v for k, v in released.items() if k.split()[-1] not in OF_OM0}
+    assert_numbers(found, released, rtol)
 
 
 @pytest.mark.parametrize("name", record_measure.BUILT_INS)

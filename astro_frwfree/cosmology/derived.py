@@ -1,0 +1,71 @@
+"""The parameters that follow the series from draw to draw: Om0 and the sound horizon."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Self
+
+import numpy as np
+from astropy.cosmology import FLRW
+
+from .._typing import Array, Values
+
+Maximum = Callable[[Values, Values], Values]
+
+# A length that a draw would shrink to less than this share of its value is held there.
+_SHORTEST = 0.1
+
+
+class Derived(NamedTuple):
+    """Om0 and H0 r_d, as functions of ``shifts = x @ modes`` for standard-normal x.
+
+    The sound horizon is a length, and so is ``c / (H0 sqrt(Om0))``. Each is drawn linearly
+    in the same unit as the distances. Its ratio to a distance then keeps its precision,
+    however uncertain H0 is.
+    """
+
+    Om0: float
+    #: The bound at which the matter density of a draw is held.
+    least_Om0: float
+    #: False if Om0 itself is drawn linearly, as for the short series.
+    Om0_is_length: bool
+    #: In km/s, or 0 without BAO.
+    H0_rd: float
+    #: A row for each mode. The columns are the relative shift of the series' slope today,
+    #: the shift of Om0, and the relative shift of H0 r_d.
+    modes: Array
+
+    @classmethod
+    def of(cls, cosmo: FLRW) -> Self:
+        """From a `DataDrivenFLRW`."""
+        series = cosmo.series
+        today = cosmo.mode_rows[:, :-2] @ series.today
+        today /= series.today @ series.coefficients
+        return cls(
+            cosmo.Om0,
+            float(max(cosmo.Ob0, min(cosmo.Om0, 1e-3))),
+            cosmo.Om0_origin == "density" and cosmo.Om0 > 0,
+            float(cosmo.H0_rd.value),
+            np.column_stack([today, cosmo.Om0_modes, cosmo.H0_rd_modes.value]),
+        )
+
+    @staticmethod
+    def _length(today: Values, shift: Values, maximum: Maximum) -> Values:
+        """A length in units of c/H0, over its best value, from its first-order shift."""
+        return maximum(1 + shift / (1 + today), _SHORTEST)
+
+    def matter(self, shifts: Values, maximum: Maximum = max) -> Values:
+        """Om0. For arrays, `maximum` must be that of their library."""
+        if self.Om0_is_length:
+            shift = -shifts[1] / (2 * self.Om0)
+            Om0 = self.Om0 / self._length(shifts[0], shift, maximum) ** 2
+        else:
+            Om0 = self.Om0 + shifts[1]
+        return maximum(Om0, self.least_Om0)
+
+    def is_held(self, Om0: Array) -> Values:
+        """Which draws of Om0 lie on one of its bounds."""
+        most = self.Om0 / _SHORTEST**2 if self.Om0_is_length else np.inf
+        return (Om0 == self.least_Om0) | (Om0 == most)
+
+    def horizon(self, shifts: Values, maximum: Maximum = max) -> Values:
+        """H0 r_d in km/s."""
+        return self.H0_rd * self._length(shifts[0], shifts[2], maximum)
