@@ -6,7 +6,14 @@ from astropy.cosmology import FlatLambdaCDM, Flatw0waCDM
 from astropy.table import QTable
 from matplotlib.figure import Figure
 
-from astro_frwfree import DataError, DataWarning, Observation, figures, simulation
+from astro_frwfree import (
+    DataDrivenFLRW,
+    DataError,
+    DataWarning,
+    Observation,
+    figures,
+    simulation,
+)
 
 MANUAL = Path(__file__).parents[1] / "docs" / "h0_routes.ecsv"
 Z = np.linspace(0.1, 2, 20)
@@ -57,3 +64,20 @@ def test_refusals():
             figures.H0_table(routes)
     with pytest.raises(ValueError, match="must come from H0_table"):
         figures.H0_figure(QTable({"H0": [70]}))
+
+
+def test_the_title_of_a_report_has_the_error_of_Ok0_and_stays_on_the_page():
+    modes = [0, 0.01, 0.03, 0.01]
+    cosmo = DataDrivenFLRW(
+        70,
+        coefficients=[1, 0.2],
+        modes=modes,
+        z_max=2,
+        z_eq=3400,
+        name="$long name " * 40,
+    )
+    figure = figures.report_figure(cosmo, n_draws=20, rng=0)
+    figure.draw_without_rendering()
+    (title,) = figure.texts
+    assert title.get_text().endswith("0.000 ± 0.030")
+    assert title.get_window_extent().width < figure.bbox.width

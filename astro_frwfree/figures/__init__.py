@@ -1,5 +1,6 @@
 """The report: E, D_L and D with their bands, as a table and as a figure."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,13 +18,13 @@ from ..confidence.bands import Band
 from ..confidence.ensemble import require_reconstructed
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.flrw import describe_H0
+from ..expansion.matter import REACHES_CMB
 from ..fitting.curves import METHODS, NAMES, behind, default_lens
 from . import whole_history
 from .routes import H0_figure, H0_table
 
 __all__ = ["H0_figure", "H0_table", "report_figure", "report_table"]
 
-_WHOLE = 1000  # a cosmology that reaches this far gets the report of the whole history
 _ROUND = (
     *np.arange(1, 11) / 10,
     1.25,
@@ -93,8 +94,9 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
     Returns
     -------
     QTable
-        Distances in Mpc. D is masked in front of the lens. A cosmology that reaches the
-        CMB also has H, D_A and the age, each beside that of ``Planck18``.
+        Distances in Mpc. D is masked in front of the lens. A cosmology from `measure`
+        also has H and D_A. If it reaches the CMB it has the age too, and each of those
+        three stands beside that of ``Planck18``.
 
     Examples
     --------
@@ -103,7 +105,7 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
     ['z', 'E', 'E_median', 'E_std', 'E_low_68', 'E_high_68']
     """
     require_reconstructed(cosmo)
-    whole, z_lens = cosmo.z_max >= _WHOLE, default_lens(cosmo.z_max)
+    whole, z_lens = cosmo.z_max >= REACHES_CMB, default_lens(cosmo.z_max)
     step = 10 ** np.floor(np.log10(cosmo.z_max / 5))
     z = (step * np.arange(1, np.ceil(cosmo.z_max / step - 1e-6))).round(12)
     z = np.append(_ROUND if whole else z, cosmo.z_max)
@@ -119,6 +121,10 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
                 filled = np.concatenate([np.zeros(n_missing) * u.Mpc, column])
                 column = Masked(filled, np.arange(len(z)) < n_missing)
             table[name] = column
+    if cosmo.z_eq and not whole:
+        for name in ("H", "D_A"):
+            band = confidence.band(cosmo, _BESIDE_PLANCK[name], z, **options)
+            table.update(band.columns(name))
     return table
 
 
@@ -127,8 +133,8 @@ def report_figure(
 ) -> Figure:
     """The expansion rate and distances with their bands, as a figure.
 
-    For a cosmology that reaches the CMB it shows H and D_A beside ``Planck18``, with the
-    data. For another it shows E, D_L and D(0.5, z_s) beside ΛCDM, and after
+    For a cosmology from `measure` it shows H and D_A beside ``Planck18``, with the
+    data. For a short series it shows E, D_L and D(0.5, z_s) beside ΛCDM, and after
     ``astro-frwfree fit`` the binned residuals too.
 
     Parameters
@@ -153,11 +159,19 @@ def report_figure(
     require_reconstructed(cosmo)
     figure = figure or Figure()
     figure.set_layout_engine("constrained", w_pad=0.15)
-    (whole_history.draw if cosmo.z_max >= _WHOLE else _draw)(figure, cosmo, options)
+    (whole_history.draw if cosmo.z_eq else _draw)(figure, cosmo, options)
     name = plotting.literal(cosmo.name or "Reconstruction")
     H0 = describe_H0(cosmo).replace("km / (Mpc s)", "km/s/Mpc")
     curvature = "flat" if cosmo.is_flat else rf"$\Omega_k$ = {cosmo.Ok0:.3g}"
-    figure.suptitle(f"{name}:  $H_0$ = {H0},  {curvature}")
+    if error := np.linalg.norm(cosmo.mode_rows[:, -2]):
+        curvature = rf"$\Omega_k$ = {cosmo.Ok0:.3f} ± {error:.3f}"
+    title = f"{name}:  $H_0$ = {H0},  {curvature}"
+    if len(name) > 30:
+        lines = textwrap.wrap(cosmo.name, 80, max_lines=2, placeholder=" ...")
+        title = "\n".join(
+            [*map(plotting.literal, lines), f"$H_0$ = {H0},  {curvature}"]
+        )
+    figure.suptitle(title)
     return figure
 
 

@@ -1,4 +1,4 @@
-"""The report for a cosmology that reaches the CMB: H and distances beside Planck18."""
+"""The report for a cosmology from `measure`: H and distances beside Planck18."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -42,7 +42,7 @@ def _column(
 ) -> None:
     """One quantity over 1 + z, and below it its deviation from Planck18."""
     z = cosmo.series.spread(240)
-    z = np.append(0 if method == "H" else 1e-3, z)
+    z = np.append(0 if method == "H" else min(1e-3, z[0] / 2), z)
     band, planck = (
         confidence.band(cosmo, method, z, **options),
         getattr(Planck18, method),
@@ -53,6 +53,13 @@ def _column(
     top.plot(z, planck(z).value * (1 + z) ** power, label="Planck18", **_PLANCK)
     plotting.band(bottom, band, relative_to=planck(z), levels=[0.68, 0.95])
     bottom.axhline(0, **_PLANCK)
+    ends = np.array(band.interval(0.68))
+    ends = np.clip(ends, 0.4 * band.best.value, 1.7 * band.best.value)
+    # Past z = 6, H / (1 + z) would flatten all the rest.
+    curves = np.vstack([ends, planck(z).value]) * (1 + z) ** power
+    shown = {top: [curves[:, z <= 6]], bottom: [np.zeros(1)]}
+    # The widest tenth of the band, as where no data lie near z = 0, may leave the frame.
+    shown[bottom].append(np.quantile(ends / planck(z).value - 1, [0.05, 0.95]))
     for (where, residual, error), style in _points(
         cosmo, "H" if method == "H" else "D"
     ):
@@ -61,12 +68,12 @@ def _column(
             (top, (1 + where) ** power, 0),
             (bottom, 1 / planck(where).value, 1),
         ):
-            ax.errorbar(
-                where,
-                fitted * scale * (1 + residual) - shift,
-                fitted * scale * error,
-                **style,
-            )
+            shown[ax].append(values := fitted * scale * (1 + residual) - shift)
+            ax.errorbar(where, values, fitted * scale * error, **style)
+    for ax, margin, least in (top, 0.1, 0), (bottom, 0.5, -1):
+        values = np.concatenate([np.ravel(part) for part in shown[ax]])
+        margin *= np.ptp(values) or 0.1
+        ax.set_ylim(max(values.min() - margin, least), values.max() + margin)
 
 
 def draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> None:
@@ -79,13 +86,11 @@ def draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> None
         _column(top, bottom, cosmo, method, options)
         top.legend(frameon=False, fontsize="small", loc="best")
         bottom.set(xlabel="$z$", ylabel="relative to Planck18")
-    scale = cosmo.H0.value / Planck18.H0.value
-    axes[0, 0].set(
-        ylabel="$H\\,/\\,(1 + z)$ [km/s/Mpc]", ylim=(50 * scale, 130 * scale)
-    )
-    axes[0, 1].set(ylabel="$D_A$ [Mpc]", ylim=(0, 2000 / scale))
-    axes[1, 0].set_ylim(scale - 1.16, scale - 0.84)
-    axes[1, 1].set_ylim(1 / scale - 1.06, 1 / scale - 0.94)
+    axes[0, 0].set_ylabel("$H\\,/\\,(1 + z)$ [km/s/Mpc]")
+    axes[0, 1].set_ylabel("$D_A$ [Mpc]")
+    if cosmo.z_max < 20:
+        axes[0, 0].set_xlim(0, 1.03 * cosmo.z_max)
+        return
     # In 1 - sqrt(a), all of time fits on the axis and the data fill half of it.
     ax = axes[0, 0]
     ax.set_xscale(
@@ -95,5 +100,5 @@ def draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> None
             lambda t: np.maximum(1 - t, 1e-9) ** -2 - 1,
         ),
     )
-    ax.set(xticks=_TICKS, xticklabels=map(str, _TICKS), xlim=(0, 3000))
+    ax.set(xticks=_TICKS, xticklabels=map(str, _TICKS), xlim=(0, 3 * cosmo.z_max))
     ax.xaxis.set_minor_locator(NullLocator())
