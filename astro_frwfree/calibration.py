@@ -12,6 +12,7 @@ from . import _checks, simulation
 from ._typing import Array, Seed
 from .confidence.bands import LEVELS, sorted_quantiles
 from .cosmology.formulas import SPEED_OF_LIGHT
+from .expansion.draws import replace_impossible
 from .fitting import measure
 from .fitting.curves import Curves
 from .fitting.problem import METHODS, Problem
@@ -129,11 +130,12 @@ def coverage(
             name: simulation.redraw(probe, generator) for name, probe in exact.items()
         }
         fit = problem.with_probes(mocks).fit(*options)
-        n_stalled += bool(fit.series().grows_until() < fit.z_max)
+        n_stalled += (stalls := bool(fit.series().grows_until() < fit.z_max))
         fitted.append(_values(curves, fit, None))
-        draws = _values(
-            curves, fit, generator.standard_normal((n_draws, len(fit.modes)))
-        )
+        offsets = generator.standard_normal((n_draws, len(fit.modes)))
+        if method == "measure" and not stalls:  # as in `confidence.band`
+            replace_impossible(fit.series(), fit.draw_modes, offsets, generator)
+        draws = _values(curves, fit, offsets)
         ends.append(sorted_quantiles(np.sort(draws), [*(0.5 - half), *(0.5 + half)]))
         if progress is not None:
             progress()

@@ -31,9 +31,10 @@ def draws(
 ) -> list[DataDrivenFLRW]:
     """The Monte-Carlo draws as cosmologies, to push through other people's code.
 
-    With the same `rng` they are the draws of `band`. None is dropped: a draw whose
-    distance stops growing inside the data gets its ``z_max`` just before that, where
-    E is very large, and so reports any use beyond it as extrapolation.
+    With the same `rng` they are the draws of `band`. A draw of a series over all time that
+    stops expanding inside the data is drawn again. Of a short series none is dropped: such
+    a draw gets its ``z_max`` just before it stalls, where E is very large, and so reports
+    any use beyond that as extrapolation.
 
     Parameters
     ----------
@@ -44,7 +45,7 @@ def draws(
     rng : int or numpy.random.Generator, optional
         A seed or a generator.
     H0_err : float or Quantity, optional
-        An independent Gaussian error of H0, in km/s/Mpc if it has no unit.
+        A Gaussian error for an H0 that was given, in km/s/Mpc if it has no unit.
 
     Returns
     -------
@@ -86,7 +87,8 @@ def band(
     rng : int or numpy.random.Generator, optional
         A seed or a generator. Bands with the same seed come from the same draws.
     H0_err : float or Quantity, optional
-        An independent Gaussian error of H0, in km/s/Mpc if it has no unit.
+        A Gaussian error for an H0 that was given, in km/s/Mpc if it has no unit. The
+        error of a measured H0 is in the band already.
     levels : sequence of float, optional
         The intervals to compute at once. Any other can be asked for later.
     **kwargs : dict
@@ -100,8 +102,8 @@ def band(
     Warns
     -----
     MonteCarloWarning
-        If some draws stop growing inside the range asked for, or if a function or a
-        property is the same in all of them.
+        If some draws stop growing inside the range asked for, if a function or a
+        property is the same in all of them, or if `H0_err` is added to a measured H0.
 
     Examples
     --------
@@ -118,8 +120,7 @@ def band(
 
     blocks: Blocks
     if formula := call.formula:
-        whole = formula.of in ("all time", "growth")
-        n_stalled = sample.n_stalled(np.inf if whole else call.redshift_range()[1])
+        n_stalled = sample.n_stalled(formula.looks_back_to(call.redshift_range()[1]))
         blocks = partial(sample.blocks, call, np.shape(best))
     else:
         models = sample.cosmologies("allow")

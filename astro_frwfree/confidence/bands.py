@@ -45,7 +45,7 @@ class Band:
     median, std
         The median and the standard deviation of the draws. E, H and the lensing
         distances have no finite variance, so theirs is propagated from that of
-        their reciprocal.
+        their reciprocal, or from its 68% interval if a few draws dominate that too.
     n_draws : int
         The number of draws.
     n_stalled : int
@@ -113,7 +113,11 @@ class Band:
                 raise ValueError(f"{self.name} is not finite for some of the draws")
             quantiles.append(sorted_quantiles(block, asked))
             centred = block - block.mean(axis=1, keepdims=True)
-            spreads.append(np.sqrt(np.vecdot(centred, centred) / (self.n_draws - 1)))
+            spread = np.sqrt(np.vecdot(centred, centred) / (self.n_draws - 1))
+            if self._reciprocal:  # which has no variance either if H0 is very loose
+                low, high = sorted_quantiles(block, [0.1587, 0.8413])
+                spread = np.where(spread > high - low, (high - low) / 2, spread)
+            spreads.append(spread)
         if keep:
             self._blocks = None
 

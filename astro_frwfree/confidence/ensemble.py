@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
@@ -11,12 +11,15 @@ from .. import _checks
 from .._typing import Array, Seed, Values
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.evaluator import Evaluator
-from ..cosmology.formulas import FORMULAS
+from ..cosmology.formulas import FORMULAS, Formula
 from ..cosmology.sampling import shifted
 from ..errors import ExtrapolationError, MonteCarloWarning, warn
+from ..expansion import LinearHistory
+from ..expansion.all_time import FAR
+from ..expansion.draws import ends, replace_impossible
 from .calls import Call
 
-_AT_ONCE = 5000  # draws that are followed along a grid of redshifts
+_NOTICEABLE = 0.005  # the share of odd draws that moves a 99% interval
 
 
 def require_reconstructed(cosmo: object) -> None:
@@ -25,6 +28,17 @@ def require_reconstructed(cosmo: object) -> None:
         raise ValueError(
             f"this needs a DataDrivenFLRW, which carries its errors, not a {type(cosmo).__name__}: "
             "for a fit call to_cosmology, and for a parametric model use parametric.band"
+        )
+
+
+def report_second_error(cosmo: DataDrivenFLRW, what: str) -> None:
+    """Warn if an error is about to be added to an H0 that was measured with its own."""
+    if cosmo.H0_origin == "measured" and cosmo.H0_err.value:
+        warn(
+            f"H0 was measured, and the bands already carry its error of "
+            f"{cosmo.H0_err.value:.2f} km/s/Mpc, so {what} adds a second one. Leave it "
+            "out, or first replace H0 with clone(H0=...)",
+            MonteCarloWarning,
         )
 
 
@@ -55,9 +69,20 @@ class Ensemble:
         H0_err = _checks.non_negative(H0_err, "H0_err", _checks.HUBBLE_UNIT)
         if not (cosmo.mode_rows.any() or H0_err):
             raise ValueError("this cosmology carries no errors to draw from")
+        if H0_err:
+            report_second_error(cosmo, "H0_err")
         generator = np.random.default_rng(rng)
         offsets = generator.standard_normal((n_draws, len(cosmo.mode_rows)))
         H0 = generator.normal(cosmo.H0.value, H0_err, n_draws) if H0_err else None
+        if cosmo.series.line_of_sight:
+            n = replace_impossible(cosmo.series, cosmo.mode_rows, offsets, generator)
+            if n > _NOTICEABLE * n_draws:
+                warn(
+                    f"{n} of {n_draws} draws did not expand throughout the data, and were "
+                    "drawn again. Errors this large are not Gaussian: read the intervals, "
+                    "not the standard deviation",
+                    MonteCarloWarning,
+                )
         return cls(cosmo, offsets, H0)
 
     @cached_property
@@ -69,7 +94,7 @@ class Ensemble:
     def report_held(self) -> None:
         """Warn if the default Om0 is so uncertain that its draws reach a bound."""
         held = self.Om0[self.cosmo.derived.is_held(self.Om0)]
-        if self.cosmo.Om0_fitted and (share := len(held) / self.n_draws) > 0.005:
+        if self.cosmo.Om0_fitted and (share := len(held) / self.n_draws) > _NOTICEABLE:
             warn(
                 f"in {share:.0%} of the draws the default Om0 is held at its bound, "
                 f"{held[0]:g}: these data hardly measure it, so give your own",
@@ -79,26 +104,53 @@ class Ensemble:
     def blocks(self, call: Call, shape: tuple[int, ...]) -> Iterator[Array]:
         """A method that has a formula, for all draws at once and a few values at a time."""
         formula = FORMULAS[call.name]
-        Om0 = self.Om0 if formula.of == "growth" else None
-        function, scale = Evaluator(self.series, self.H0, Om0, "allow").prepared(
-            formula, len(call.args), *call.redshift_range(), **call.kwargs
-        )
+        function = self._prepared(formula, call)
         # Small blocks stay in the cache.
         for args in call.chunks(shape, max(50_000 // self.n_draws, 1)):
             with np.errstate(divide="ignore"):
-                block = scale * function(
-                    *(np.asarray(z, float)[:, np.newaxis] for z in args)
-                )
+                block = function(*(np.asarray(z, float)[:, np.newaxis] for z in args))
                 yield 1 / block if formula.diverges else block
+
+    def _prepared(self, formula: Formula, call: Call) -> Callable[..., Array]:
+        """A function of columns of redshifts, whose result has a column for each draw."""
+        low, high = call.redshift_range()
+
+        def prepared(series: LinearHistory, draws: Any) -> Callable[..., Array]:
+            Om0 = self.Om0[draws] if formula.of == "growth" else None
+            function, scale = Evaluator(series, self.H0[draws], Om0, "allow").prepared(
+                formula, len(call.args), low, high, **call.kwargs
+            )
+            return lambda *z: scale * function(*z)
+
+        # Past a stall the series itself would give shrinking, and then negative, distances.
+        # Its 1/E passes through zero smoothly, which is what a band of E needs.
+        stalled = np.zeros(self.n_draws, bool)
+        if self.series.line_of_sight and formula.kind != "efunc":
+            stalled = ends(self.series) < min(formula.looks_back_to(high), FAR)
+        if not stalled.any():
+            return prepared(self.series, slice(None))
+        parts = [
+            (draws, prepared(self._series_of(draws), draws))
+            for draws in (~stalled, *np.flatnonzero(stalled))
+            if np.ndim(draws) == 0 or draws.any()
+        ]
+
+        def joined(*z: Array) -> Array:
+            block = np.empty((len(z[0]), self.n_draws))
+            for draws, function in parts:
+                block[:, draws] = function(*z)[:, slice(None) if np.ndim(draws) else 0]
+            return block
+
+        return joined
+
+    def _series_of(self, draws: Any) -> LinearHistory:
+        """Some of the draws by a mask, or one by its number."""
+        Ok0 = self.series.Ok0[draws] if np.ndim(self.series.Ok0) else self.series.Ok0
+        return self.series.like(self.series.coefficients[:, draws], Ok0)
 
     def n_stalled(self, z: float) -> int:
         """How many draws stop growing before this redshift."""
-        series, count = self.series, 0
-        for part in (slice(i, i + _AT_ONCE) for i in range(0, self.n_draws, _AT_ONCE)):
-            Ok0 = series.Ok0[part] if np.ndim(series.Ok0) else series.Ok0
-            ends = series.like(series.coefficients[:, part], Ok0).grows_until(z)
-            count += int(np.sum(ends < min(z, series.reach)))
-        return count
+        return int(np.sum(ends(self.series, z) < min(z, self.series.reach)))
 
     def n_stalling_in(
         self, call: Callable[[DataDrivenFLRW], object], models: list[DataDrivenFLRW]

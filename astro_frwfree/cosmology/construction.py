@@ -4,12 +4,14 @@ import inspect
 from collections.abc import Mapping
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 from astropy.cosmology import FLRW
 
 from .. import _checks
 from ..expansion import AllTimeSeries, LinearHistory, Series
 from ..expansion.all_time import MAX_TERMS
+from ..expansion.draws import linear_in_distance
 from ..expansion.lcdm import Matching
 from ..expansion.matter import implied_Om0
 from .validators import PLACEHOLDER_H0
@@ -100,6 +102,15 @@ def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
         "Om0_origin": Om0_origin if fitted else "given",
         "H0_origin": origin or "given",
     }
+
+
+def migrated(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
+    """New modes for a fit in format 2, if its own would give draws that are far too wide."""
+    if cosmo.format_version != 2 or not series.line_of_sight:
+        return {}
+    modes = u.Quantity(linear_in_distance(series, cosmo.mode_rows).ravel())
+    modes.setflags(write=False)
+    return {"modes": modes}
 
 
 def consequences(cosmo: FLRW, changes: dict[str, Any]) -> dict[str, Any]:

@@ -39,10 +39,11 @@ class Derived(NamedTuple):
         series = cosmo.series
         today = cosmo.mode_rows[:, :-2] @ series.today
         today /= series.today @ series.coefficients
+        is_length = cosmo.Om0_origin == "density" and cosmo.Om0 > 0
         return cls(
             cosmo.Om0,
-            float(max(cosmo.Ob0, min(cosmo.Om0, 1e-3))),
-            cosmo.Om0_origin == "density" and cosmo.Om0 > 0,
+            float(max(cosmo.Ob0, 0 if is_length else min(cosmo.Om0, 1e-3))),
+            is_length,
             float(cosmo.H0_rd.value),
             np.column_stack([today, cosmo.Om0_modes, cosmo.H0_rd_modes.value]),
         )

@@ -15,7 +15,7 @@ from ..expansion import LinearHistory
 from ..expansion.lcdm import Matching
 from ..expansion.matter import implied_Om0
 from . import validators as check
-from .construction import consequences, refuse_rounded, series_of, settled
+from .construction import consequences, migrated, refuse_rounded, series_of, settled
 from .densities import Densities
 from .distances import Distances
 from .evaluator import Evaluator
@@ -157,7 +157,9 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
             )
 
         series = series_of(self)
-        state.update(settled(self, series), format_version=FORMAT_VERSION)
+        state.update(settled(self, series))
+        state.update(migrated(self, series), format_version=FORMAT_VERSION)
+        state.pop("mode_rows", None)
         type(self).Ob0.validate(self, self.Ob0)
         H0 = float(self.H0.value)
         state["evaluator"] = Evaluator(series, H0, self.Om0, self.extrapolate)

@@ -4,6 +4,7 @@ A formula names a method of `Expansion`, which takes one history or many draws a
 So the methods of a cosmology and their bands are the same computation.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -50,6 +51,10 @@ class Formula(NamedTuple):
     of: Literal["history", "lens", "all time", "growth"] = "history"
     #: It passes through infinity where a draw stalls, while its reciprocal stays smooth.
     diverges: bool = False
+
+    def looks_back_to(self, z: float) -> float:
+        """The highest redshift whose expansion matters for values up to z."""
+        return math.inf if self.of in ("all time", "growth") else z
 
     def method(self, n_redshifts: int) -> str:
         """The history's method for one redshift or two."""

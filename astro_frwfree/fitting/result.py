@@ -17,6 +17,7 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import FitError
 from ..expansion import LinearHistory
+from ..expansion.draws import linear_in_distance
 from ..probes import BAOSample, Probe, SupernovaSample, named
 from ..probes.protocol import LN_PER_MAG
 from .scales import chosen_scale, cosmology_of
@@ -385,9 +386,19 @@ class Reconstruction:
         LinearHistory
             Its distances are in units of c/H0.
         """
-        coefficients, modes = self.series_terms
-        series = self.functions.series(coefficients, self.Ok0 if Ok0 is None else Ok0)
-        return series if offsets is None else series.shifted(offsets @ modes)
+        Ok0 = self.Ok0 if Ok0 is None else Ok0
+        series = self.functions.series(self.series_terms[0], Ok0)
+        if offsets is None:
+            return series
+        return series.shifted(offsets @ self.draw_modes[:, :-1])
+
+    @cached_property
+    def draw_modes(self) -> Array:
+        """The modes from which `series` draws, with one of ln(c/H0) if that was measured."""
+        series, modes = self.series(), self.series_terms[1]
+        scale = self.scales[MPC][1] if MPC in self.scales else np.zeros(len(modes))
+        modes = np.column_stack([modes, scale])
+        return linear_in_distance(series, modes) if series.line_of_sight else modes
 
     def to_cosmology(
         self,

@@ -12,6 +12,7 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..cosmology.validators import PLACEHOLDER_H0
 from ..errors import FitError
+from ..expansion.draws import linear_in_distance
 from ..probes.protocol import LN_PER_MAG
 from .modes import horizon_along, principal_axes
 from .trial import MPC
@@ -75,7 +76,7 @@ def cosmology_of(
         axes = principal_axes(series, modes)
         if "r_d" in fit.scales:
             horizon = horizon_along(axes, series, modes, horizon)
-        modes = axes @ modes
+        modes = linear_in_distance(series, axes @ modes)
         parameters = {"Tcmb0": 2.7255 * (series.form["z_eq"] < np.inf)} | parameters
     if "r_d" in fit.scales and "modes" not in parameters:
         parameters = {"H0_rd": fit.H0_rd, "H0_rd_modes": horizon} | parameters

@@ -24,6 +24,7 @@ from .trial import MPC
 
 Z_EQ = 3400.0
 _TENSION = 3.0
+_PRIOR_ERROR = 0.07  # of H0, from the prior alone, above which a fit warns
 
 
 def _flattened(data: Iterable[Any]) -> Iterator[Any]:
@@ -169,7 +170,9 @@ class Measurement:
             judge(
                 name, probe, fit.chi2_by_probe[name], n_free, solution.residuals[name]
             )
-        if MPC in fit.scales and (error := np.linalg.norm(fit.scales[MPC][1])) > 0.2:
+        if doubt := _rests_on_prior(fit, solution):
+            warn(doubt, DataWarning)
+        elif MPC in fit.scales and (error := np.linalg.norm(fit.scales[MPC][1])) > 0.2:
             warn(
                 f"these data fix H0 to only {error:.0%}, too loosely for Gaussian errors: add "
                 "nearby supernovae, which carry a scale down to z = 0",
@@ -184,6 +187,26 @@ class Measurement:
                 f"with the rest: {listed}. Fit them apart",
                 DataWarning,
             )
+
+
+def _rests_on_prior(fit: Reconstruction, solution: Solution) -> str | None:
+    """Say so if the prior, and not the data, carries the expansion rate down to z = 0."""
+    design = np.vstack([block[:, :-1] for block in solution.blocks.values()])
+    noise = r_factor(design @ solution.modes.T)
+    for ruler in sorted(fit.scales, key=lambda name: (name != MPC, name != "r_d")):
+        shifts = fit.scales[ruler][1]
+        variance = float(shifts @ shifts)
+        # The rest of the variance is what refits of redrawn data would show.
+        from_prior = variance - np.sum((noise @ shifts) ** 2)
+        if from_prior > min(0.9 * variance, max(0.5 * variance, _PRIOR_ERROR**2)):
+            what = {MPC: "H0", "r_d": "H0 r_d"}.get(ruler, "the expansion rate today")
+            return (
+                f"these data fix {what} to only {variance**0.5:.0%}, and even that comes "
+                "from the prior, so it may be off by more. So may all that is relative to "
+                "today, such as E(z), Om0 and growth. Use what the data measure, at their "
+                "own redshifts, or add nearby supernovae"
+            )
+    return None
 
 
 def _measures_curvature(solver: SoftSolver, start: Callable[[Array], Array]) -> bool:
@@ -231,7 +254,8 @@ def measure(
     Warns
     -----
     DataWarning
-        If a probe fits badly, or disagrees with the others by more than 3 sigma.
+        If a probe fits badly or disagrees with the others by more than 3 sigma, or if H0
+        comes from the prior because no data lie near z = 0.
 
     Examples
     --------

@@ -13,7 +13,7 @@ from .._astropy import quick_clone
 from .._typing import Seed
 from ..confidence.bands import LEVELS, Band
 from ..confidence.calls import Call
-from ..confidence.ensemble import Ensemble
+from ..confidence.ensemble import Ensemble, report_second_error
 from ..cosmology import DataDrivenFLRW
 from ..covariance import DenseCovariance
 from .closest import Match, closest_lcdm, closest_w0wa
@@ -99,6 +99,8 @@ def band(
 
     generator, centres, n_stalled = np.random.default_rng(rng), [model] * n_draws, 0
     ours = isinstance(model, DataDrivenFLRW)
+    if ours and sigmas.get("H0", 0 * u.one).value:
+        report_second_error(model, "an error of H0")
     if ours and model.covariance.any():
         own = model.clone(Om0=model.Om0) if "Om0" in errors else model
         sample = Ensemble.drawn(own, n_draws, generator)

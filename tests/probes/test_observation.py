@@ -166,6 +166,8 @@ def test_a_sound_horizon_in_other_units_warns(shape):
 def test_a_scale_that_is_hardly_measured_warns():
     with pytest.warns(DataWarning, match="fix H0 to only"):
         measure(Observation("H", Z + 0.5, value=TRUTH.H(Z + 0.5), err=10))
+    with pytest.warns(DataWarning, match="too loosely for Gaussian errors"):
+        measure(simulation.pantheon_like(rng=0), Observation("H0", value=70, err=20))
 
 
 class TestTables:

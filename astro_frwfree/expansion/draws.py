@@ -1,0 +1,74 @@
+"""Keep the Gaussian draws of a series over all time true to its data.
+
+`modes` are those of a cosmology: shifts of the coefficients, of Ok0, and of ln(c/H0).
+"""
+
+import numpy as np
+
+from .._typing import Array
+from .linear import LinearHistory
+
+_AT_ONCE = 5000  # draws that are followed along a grid of redshifts
+# Second-order terms below this share of an error widen a band by a few per cent at most.
+_TOLERATED = 0.2
+
+
+def linear_in_distance(series: LinearHistory, modes: Array) -> Array:
+    """The same errors, in a form whose draws stay true beyond the first order.
+
+    Only ratios of the coefficients matter, so any multiple of the coefficients may be added
+    to a mode. That choice sets the unit in which distances are drawn linearly. If H0 is
+    loose and distances are tight, it must be the Mpc: otherwise the errors of H0 and of
+    the shape are multiplied, and cancel only to first order. Without a scale it must be a
+    well-measured distance. Modes that are good enough come back unchanged.
+    """
+    z = series.spread(25)
+    terms = np.vstack([series.today, series.terms(z), series.slope_terms(z)])
+    today, *relative = terms @ modes[:, :-2].T / (terms @ series.coefficients)[:, None]
+    shifts, scale = np.array(relative), modes[:, -1]
+    at_fixed_H0, in_mpc = (
+        np.linalg.norm(shifts - today + s, axis=1) for s in (0, scale)
+    )
+    # How many times larger the two errors are that cancel in the tightest distance.
+    cancelling = np.sqrt(np.max(at_fixed_H0**2 / (in_mpc**2 + 1e-24) - 1, initial=0))
+
+    def second_order(added: Array) -> float:
+        in_ratios = np.linalg.norm(shifts + added, axis=1).min()
+        return float(max(in_ratios, cancelling * np.linalg.norm(today + added - scale)))
+
+    if second_order(0 * scale) <= _TOLERATED:
+        return modes
+    apart = np.linalg.norm(shifts[:, np.newaxis] - shifts, axis=-1)
+    tightest = shifts[np.quantile(apart, 0.25, axis=1).argmin()]
+    added = min(0 * scale, scale - today, -tightest, key=second_order)
+    return modes + np.outer(added, np.append(series.coefficients, [0, 0]))
+
+
+def ends(draws: LinearHistory, limit: float = np.inf) -> Array:
+    """`LinearHistory.grows_until` for many draws, in bounded memory."""
+    found = []
+    for start in range(0, draws.coefficients.shape[1], _AT_ONCE):
+        part = slice(start, start + _AT_ONCE)
+        Ok0 = draws.Ok0[part] if np.ndim(draws.Ok0) else draws.Ok0
+        found.append(draws.like(draws.coefficients[:, part], Ok0).grows_until(limit))
+    return np.concatenate(found)
+
+
+def replace_impossible(
+    series: LinearHistory, modes: Array, offsets: Array, rng: np.random.Generator
+) -> int:
+    """Draw again, in place, the offsets whose universe stops expanding inside the data.
+
+    A Gaussian has such tails, and the posterior has none. Returns how many rows had to be
+    replaced.
+    """
+    rows, counts = np.arange(len(offsets)), []
+    for _ in range(500):
+        shifts = offsets[rows] @ modes
+        stalls = ends(series.shifted(shifts[:, :-1])) < series.z_max
+        rows = rows[stalls | (shifts[:, -1] <= -1)]
+        counts.append(len(rows))
+        if not rows.size:
+            return counts[0]
+        offsets[rows] = rng.standard_normal((len(rows), len(modes)))
+    raise ValueError("the errors are so large that hardly any draw expands: add data")
