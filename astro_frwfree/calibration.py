@@ -13,11 +13,10 @@ from ._typing import Array, Seed
 from .confidence.bands import LEVELS, sorted_quantiles
 from .cosmology.formulas import SPEED_OF_LIGHT
 from .expansion.draws import replace_impossible
-from .fitting import measure
 from .fitting.curves import Curves
+from .fitting.measure import Measurement, gather, measure
 from .fitting.problem import METHODS, Problem
 from .fitting.result import Reconstruction
-from .fitting.soft_series import Measurement, gather
 from .fitting.trial import MPC
 
 __all__ = ["coverage"]

@@ -19,8 +19,8 @@ from .errors import FitError, warn
 from .figures import Panel, panels
 from .fitting.curves import default_lens
 from .fitting.problem import Problem
+from .fitting.reconstruct import reconstruct
 from .fitting.result import Reconstruction
-from .fitting.short_series import reconstruct
 from .probes.supernovae import SupernovaSample
 
 __all__ = ["Paper"]

@@ -6,7 +6,8 @@ from functools import cache, partial
 
 from . import _checks, datasets
 from .cosmology import DataDrivenFLRW
-from .fitting import measure, reconstruct
+from .fitting.measure import measure
+from .fitting.reconstruct import reconstruct
 from .fitting.result import Reconstruction
 
 FOLDER = pathlib.Path(__file__).with_name("data")

@@ -35,7 +35,7 @@ from astro_frwfree import (
     reconstruct,
     simulation,
 )
-from astro_frwfree.io.matrices import read_matrix
+from astro_frwfree.tables.matrices import read_matrix
 
 LCDM = FlatLambdaCDM(67.74, 0.3, name="ΛCDM")
 RNG = np.random.default_rng(0)

@@ -11,11 +11,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NoReturn
 
+from .. import _moved
 from .._version import __version__
 from ..cosmology.evaluator import ACCEPT_EXTRAPOLATION
-from . import fitting, lenses, outputs, using, validating
+from . import fitting, hubble_constant, lens_catalogues, mocks, outputs, reports
 
 PROGRAM = "astro-frwfree"
+
+_moved.install(commands=True)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
         "--version", action="version", version=f"%(prog)s {__version__}"
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (using, lenses, fitting, validating):
+    for module in (reports, lens_catalogues, hubble_constant, fitting, mocks):
         module.add_commands(commands)
     return parser
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from .. import datasets, realizations, selection
 from ..cosmology import DataDrivenFLRW
-from ..fitting import measure, reconstruct
+from ..fitting.measure import Z_EQ, measure
+from ..fitting.reconstruct import reconstruct
 from ..fitting.result import Reconstruction
-from ..fitting.soft_series import Z_EQ
-from ..io.output import filling, replacing
+from ..tables.output import filling, replacing
 from . import inputs, outputs
 from .options import Arguments, Command, Commands
 

@@ -12,11 +12,11 @@ from astropy.table import QTable
 from .. import _checks, datasets, realizations, simulation, time_delays
 from ..cosmology import DataDrivenFLRW
 from ..errors import DataError, MissingDataError, warn
-from ..io.files import decode, parsing, read_bytes
-from ..io.kinds import ROLES, kind_of
-from ..io.lenses import read_measurements
-from ..io.supernovae import open_table
 from ..probes import BAOSample, Observation, Probe, SupernovaSample
+from ..probes.kinds import ROLES, kind_of
+from ..probes.lens_tables import read_measurements
+from ..probes.reader import read_table
+from ..tables.files import decode, parsing, read_bytes
 from .options import FALLBACK, Arguments
 
 
@@ -166,7 +166,7 @@ def _any(args: Arguments, name: str, matrix: str | None) -> list[Any]:
     if name in datasets.NAMES or not pathlib.Path(name).expanduser().exists():
         return [_first(args, name, matrix)]
     named = columns(args)
-    kind = kind_of(open_table(name, named), named)
+    kind = kind_of(read_table(name, (named).values()), named)
     own = {role: column for role, column in named.items() if role in ROLES[kind]}
     if kind == "supernovae":
         return [_first(Arguments(**vars(args) | {"column": own.items()}), name, matrix)]

@@ -9,7 +9,7 @@ from .. import realizations
 from ..basis import BASES
 from ..fitting.prior import PRIORS
 from ..fitting.problem import METHODS
-from ..io.uncertainties import KINDS
+from ..probes.table_errors import KINDS
 
 FALLBACK = "Pantheon18"
 

@@ -8,8 +8,8 @@ from astropy.table import QTable, Table
 
 from ..confidence.bands import Band
 from ..cosmology import DataDrivenFLRW
-from ..io.catalogues import is_same
-from ..io.output import check_writable, table_suffix, write_table
+from ..tables.adding_columns import is_same
+from ..tables.output import check_writable, table_suffix, write_table
 from .options import Arguments
 
 

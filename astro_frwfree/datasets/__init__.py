@@ -11,7 +11,7 @@ from astropy.table import Table
 from .. import _checks
 from .._typing import Path
 from ..errors import DataError, DataWarning, MissingDataError, warn
-from ..io.output import replacing
+from ..tables.output import replacing
 from .releases import FILES, Release
 from .releases import RELEASES as RELEASES
 

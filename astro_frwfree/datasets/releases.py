@@ -10,10 +10,9 @@ import numpy as np
 
 from ..covariance import LowRankCovariance
 from ..errors import DataError
-from ..io import supernovae
-from ..io.matrices import read_matrix
-from ..io.tables import read_table
 from ..probes import BAOSample, Observation, Probe, SupernovaSample
+from ..probes.reader import read_table
+from ..tables.matrices import read_matrix
 from .files import File
 
 Path = pathlib.Path
@@ -50,9 +49,7 @@ def _supernovae(
     kind: str, table: Path, matrix: Path | None = None, **cut: Any
 ) -> SupernovaSample:
     options = {"covariance_kind": kind} if matrix else {"statistical_only": True}
-    return SupernovaSample.from_table(
-        supernovae.open_table(table, {}), matrix, **options, **cut
-    )
+    return SupernovaSample.from_table(read_table(table), matrix, **options, **cut)
 
 
 def _binned(table: Path, *systematics: Path, **cut: Any) -> SupernovaSample:

@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 
 from .. import parametric
 from ..errors import DataError
-from ..fitting import measure
-from ..fitting.soft_series import gather
+from ..fitting.measure import gather, measure
 from ..time_delays import H0LICOW
 
 _SHAPE = "pantheon-plus", "desi-dr2"

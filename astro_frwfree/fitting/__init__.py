@@ -1,6 +1,6 @@
 """From probes to a `Reconstruction`."""
 
-from .short_series import reconstruct
-from .soft_series import measure
+from .measure import measure
+from .reconstruct import reconstruct
 
 __all__ = ["measure", "reconstruct"]

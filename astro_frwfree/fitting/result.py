@@ -26,7 +26,7 @@ from .tension import Comparison
 from .trial import MPC
 
 if TYPE_CHECKING:
-    from .soft_series import AllTime
+    from .measure import AllTime
 
 __all__ = ["Reconstruction"]
 

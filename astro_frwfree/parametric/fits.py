@@ -16,8 +16,8 @@ from ..errors import FitError, MonteCarloWarning, warn
 from ..expansion.lcdm import lcdm_distance
 from ..fitting.goodness import judge
 from ..fitting.least_squares import r_factor
+from ..fitting.measure import gather
 from ..fitting.problem import Problem
-from ..fitting.soft_series import gather
 from ..fitting.wagner19 import Distances
 from ..probes import Probe
 from . import joint

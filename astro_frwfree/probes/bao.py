@@ -15,12 +15,12 @@ from .._typing import Array, Path, Values
 from ..covariance import Covariance, as_covariance, frozen_array, require
 from ..errors import DataError
 from ..expansion.lcdm import lcdm_distance
-from ..io.files import blaming
-from ..io.matrices import read_matrix
-from ..io.names import key
-from ..io.roles import bao_roles
-from ..io.tables import read_table
+from ..tables.files import blaming
+from ..tables.matrices import read_matrix
+from ..tables.names import key
 from .protocol import Probe, Trial, check_lengths, measured_redshifts
+from .reader import read_table
+from .supernova_columns import bao_roles
 
 __all__ = ["BAOSample"]
 

@@ -24,10 +24,10 @@ from ..covariance import (
     require,
 )
 from ..errors import DataError
-from ..io import observations
-from ..io.files import blaming
-from ..io.supernovae import open_table
+from ..tables.files import blaming
+from . import observation_tables
 from .protocol import LN_PER_MAG, Probe, Trial
+from .reader import read_table
 
 _RULERS = {"r_d": u.Mpc, "M": u.mag}
 # For each method whose values can be drawn on a fit's curves, that curve.
@@ -160,8 +160,8 @@ class Observation(Probe):
         >>> Observation.read("rates.csv").provenance["columns"]
         'H=H, z=z, err=H_err'
         """
-        table = open_table(path, columns or {})
-        method, z, options, about = observations.assemble(
+        table = read_table(path, (columns or {}).values())
+        method, z, options, about = observation_tables.assemble(
             table, covariance, columns or {}
         )
         with blaming(str(path)):

@@ -22,12 +22,13 @@ from ..covariance import (
     require,
 )
 from ..errors import DataError
-from ..io import supernovae
-from ..io.columns import Columns
-from ..io.files import blaming
-from ..io.output import write_table
-from ..io.supernovae import FORMAT_VERSION
+from ..tables.columns import Columns
+from ..tables.files import blaming
+from ..tables.output import write_table
+from . import supernova_tables
 from .protocol import LN_PER_MAG, Probe, Trial, check_lengths, measured_redshifts
+from .reader import read_table
+from .supernova_tables import FORMAT_VERSION
 
 __all__ = ["SupernovaSample"]
 
@@ -143,7 +144,7 @@ class SupernovaSample(Probe):
         return f"<SupernovaSample: {span}{f'; covariance: {rule}' if rule else ''}>"
 
     def __getitem__(self, rows: ArrayLike | slice) -> Self:
-        return self._take(supernovae.select_rows(rows, len(self)), "")
+        return self._take(supernova_tables.select_rows(rows, len(self)), "")
 
     __iter__ = None  # or Python would iterate through `__getitem__`
 
@@ -157,7 +158,9 @@ class SupernovaSample(Probe):
             self.z_hel[rows],
             names=None if self.names is None else self.names[rows],
             calibrators=None if self.calibrators is None else self.calibrators[rows],
-            provenance=supernovae.with_cut(self.provenance, cut, len(rows), len(self)),
+            provenance=supernova_tables.with_cut(
+                self.provenance, cut, len(rows), len(self)
+            ),
         )
 
     @property
@@ -288,7 +291,7 @@ class SupernovaSample(Probe):
         >>> len(simulation.pantheon_like(rng=0).cut(z_min=1.5))
         9
         """
-        inside, words = supernovae.within(self.z, z_min, z_max)
+        inside, words = supernova_tables.within(self.z, z_min, z_max)
         return self._take(np.flatnonzero(inside | ~self.in_flow), words)
 
     @classmethod
@@ -346,8 +349,8 @@ class SupernovaSample(Probe):
         >>> SupernovaSample.read("hubble.csv").provenance["columns"]
         'z=zHD, mag=MU, mag_err=MUERR'
         """
-        table = supernovae.open_table(path, columns or {})
-        supernovae.warn_if_superseded(table)
+        table = read_table(path, (columns or {}).values())
+        supernova_tables.warn_if_superseded(table)
         return cls.from_table(
             table,
             covariance,
@@ -390,7 +393,7 @@ class SupernovaSample(Probe):
         """
         if not isinstance(table, Columns):
             table = Columns.from_table(table)
-        arguments = supernovae.assemble(table, covariance, **options)
+        arguments = supernova_tables.assemble(table, covariance, **options)
         with blaming(table.source):
             return cls(**arguments)
 
@@ -411,7 +414,7 @@ class SupernovaSample(Probe):
         # Without calibrators it is version 1, which the first release reads.
         version = FORMAT_VERSION if self.absolute else 1
         about = {"format_version": version, "provenance": self.provenance}
-        table = QTable(meta={supernovae.META_KEY: json.dumps(about)})
+        table = QTable(meta={supernova_tables.META_KEY: json.dumps(about)})
         if self.names is not None:
             table["name"] = self.names
         table["z"], table["z_hel"], table["mag"] = self.z, self.z_hel, self.mag * u.mag

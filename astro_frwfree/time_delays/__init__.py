@@ -12,7 +12,7 @@ from scipy.integrate import cumulative_trapezoid
 from .. import _checks
 from .._typing import Array, Path, Seed
 from ..errors import DataError, DataWarning, MonteCarloWarning, warn
-from ..io import lenses as lens_files
+from ..probes import lens_tables as lens_files
 from ..probes.lens import Lens, n_effective
 from .marginal import Shapes, marginalise
 

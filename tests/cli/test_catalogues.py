@@ -17,10 +17,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from astro_frwfree import DataDriven26, Pantheon18, confidence, time_delays
 from astro_frwfree.cli import main
-from astro_frwfree.io import beside, writers
-from astro_frwfree.io.tables import read_table
+from astro_frwfree.probes.reader import read_table
+from astro_frwfree.tables import editing, writers
 
-from ..io.test_formats import TABULAR, put
+from ..tables.test_formats import TABULAR, put
 
 LENS = (
     "lens {} -c DataDriven26 --n-draws 50 --quantities D_dt --levels -o {} --overwrite"
@@ -91,7 +91,7 @@ def test_the_encoding_stays(run, encoding):
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "ecsv", "fits", "vot", "ecsv.xz"])
 def test_cells_reach_every_format(run, suffix, monkeypatch):
-    for module in writers, beside, sys.modules["astro_frwfree.cli.lenses"]:
+    for module in writers, editing, sys.modules["astro_frwfree.cli.lens_catalogues"]:
         monkeypatch.setattr(module, "CHUNK", 2)
     put(
         "lens;zl;zs;field;theta;n;note\n1115.10;0.5;2;3D4;1.25;3;2 #unsure\n"

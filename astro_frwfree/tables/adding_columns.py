@@ -7,9 +7,9 @@ from collections.abc import Callable, Collection, Iterable
 from astropy.table import Table
 
 from .._typing import Path
-from . import beside, writers
-from .beside import Added
+from . import editing, writers
 from .columns import Columns
+from .editing import Added
 from .output import FITS, VOTABLE, encoded, table_suffix
 
 #: From the new columns, a note on how they were made and a progress report, to bytes.
@@ -42,15 +42,15 @@ def writer(table: Columns, dropped: Collection[int], target: Path) -> Writer:
     suffix = table_suffix(target, any_suffix=in_place)
     if table.layout and (in_place or table.layout.delimiter == _DELIMITERS.get(suffix)):
         guard = suffix in _DELIMITERS
-        return lambda added, _, done: beside.in_text(
+        return lambda added, _, done: editing.in_text(
             data, table, added, dropped, guard, done
         )
     if (
         table.kind == "FITS"
         and (in_place or suffix in FITS)
-        and beside.is_binary_table(data)
+        and editing.is_binary_table(data)
     ):
-        return lambda added, note, done: beside.in_fits(
+        return lambda added, note, done: editing.in_fits(
             data, added, dropped, note, done
         )
     if in_place:
@@ -67,7 +67,7 @@ def writer(table: Columns, dropped: Collection[int], target: Path) -> Writer:
     if suffix in FITS:
         own.meta.pop("FRWCOSMO", None)
         base = writers.as_fits(own)
-        return lambda added, note, done: beside.in_fits(base, added, (), note, done)
+        return lambda added, note, done: editing.in_fits(base, added, (), note, done)
 
     def write(added: Added, note: str, done: writers.Progress) -> Iterable[bytes]:
         own.add_columns([*added.values()], names=[*added], copy=False)

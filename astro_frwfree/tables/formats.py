@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 from io import BytesIO
 from typing import Any
@@ -10,27 +9,19 @@ from typing import Any
 from astropy.table import Table
 from numpy.typing import NDArray
 
-from .._typing import Path
 from ..errors import DataError
-from . import binary, foreign, text
+from . import binary, external_formats, text
 from .columns import Columns
-from .files import decode, parsing, read_bytes
+from .files import decode, parsing
 from .matrices import unpack_union3
-from .names import KNOWN, key
+from .names import Vocabulary
 
 # Keywords, then up to four lines between bars, and then a row without any.
 _IPAC = re.compile(r"(?:\\.*\n| *\n)*+(?:\|.*\| *\n){1,4}+ [^|\n]*(?:\n|$)")
 
 
-def read_table(path: Path, names: Iterable[str | int] = ()) -> Columns:
-    """Read a table in any format. Its header has known names, or some of these."""
-    data = read_bytes(path, pages=True)
-    return replace(parse_table(data, str(path), names), data=data)
-
-
-def parse_table(data: bytes, source: str, names: Iterable[str | int] = ()) -> Columns:
-    """Like `read_table`, from the content of the file."""
-    keys = KNOWN | {key(str(name)) for name in names}
+def parse_table(data: bytes, source: str, keys: Vocabulary) -> Columns:
+    """The table in a file's content. Its header is recognised by the names in `keys`."""
     if data.startswith(binary.FITS):
         table = binary.read_fits(data, source)
         if not isinstance(table, Table):
@@ -39,12 +30,12 @@ def parse_table(data: bytes, source: str, names: Iterable[str | int] = ()) -> Co
         return replace(Columns.from_table(table, source), kind="FITS")
     if data.startswith(binary.NPY):
         return _from_array(binary.read_npy(data, source, named=True), source)
-    if data.startswith(foreign.PARQUET):
-        return foreign.parquet(data, source)
-    if data.startswith(foreign.HDF5):
-        return foreign.hdf5(data, source, keys)
-    if data.startswith((binary.ZIP, foreign.XLS)):
-        return foreign.workbook(data, source, keys)
+    if data.startswith(external_formats.PARQUET):
+        return external_formats.parquet(data, source)
+    if data.startswith(external_formats.HDF5):
+        return external_formats.hdf5(data, source, keys)
+    if data.startswith((binary.ZIP, external_formats.XLS)):
+        return external_formats.workbook(data, source, keys)
     content = decode(data, source)
     start = content[:100_000].lstrip()
     if start.startswith("# %ECSV"):
@@ -52,14 +43,16 @@ def parse_table(data: bytes, source: str, names: Iterable[str | int] = ()) -> Co
     if start.startswith("<") and "<VOTABLE" in content:
         return replace(_parse_votable(content.lstrip(), source), kind="VOTable")
     if start.startswith("<") and re.search(r"(?i)<table\b", content):
-        return foreign.html(content, source, keys)
+        return external_formats.html(content, source, keys)
     if re.search(r"(?m)^[^%#\n\"]*\\begin\{(tabular|longtable|deluxetable)", start):
-        return foreign.latex(content, source, keys)
-    if foreign.DESCRIPTION.search(start):
-        return foreign.fixed_width(content, source, "CDS")
+        return external_formats.latex(content, source, keys)
+    if external_formats.DESCRIPTION.search(start):
+        return external_formats.fixed_width(content, source, "CDS")
     if _IPAC.match(start):
-        return foreign.fixed_width(content, source, "IPAC")
-    return foreign.described(content, source) or text.parse(content, source, keys)
+        return external_formats.fixed_width(content, source, "IPAC")
+    return external_formats.described(content, source) or text.parse(
+        content, source, keys
+    )
 
 
 def _from_array(array: NDArray[Any], source: str) -> Columns:

@@ -22,7 +22,7 @@ from astro_frwfree import (
     MissingDataError,
     SupernovaSample,
 )
-from astro_frwfree.io import files
+from astro_frwfree.tables import files
 
 Z, MAG, ERR = [0.5, 0.025, 1.2, 0.5], [42.25, 35.2, 44.6, 42.3], [0.15, 0.125, 0.2, 0.1]
 NAMES = ["Tycho", "Müller", "2011fe", "Tycho"]

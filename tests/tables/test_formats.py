@@ -26,9 +26,9 @@ from astro_frwfree import (
     Observation,
     SupernovaSample,
 )
-from astro_frwfree.io import files
-from astro_frwfree.io.kinds import kind_of
-from astro_frwfree.io.tables import read_table
+from astro_frwfree.probes.kinds import kind_of
+from astro_frwfree.probes.reader import read_table
+from astro_frwfree.tables import files
 from astro_frwfree.time_delays import read_lenses
 
 

@@ -18,7 +18,7 @@ from ..errors import DataError, DataWarning, warn
 from . import text
 from .columns import Columns
 from .files import MAX_TABLE_BYTES, WEB_PAGE, decode, parsing, read_bytes
-from .names import key
+from .names import Vocabulary, key
 
 PARQUET, HDF5, XLS = b"PAR1", b"\x89HDF\r\n\x1a\n", b"\xd0\xcf\x11\xe0"
 DESCRIPTION = re.compile(r"(?im)^Byte-by-byte Description of file: *(.*)")
@@ -56,9 +56,11 @@ def _check_size(size: int, source: str) -> None:
         )
 
 
-def _pick(tables: Mapping[str, Columns], source: str, keys: frozenset[str]) -> Columns:
+def _pick(tables: Mapping[str, Columns], source: str, keys: Vocabulary) -> Columns:
     """Of a file's tables, the first with names that we know."""
-    fitting = [k for k, t in tables.items() if len(keys & {*map(key, t.names)}) > 1]
+    fitting = [
+        k for k, t in tables.items() if len(keys.known & {*map(key, t.names)}) > 1
+    ]
     if not (names := fitting or list(tables)):
         raise DataError(f"{source} holds no table of numbers")
     if names[1:]:
@@ -70,14 +72,16 @@ def _pick(tables: Mapping[str, Columns], source: str, keys: frozenset[str]) -> C
 
 
 def _from_cells(
-    tables: Mapping[str, Sequence[Sequence[Any]]], source: str, keys: frozenset[str]
+    tables: Mapping[str, Sequence[Sequence[Any]]], source: str, keys: Vocabulary
 ) -> Columns:
     """Titles, headers and rows of units are found as in any text."""
     found = {}
     named = {
         name: rows
         for name, rows in tables.items()
-        if any(len(keys & {key(str(cell)) for cell in row}) > 1 for row in rows[:30])
+        if any(
+            len(keys.known & {key(str(cell)) for cell in row}) > 1 for row in rows[:30]
+        )
     }
     for name, rows in (named or tables).items():
         stream = StringIO()
@@ -108,7 +112,7 @@ def parquet(data: bytes, source: str) -> Columns:
         return Columns.from_table(Table(columns, names=arrow.column_names), source)
 
 
-def hdf5(data: bytes, source: str, keys: frozenset[str]) -> Columns:
+def hdf5(data: bytes, source: str, keys: Vocabulary) -> Columns:
     """A table in an HDF5 file, or a group whose arrays are its columns."""
     h5py = _needs("h5py", source, "HDF5")
     tables: dict[str, Any] = {}
@@ -135,7 +139,7 @@ def hdf5(data: bytes, source: str, keys: frozenset[str]) -> Columns:
     return _pick(found, source, keys)
 
 
-def workbook(data: bytes, source: str, keys: frozenset[str]) -> Columns:
+def workbook(data: bytes, source: str, keys: Vocabulary) -> Columns:
     """A sheet of an xlsx file, with the values that its formulas last had."""
     if b"xl/workbook" not in data:
         raise DataError(
@@ -158,14 +162,14 @@ def workbook(data: bytes, source: str, keys: frozenset[str]) -> Columns:
     return _from_cells(sheets, source, keys)
 
 
-def html(content: str, source: str, keys: frozenset[str]) -> Columns:
+def html(content: str, source: str, keys: Vocabulary) -> Columns:
     """A table on a web page."""
     _needs("bs4", source, "HTML", "beautifulsoup4")
     tables = {}
     for i, part in enumerate(re.findall(r"(?is)<table\b.*?</table>", content), 1):
         bare = re.sub(r"(?i)</?(?!t[hd]\b)[^<>]*>", "", part[:20_000])
         # Most pages have tables for their layout, with no names that we know.
-        if len({*map(key, re.split("<[^<>]*>", bare))} & keys) > 1:
+        if len({*map(key, re.split("<[^<>]*>", bare))} & keys.known) > 1:
             with parsing(source, "HTML"):
                 # astropy takes headings only in a row of their own.
                 lines = re.sub(r"(?i)<(/?)th\b", r"<\1td", part).split("\n")
@@ -176,7 +180,7 @@ def html(content: str, source: str, keys: frozenset[str]) -> Columns:
     return _from_cells(tables, source, keys)
 
 
-def latex(content: str, source: str, keys: frozenset[str]) -> Columns:
+def latex(content: str, source: str, keys: Vocabulary) -> Columns:
     """A ``tabular`` or one of AASTeX's tables, however its lines are broken."""
     tables = {}
     content = re.sub(r"(?<!\\)%.*", "", content)

@@ -23,8 +23,7 @@ REMARK = re.compile(rf"({NUMBER.pattern})[ \t]+#.*", re.DOTALL)
 
 #: Placeholders for a missing value. An error of 99 mag can be real, as in DES.
 NINES = (99, 99.9, 99.99, 99.999, 99.9999, 999, 999.9, 999.99, 999.999, 9999, 99999)
-NO_REDSHIFT = (9.99, 9.999, 9.9999, *NINES)
-PLACEHOLDERS = tuple(-value for value in (9, 9.9, *NO_REDSHIFT))
+PLACEHOLDERS = tuple(-value for value in (9, 9.9, 9.99, 9.999, 9.9999, *NINES))
 
 _SPELLING = str.maketrans("dD−", "ee-")
 _UP, _DOWN = rf"[\^ /(]*\+ *({_SIZE})", rf"[_ /]*[-−–] *({_SIZE})"

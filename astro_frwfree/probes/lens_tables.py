@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
-from .cells import NO_REDSHIFT
-from .columns import Columns
-from .names import DDT, LENS_NAME, Z_LENS, Z_SOURCE, key, own_error_keys
-from .tables import read_table
+from ..tables.columns import Columns
+from ..tables.names import key
+from .column_names import DDT, LENS_NAME, NO_REDSHIFT, Z_LENS, Z_SOURCE, own_error_keys
+from .reader import read_table
 
 Named = Mapping[str, str | int]
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 
-from . import lenses, observations, roles
-from .columns import Columns
-from .names import BAO, QUANTITIES
+from ..tables.columns import Columns
+from . import lens_tables, observation_tables, supernova_columns
+from .column_names import BAO, QUANTITIES
 
 #: The roles that a user can give to the columns of each kind.
 ROLES = {
-    "supernovae": roles.ROLES,
+    "supernovae": supernova_columns.ROLES,
     "observations": ("z", "err", *QUANTITIES),
-    "lenses": lenses.ROLES,
+    "lenses": lens_tables.ROLES,
     "BAO": tuple(f"bao_{role}" for role in BAO),
 }
 
@@ -20,16 +20,16 @@ def kind_of(table: Columns, named: Mapping[str, str]) -> str:
     own = {
         role for role, name in named.items() if name in table.names or name.isdecimal()
     }
-    if roles.holds_bao(table):
+    if supernova_columns.holds_bao(table):
         return "BAO"
-    if "z_lens" in own or table.find(lenses.KEYS["z_source"]) is not None:
+    if "z_lens" in own or table.find(lens_tables.KEYS["z_source"]) is not None:
         return "lenses"
     if own & set(QUANTITIES):
         return "observations"
     if (
         "mag" in own
-        or roles.holds_magnitudes(table)
-        or not observations.quantities(table)
+        or supernova_columns.holds_magnitudes(table)
+        or not observation_tables.quantities(table)
     ):
         return "supernovae"
     return "observations"

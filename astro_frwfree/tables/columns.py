@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
 from .cells import BLANK, FORMULA, PLACEHOLDERS, is_comment, with_errors
-from .names import LENS_NAME, key, unit_in
+from .names import key, unit_in
 
 _OTHER_LENGTH = re.compile(r"(?i)\b[kg]pc\b|pc ?/ ?h\b|\bh\W{1,3}1\W* ?mpc")
+_LABELS = ("lens", "system", "object")  # columns whose numbers are names
 _EMPTY = ("", "na", "n/a", "null", "--")
 # Not 007, 3D4, 12E3 or a number of more digits than a float holds, which are labels.
 _MEASURED = re.compile(
@@ -311,7 +312,7 @@ class Columns:
 
     def _typed(self, index: int) -> Any:
         cells, name = self._spelled(index), key(self.names[index])
-        if name.endswith(("name", "id")) or name in LENS_NAME:
+        if name.endswith(("name", "id")) or name in _LABELS:
             return self._as_text(index)
         blank = np.array([cell.lower() in _EMPTY for cell in cells])
         kinds = set(cells) - {cells[i] for i in np.flatnonzero(blank)}

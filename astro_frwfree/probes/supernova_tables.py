@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import astropy.units as u
@@ -12,28 +11,17 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks
 from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
+from ..tables.cells import NINES
+from ..tables.columns import Columns
+from ..tables.names import key
 from . import calibrators as hosts
-from . import cosmomc, roles
-from .cells import NINES, NO_REDSHIFT
-from .columns import Columns
-from .files import decode, read_bytes
-from .names import key
-from .tables import parse_table
-from .uncertainties import KINDS, Errors
+from . import supernova_columns
+from .column_names import NO_REDSHIFT
+from .table_errors import KINDS, Errors
 
 #: The key in a table's metadata under which a written sample describes itself.
 META_KEY = "FRWFREE"
 FORMAT_VERSION = 2  # which adds calibrators
-
-
-def open_table(path: Path, columns: Mapping[str, str | int]) -> Columns:
-    """The table in a file, or the one that a ``.dataset`` names."""
-    data, matrix = read_bytes(path, pages=True), None
-    could_be_dataset = len(data) < 2**16 and b"data_file" in data.replace(b"\0", b"")
-    if could_be_dataset and cosmomc.is_dataset(text := decode(data, str(path))):
-        path, matrix = cosmomc.dataset_files(text, path)
-        data = read_bytes(path)
-    return replace(parse_table(data, str(path), columns.values()), matrix=matrix)
 
 
 def warn_if_superseded(table: Columns) -> None:
@@ -72,12 +60,14 @@ def assemble(
     if matrix is None and not statistical_only:
         matrix = table.matrix
     columns = columns or {}
-    found = roles.assign(table, columns)
+    found = supernova_columns.assign(table, columns)
     role = {k: v for k, v in found.items() if k not in hosts.KEYS}
     role |= hosts.roles(table, found, calibrators)
     provenance = {
         "table": table.source,
-        "columns": table.described({r: role[r] for r in roles.ROLES if r in role}),
+        "columns": table.described(
+            {r: role[r] for r in supernova_columns.ROLES if r in role}
+        ),
     }
 
     rows = np.arange(len(table)) if keep is None else select_rows(keep, len(table))

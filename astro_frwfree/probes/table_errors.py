@@ -15,11 +15,11 @@ from ..covariance import (
     LowRankCovariance,
 )
 from ..errors import DataError, DataWarning, warn
-from .columns import Columns
-from .files import blaming
-from .matrices import Matrix, given_matrix, read_matrix
+from ..tables.columns import Columns
+from ..tables.files import blaming
+from ..tables.matrices import Matrix, given_matrix, read_matrix
+from ..tables.names import key
 from .matrix_kinds import check_total, infer_kind, upright
-from .names import key
 
 KINDS = ("total", "systematic")
 

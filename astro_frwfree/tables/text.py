@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..errors import DataError, DataWarning, warn
 from . import header
 from .cells import BLANK, NUMBER, is_comment, is_decimal, is_number, is_rule
 from .columns import Columns, Layout, listed
-from .names import is_unit, parse_unit
+from .names import Vocabulary, is_unit, parse_unit
 from .records import records, split
 
 _SUMMARY = re.compile(r"(?i)\W*(totals?|sum|mean|average|median)\W*")
@@ -22,7 +22,7 @@ _DOUBTS = {
 }
 
 
-def parse(text: str, source: str, keys: Collection[str]) -> Columns:
+def parse(text: str, source: str, keys: Vocabulary) -> Columns:
     """Read a table. Its header has names with these `keys`."""
     head: dict[int, str] = {}
     for number, record, _ in records(text):

@@ -7,9 +7,10 @@ import astropy.units as u
 import numpy as np
 
 from ..errors import DataError, DataWarning, warn
+from ..tables.columns import Columns
+from ..tables.names import key
 from . import calibrators
-from .columns import Columns
-from .names import (
+from .column_names import (
     BAO,
     HELIOCENTRIC,
     MAGNITUDE,
@@ -18,7 +19,6 @@ from .names import (
     PEAK,
     REDSHIFT,
     error_keys,
-    key,
 )
 
 ROLES = ("z", "z_hel", "mag", "mag_err", "mag_var", "name", *calibrators.KEYS)

@@ -14,7 +14,7 @@ from ..errors import DataError
 from . import binary, header
 from .cells import NUMBER
 from .files import blaming, decode, read_bytes
-from .names import key
+from .names import Vocabulary, key
 from .records import split
 
 _MATRIX_NAMES = ("cov", "covariance", "covmat", "covtot", "covsys")
@@ -226,7 +226,7 @@ def _from_labelled_rows(
     rows = [line for line in lines if line.strip()]
     if n <= len(rows) <= n + 1:
         delimiter = header.find(
-            {i: row[:2000] for i, row in enumerate(rows[-3:])}
+            {i: row[:2000] for i, row in enumerate(rows[-3:])}, Vocabulary()
         ).delimiter
         cells = [split(row, delimiter) for row in rows[-n:]]
         labels = [row[0] if len(row) == n + 1 else "0.0" for row in cells]

@@ -8,7 +8,7 @@ from astropy.table import Table
 from numpy.testing import assert_array_equal
 
 from astro_frwfree import SupernovaSample
-from astro_frwfree.io.output import filling, replacing, write_table
+from astro_frwfree.tables.output import filling, replacing, write_table
 
 from ..test_covariance import KINDS, make
 

@@ -5,11 +5,11 @@ most rows agree.
 """
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from .cells import BLANK, is_comment, is_decimal, is_number
-from .names import DDT, key
+from .names import Vocabulary, key
 from .records import FIELDS, split
 
 _NUMBERED = re.compile(r"[#%]\s*([0-9]+)\s+(\S+)(?:.*(\[.*\]))?")  # by SExtractor
@@ -33,7 +33,7 @@ class Form(NamedTuple):
     is_plain: bool = True
 
 
-def find(head: Mapping[int, str], keys: Collection[str] = ()) -> Form:
+def find(head: Mapping[int, str], keys: Vocabulary) -> Form:
     """From the first records of a file, by their line numbers."""
     rows = [text for text in head.values() if not is_comment(text)]
     tabbed = [
@@ -70,9 +70,7 @@ def _readings(
         yield names[:width] if is_spare else names, own == delimiter and not is_spare
 
 
-def _forms(
-    head: Mapping[int, str], delimiter: str, keys: Collection[str]
-) -> list[Form]:
+def _forms(head: Mapping[int, str], delimiter: str, keys: Vocabulary) -> list[Form]:
     """Without a header, and with each line above the rows that could be one."""
     rows = {
         n: split(text, delimiter) for n, text in head.items() if not is_comment(text)
@@ -115,11 +113,11 @@ def _forms(
             is_quoted = all(head[m][0] == '"' for m in later)
             if is_quoted and len(names) + 1 == usual and not agreeing(len(names)):
                 names.insert(0, "")  # R leaves its row names without one
-            known, agree = {*map(key, names)} & {*keys}, agreeing(len(names))
+            known, agree = {*map(key, names)} & keys.known, agreeing(len(names))
             is_proper = bool(known) and is_plain and not is_comment(text)
             if is_comment(text):
-                # One known word makes no comment a header, but for a chain's.
-                enough = len(known) >= min(2, usual) or known & {*DDT}
+                # One known word makes no comment a header, unless it is decisive.
+                enough = len(known) >= min(2, usual) or known & keys.decisive
                 fits = enough and not _PROSE.search(text)
             else:
                 # Names that we do not know stand above all rows, and none is blank.

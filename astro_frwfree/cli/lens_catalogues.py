@@ -1,28 +1,26 @@
-"""The commands for lenses: lens and h0."""
+"""The command lens: the distances of one lens, or of a whole catalogue."""
 
 import re
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import QTable, Table
+from astropy.table import Table
 from astropy.utils.console import ProgressBar
 
-from .. import _checks, confidence, time_delays
+from .. import _checks, confidence
 from .._typing import Array
 from ..confidence.bands import LEVELS, Band
 from ..cosmology import DataDrivenFLRW
-from ..io import catalogues
-from ..io.cells import NUMBER
-from ..io.columns import Columns
-from ..io.lenses import Catalogue, read_catalogue
-from ..io.output import write_bytes
-from ..io.writers import CHUNK, Progress
-from ..time_delays.marginal import Shapes
+from ..probes.lens_tables import Catalogue, read_catalogue
+from ..tables import adding_columns
+from ..tables.cells import NUMBER
+from ..tables.columns import Columns
+from ..tables.output import write_bytes
+from ..tables.writers import CHUNK, Progress
 from . import inputs, outputs
 from .options import Arguments, Command, Commands
 
@@ -40,7 +38,7 @@ _OURS = re.compile(
 
 
 def add_commands(commands: Commands) -> None:
-    """Add these commands to the program."""
+    """Add the command to the program."""
     command = Command(commands, run_lens)
     command.flag("lens Z_LENS", "the lens redshift, or a catalogue")
     command.flag("source Z_SOURCE", "the source redshift", float, nargs="?")
@@ -52,17 +50,6 @@ def add_commands(commands: Commands) -> None:
     command.flag("--levels P", text, float, nargs="*")
     command.bands()
     command.output("a table to write, which may be the catalogue itself")
-
-    command = Command(commands, run_h0)
-    command.flag("lenses LENSES", "a table (default: the six of H0LiCOW)", nargs="?")
-    command.columns(
-        "z_lens, z_source, ddt, err, err_plus, err_minus, samples, name, chain_ddt or chain_weight"
-    )
-    command.cosmology(parametric=True)
-    ends = {"nargs": 2, "metavar": ("LOW", "HIGH")}
-    command.flag("--H0-range", "the flat prior", float, time_delays.H0_RANGE, **ends)
-    command.seed(4000)
-    command.output()
 
 
 def _bands(cosmo: DataDrivenFLRW, pairs: Array, args: Arguments) -> dict[str, Band]:
@@ -110,9 +97,9 @@ def _extend(cosmo: DataDrivenFLRW, catalogue: Catalogue, args: Arguments) -> Non
     names = list(outputs.columns(_bands(cosmo, farthest, args)))
     dropped = _replaced(table, names, args.overwrite)
     if args.output is None:
-        shown = catalogues.without(table, dropped)
+        shown = adding_columns.without(table, dropped)
     else:
-        write = catalogues.writer(table, dropped, args.output)
+        write = adding_columns.writer(table, dropped, args.output)
 
     added = {
         name: u.Quantity(np.full(len(table), np.nan), u.Mpc, copy=False)
@@ -183,35 +170,3 @@ def _progress(total: int) -> Iterator[Progress]:
             bar.update(count := count + n)
 
         yield done
-
-
-def run_h0(args: Arguments) -> None:
-    """Infer H0 from time-delay lenses, each alone and all together.
-
-    A table needs the columns z_lens, z_source, and ddt with ddt_err or with err_plus
-    and err_minus, in Mpc; or samples, naming a file of posterior samples.
-    """
-    cosmo = inputs.cosmology(args.cosmology)
-    if args.column and not args.lenses:
-        raise ValueError("--column needs a table of lenses")
-    lenses: Any = (
-        inputs.lenses(args, args.lenses, inputs.columns(args))
-        if args.lenses
-        else time_delays.H0LICOW
-    )
-    groups = [(one.name or f"lens {i}", [one]) for i, one in enumerate(lenses, start=1)]
-    shapes, rows = Shapes(cosmo, args.n_draws, args.seed, lenses), []
-    for name, group in groups + ([("all", list(lenses))] if len(groups) > 1 else []):
-        posterior = time_delays.posterior(shapes, group, args.H0_range)
-        (low, high), H0 = posterior.interval(), posterior.median
-        rows.append({"lens": name, "H0": H0, "plus": high - H0, "minus": H0 - low})
-    table = QTable(rows, meta={"cosmology": cosmo.name or args.cosmology})
-    source = args.lenses or "H0LiCOW (Wong et al. 2020, MNRAS 498, 1420)"
-    print(f"{source} in {table.meta['cosmology']}, whose own H0 plays no part")
-    for lens in lenses:
-        if lens.citation:
-            print(f"  {lens.name}: {lens.citation}")
-    low, high = args.H0_range
-    print(f"medians and 68% intervals, for a flat prior from {low:g} to {high:g}")
-    outputs.show(table, ".1f")
-    outputs.save(table, args)

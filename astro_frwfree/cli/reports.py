@@ -3,7 +3,7 @@
 from astropy.table import QTable
 
 from .. import _checks, confidence
-from ..io.output import filling, write_table
+from ..tables.output import filling, write_table
 from . import inputs, outputs
 from .options import Arguments, Command, Commands
 

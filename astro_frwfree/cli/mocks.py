@@ -13,9 +13,9 @@ from scipy.interpolate import CubicSpline
 
 from .. import _checks, calibration, simulation
 from ..errors import warn
-from ..io.output import filling, write_table
-from ..io.tables import read_table
+from ..probes.reader import read_table
 from ..probes.supernovae import SupernovaSample
+from ..tables.output import filling, write_table
 from . import inputs, outputs
 from .options import Arguments, Command, Commands
 

@@ -8,10 +8,10 @@ import astropy.units as u
 from .._checks import HUBBLE_UNIT
 from .._typing import Path
 from ..errors import DataError
-from .cells import NO_REDSHIFT
-from .columns import Columns
-from .matrices import read_matrix
-from .names import QUANTITIES, REDSHIFT, error_keys, key
+from ..tables.columns import Columns
+from ..tables.matrices import read_matrix
+from ..tables.names import key
+from .column_names import NO_REDSHIFT, QUANTITIES, REDSHIFT, error_keys
 
 
 def quantities(table: Columns) -> dict[str, int]:

@@ -8,7 +8,7 @@ import numpy as np
 from .._typing import Array
 from ..covariance import Covariance, DenseCovariance, LowRankCovariance
 from ..errors import DataError
-from .columns import Columns
+from ..tables.columns import Columns
 
 KEYS = {
     "calibrator_mu": (

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._typing import Array
 from ..errors import DataError, DataWarning, warn
-from .matrices import Matrix, invert
+from ..tables.matrices import Matrix, invert
 
 
 def upright(matrix: Matrix, diagonal: Array, variances: Array) -> Matrix:

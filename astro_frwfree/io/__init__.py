@@ -1,1 +1,0 @@
-"""File formats. Use them through ``SupernovaSample``, ``BAOSample`` and ``Lens``."""

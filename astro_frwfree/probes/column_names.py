@@ -1,0 +1,60 @@
+"""The names that astronomers give to their columns."""
+
+from collections.abc import Iterable
+
+from ..tables.cells import NINES
+
+#: Placeholders for a missing redshift.
+NO_REDSHIFT = (9.99, 9.999, 9.9999, *NINES)
+
+# Each list is in order of preference, and spelled as `key` spells it.
+REDSHIFT = ("zhd", "zcmb", "z", "redshift", "zspec", "zsn")
+HELIOCENTRIC = ("zhel", "zhelio", "zheliocentric")
+MODULUS = ("mu", "mush0es", "distmod", "distancemodulus", "modulus", "muobs", "dm")
+PEAK = ("mb", "mag", "magnitude", "m")  # standardised in some tables, raw in others
+MAGNITUDE = ("mbcorr", "mcorr", *MODULUS, *PEAK)
+# "sn" is last, since SNANA begins its rows with that tag.
+NAME = ("name", "cid", "snid", "snname", "id", "object", "sn")
+LENS_NAME = ("name", "lens", "id", "lensname", "system", "object")
+Z_LENS = ("zlens", "zl", "zd", "zdeflector", "lensredshift")
+Z_SOURCE = ("zsource", "zs", "zsrc", "sourceredshift")
+DDT = ("ddt", "ddeltat", "timedelaydistance", "ddtmedian", "ddtmean")
+BAO = {
+    "z": ("z", "zeff", "redshift"),
+    "value": ("value", "valueatz"),
+    "kind": ("kind", "quantity"),
+}
+#: For each role, the method that predicts it and the names that its column may have.
+QUANTITIES = {
+    "H": ("H", ("h", "hz", "hubble", "hubbleparameter", "hobs")),
+    "D_L": ("luminosity_distance", ("dl", "lumdist", "luminositydistance")),
+    "D_A": ("angular_diameter_distance", ("da", "angulardiameterdistance")),
+    "D_M": (
+        "comoving_transverse_distance",
+        ("comovingtransversedistance", "transversedistance"),
+    ),
+    "D_C": ("comoving_distance", ("dc", "comovingdistance")),
+}
+_ERROR = (
+    *("{}errfinal", "{}err", "{}error", "d{}", "e{}", "err{}", "sigma{}", "sig{}"),
+    *("{}sigma", "{}unc", "{}uncertainty", "{}errdiag"),
+)
+
+
+def own_error_keys(stems: Iterable[str]) -> tuple[str, ...]:
+    """The names of an error that say which column it belongs to, the surest first."""
+    return tuple(pattern.format(stem) for stem in stems for pattern in _ERROR)
+
+
+def error_keys(stems: Iterable[str]) -> tuple[str, ...]:
+    """Those, and then the names that any error may have."""
+    return *own_error_keys(stems), "err", "error", "sigma", "uncertainty"
+
+
+_VALUES = (*MAGNITUDE, *DDT, *(k for _, keys in QUANTITIES.values() for k in keys))
+#: The names that mark a line as a header.
+KNOWN = frozenset(
+    {*REDSHIFT, *HELIOCENTRIC, *NAME, *LENS_NAME, *Z_LENS, *Z_SOURCE, *_VALUES}
+    | {*error_keys(_VALUES), *(k for keys in BAO.values() for k in keys)}
+    | {"dt", "samples", "weight", "variance", "dmedian", "dsmedian", "dlsmedian"}
+)

@@ -1,0 +1,1 @@
+"""From the bytes of a file to named columns, and back. `probes` gives them a meaning."""

@@ -1,0 +1,75 @@
+"""What a column's name says: a key to look it up by, and its unit."""
+
+import re
+import warnings
+from typing import NamedTuple
+
+import astropy.units as u
+
+_UNIT_WORD = re.compile(
+    r"(?i)%|(?<![a-z])(m?mag|[kmg]?pc|per ?cent|pct|km|m ?/ ?s|[kmg]?lyr?|days?|dex"
+    r"|deg|arcsec|[cm]m|m(?-i:$))(?![a-z])"
+)
+_BRACKETED = re.compile(r"(?<=\S)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))$")
+_SUFFIXED = re.compile(
+    r"(?i)(?<=[^\W_])[_ /]+((?:[kmg]pc(?:[_ /]*h\w*)?|mmag|pct|percent|%))$"
+)
+_SPELLINGS = {"mpc": "Mpc", "gpc": "Gpc", "kpc": "kpc", "mag": "mag", "mmag": "mmag"}
+_SPELLINGS |= {"pct": "%", "percent": "%", "per cent": "%"}
+_MARKUP = re.compile(r"\\(?:math[a-z]{2}|text(?:[a-z]{2})?|rm|it|bf)\b|\\[,;! ]|[${}]")
+_GREEK = str.maketrans({"μ": "mu", "µ": "mu", "σ": "sigma", "δ": "delta"})
+
+
+class Vocabulary(NamedTuple):
+    """The column names that a caller knows, spelled as `key` spells them."""
+
+    #: A line with two of these is a header, even if it is a comment.
+    known: frozenset[str] = frozenset()
+    #: One of these is enough.
+    decisive: frozenset[str] = frozenset()
+
+
+def plain(text: str) -> str:
+    """Without LaTeX's markup."""
+    return _MARKUP.sub("", text).replace("\\%", "%").replace("~", " ").strip()
+
+
+def _parts(name: str) -> tuple[str, str]:
+    """A name, and what may be its unit."""
+    name = plain(name[:200])
+    found = _BRACKETED.search(name) or _SUFFIXED.search(name)
+    if not found:
+        return name, ""
+    return name[: found.start()], "".join(found.groups(""))
+
+
+def key(name: str) -> str:
+    """A column name without its case, punctuation, markup and unit."""
+    name = _parts(name)[0].lower().translate(_GREEK)
+    name = re.sub(r"\+$", "plus", re.sub(r"(?<=[^-])[-−]$", "minus", name))
+    return re.sub(r"[\W_]", "", name)
+
+
+def is_unit(text: str) -> bool:
+    """Whether this is meant as a unit. Other things in brackets, as (CMB), are not."""
+    return bool(_UNIT_WORD.search(plain(text)))
+
+
+def parse_unit(text: str) -> u.UnitBase | None:
+    """A unit as people write it. One that is not understood converts to nothing."""
+    text = plain(text).replace("−", "-")
+    if text[:1] + text[-1:] in ("()", "[]"):
+        text = text[1:-1].strip()
+    if not text.strip("-–— ") or text.lower() == "none":
+        return None
+    text = re.sub(
+        "(?i)per cent|[a-z]+", lambda w: _SPELLINGS.get(w[0].lower(), w[0]), text[:100]
+    )
+    with warnings.catch_warnings(action="ignore"):
+        return u.Unit(text, parse_strict="silent")
+
+
+def unit_in(name: str) -> u.UnitBase | None:
+    """The unit that a name states, as in ``ddt [Gpc]`` or ``ddt_Gpc``."""
+    text = _parts(name)[1]
+    return parse_unit(text) if is_unit(text) else None
