@@ -8,7 +8,7 @@ MOVED = {
     "bands": "confidence.bands",
     "bao": "probes.bao",
     "draws": "confidence.ensemble",
-    "estimators": "fitting.problem",
+    "estimators": "fitting.short_problem",
     "estimators.distances": "fitting.wagner19",
     "estimators.linear": "fitting.least_squares",
     "estimators.magnitudes": "fitting.solver",

@@ -14,9 +14,10 @@ from .confidence.bands import LEVELS, sorted_quantiles
 from .cosmology.formulas import SPEED_OF_LIGHT
 from .expansion.draws import replace_impossible
 from .fitting.curves import Curves
-from .fitting.measure import Measurement, gather, measure
-from .fitting.problem import METHODS, Problem
+from .fitting.measure import AllTimeProblem, measure
+from .fitting.problem import gather
 from .fitting.result import Reconstruction
+from .fitting.short_problem import METHODS, ShortProblem
 from .fitting.trial import MPC
 
 __all__ = ["coverage"]
@@ -106,13 +107,13 @@ def coverage(
     if method == "measure":
         if (basis, n_basis) != ("eds", None):
             raise ValueError("measure has no basis and no n_basis to choose")
-        problem, options, z_max = Measurement.of(data, Ok0, prior=prior), (), np.inf
+        problem, options, z_max = AllTimeProblem.of(data, Ok0, prior=prior), (), np.inf
         usual = [0.1, 0.5, 1, 2, 3, 6, 10]
     else:
         if prior != "standard":
             raise ValueError("only method 'measure' has a prior")
         first, *others = gather(data).values()
-        problem, options = Problem.of(first, others, method, Ok0), (basis, n_basis)  # type: ignore[arg-type]
+        problem, options = ShortProblem.of(first, others, method, Ok0), (basis, n_basis)  # type: ignore[arg-type]
         z_max = problem.redshifts[-1]
         usual = [*(point for point in (0.5, 1.0, 1.5, 2.0) if point < z_max), z_max]
     grid = np.array(_checks.redshifts(usual if z is None else z)[0], float, ndmin=1)

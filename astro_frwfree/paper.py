@@ -18,9 +18,9 @@ from .cosmology import DataDrivenFLRW
 from .errors import FitError, warn
 from .figures import Panel, panels
 from .fitting.curves import default_lens
-from .fitting.problem import Problem
 from .fitting.reconstruct import reconstruct
 from .fitting.result import Reconstruction
+from .fitting.short_problem import ShortProblem
 from .probes.supernovae import SupernovaSample
 
 __all__ = ["Paper"]
@@ -80,7 +80,9 @@ class Paper:
     def _try(self, sample: SupernovaSample, basis: str, n: int | None = None) -> Any:
         """A fit that may fail without spoiling its figure, which shows its truncation."""
         try:
-            return self._scaled(Problem.of(sample, None, self.method).fit(basis, n))
+            return self._scaled(
+                ShortProblem.of(sample, None, self.method).fit(basis, n)
+            )
         except FitError as error:
             warn(f"a curve for the {basis} basis is left out: {error}", UserWarning)
             return None

@@ -8,7 +8,7 @@ from astropy.table import QTable
 
 from .basis import BASES
 from .fitting.lengths import compare
-from .fitting.problem import Problem
+from .fitting.short_problem import ShortProblem
 from .probes import BAOSample, SupernovaSample
 
 __all__ = ["compare_bases"]
@@ -72,7 +72,7 @@ def compare_bases(
           5                         True        True
           6                         True       False
     """
-    problem = Problem.of(sample, bao, method, Ok0)
+    problem = ShortProblem.of(sample, bao, method, Ok0)
     rows = compare(
         problem, [bases] if isinstance(bases, str) else bases, list(n_basis), reference
     )

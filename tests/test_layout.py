@@ -1,6 +1,7 @@
 """The rules of CONTRIBUTING.rst that a program can check."""
 
 import ast
+import graphlib
 import importlib
 import importlib.util
 import inspect
@@ -78,7 +79,12 @@ def test_only_the_adapters_ask_for_a_probes_kind():
         for name, tree in SOURCES.items()
         if re.search(r"isinstance\([^)]*(SupernovaSample|BAOSample)", ast.unparse(tree))
     }
-    assert asking == {"fitting.problem", "fitting.result", "cli.inputs"}
+    assert asking == {
+        "fitting.problem",
+        "fitting.short_problem",
+        "fitting.fit",
+        "cli.inputs",
+    }
 
 
 def is_method(member):
@@ -113,3 +119,19 @@ def test_parameters_and_results_are_documented(function):
     }
     if signature.return_annotation is not None:
         assert re.search(r"^(Returns|Yields)\n---", text, re.MULTILINE)
+
+
+def test_no_modules_import_each_other():
+    def needed(name):
+        package = f"astro_frwfree.{name}".rpartition(".")[0]
+        for node in ast.walk(SOURCES[name]):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                relative = "." * node.level + (node.module or "")
+                path = importlib.util.resolve_name(relative, package)[14:]
+                for alias in node.names:
+                    inner = f"{path}.{alias.name}".lstrip(".")
+                    options = inner, f"{inner}.__init__", path, f"{path}.__init__"
+                    yield next(option for option in options if option in SOURCES)
+
+    order = graphlib.TopologicalSorter({name: set(needed(name)) for name in SOURCES})
+    assert set(order.static_order()) == set(SOURCES)

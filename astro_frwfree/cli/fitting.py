@@ -6,7 +6,8 @@ import numpy as np
 
 from .. import datasets, realizations, selection
 from ..cosmology import DataDrivenFLRW
-from ..fitting.measure import Z_EQ, measure
+from ..fitting.all_time import Z_EQ
+from ..fitting.measure import measure
 from ..fitting.reconstruct import reconstruct
 from ..fitting.result import Reconstruction
 from ..tables.output import filling, replacing

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from .. import realizations
 from ..basis import BASES
 from ..fitting.prior import PRIORS
-from ..fitting.problem import METHODS
+from ..fitting.short_problem import METHODS
 from ..probes.table_errors import KINDS
 
 FALLBACK = "Pantheon18"

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from .. import parametric
 from ..errors import DataError
-from ..fitting.measure import gather, measure
+from ..fitting.measure import measure
+from ..fitting.problem import gather
 from ..time_delays import H0LICOW
 
 _SHAPE = "pantheon-plus", "desi-dr2"

@@ -12,8 +12,8 @@ from .._typing import Array
 from ..errors import DataWarning, FitError, warn
 from ..simulation.universes import evolving
 from .curves import Curves
-from .problem import Problem
 from .result import Reconstruction
+from .short_problem import ShortProblem
 
 # The largest bias that a recommended fit may have, in half-widths of its 68% band. At
 # the paper's 1 such a band holds the truth 48% of the time, and at a third 65%.
@@ -26,7 +26,7 @@ _TOO_SHORT = (
 class Truncation:
     """What the shortness of a series costs on these data, in a reference universe."""
 
-    def __init__(self, problem: Problem, reference: FLRW) -> None:
+    def __init__(self, problem: ShortProblem, reference: FLRW) -> None:
         mocks = {
             k: simulation.mock(reference, p, noise=False)
             for k, p in problem.probes.items()
@@ -69,7 +69,7 @@ def _imprecision(fit: Reconstruction, curves: Curves) -> Array:
     return widths
 
 
-def check_length(problem: Problem, fit: Reconstruction) -> None:
+def check_length(problem: ShortProblem, fit: Reconstruction) -> None:
     """Warn if the series is too short for the data, which chi-square does not show."""
     try:
         reference = evolving(fit.z_max, problem.Ok0 or 0.0)
@@ -86,7 +86,7 @@ def check_length(problem: Problem, fit: Reconstruction) -> None:
 
 
 def compare(
-    problem: Problem,
+    problem: ShortProblem,
     bases: Iterable[str],
     numbers: list[int],
     reference: FLRW | None = None,

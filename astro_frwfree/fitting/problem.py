@@ -1,114 +1,73 @@
-"""Data and estimator, checked and prepared once for any number of bases and mocks."""
+"""Gather the data of a fit, and check them once for any number of fits and mocks."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from .. import _checks
+from .. import datasets
 from .._typing import Array
-from ..basis import BASES, Basis
 from ..errors import DataError, FitError
-from ..probes import BAOSample, Probe, SupernovaSample, check_independent, named
+from ..probes import BAOSample, Probe, check_independent, named
+from .all_time import Z_EQ, AllTime
 from .goodness import judge
-from .result import Reconstruction
-from .shapes import Shape
+from .least_squares import r_factor
 from .solver import Solver
-from .tension import Comparison
-from .wagner19 import Distances
-
-METHODS = ("magnitude", "wagner19")
 
 
-def _shape(basis: str, n_basis: int, z_max: float) -> tuple[Basis, Shape]:
-    functions = Basis(basis, n_basis, z_max)
-    matrix = functions.to_series() @ functions.vanishing_today()
-    return functions, Shape(functions.series(np.ones(len(matrix))), matrix)
+def _flattened(data: Iterable[Any]) -> Iterator[Any]:
+    for item in data:
+        yield from _flattened(item) if isinstance(item, list | tuple) else [item]
 
 
-def _check_curvature_is_measured(bao: BAOSample | None, *, alone: bool) -> None:
-    if bao is None:
-        raise FitError(
-            "Ok0 can be free only with BAO, whose D_H beside D_M measures it"
+def gather(data: Iterable[Any]) -> dict[str, Probe]:
+    """Probes under their names, from probes, data sets' names and lists."""
+    items, known = list(_flattened(data)), ", ".join(datasets.NAMES)
+    if not items:
+        raise DataError(
+            f"there are no data: give samples, observations, or any of {known}"
         )
-    if not bao.powers[2].any():
-        raise FitError(
-            "these BAO are all D_M, which like supernovae leaves Ok0 open: to measure "
-            "it they need D_H or D_V too"
-        )
-    if alone and len(set(bao.kind)) == 1:
-        raise FitError(
-            f"these BAO are all {bao.kind[0]}, which alone leaves Ok0 open: to measure "
-            "it they need D_M or supernovae beside them"
-        )
-    if len(bao) == 1:
-        raise FitError(
-            "one BAO measurement is spent on the sound horizon, and leaves Ok0 open: "
-            "to measure it takes at least two"
-        )
+    for item in items:
+        if isinstance(item, str) and item not in datasets.NAMES:
+            raise DataError(f"no data set is called {item!r}: there are {known}")
+        if not isinstance(item, str | Probe):
+            raise DataError(
+                "data are samples, observations, lenses or names of data sets, not "
+                f"{type(item).__name__}"
+            )
+    datasets.check_independent([item for item in items if isinstance(item, str)])
+    kinds: dict[type[Probe], list[Probe]] = {}
+    loaded = [datasets.load(item) if isinstance(item, str) else item for item in items]
+    for probe in loaded:
+        kinds.setdefault(type(probe), []).append(probe)
+    # A pool takes the place of its first member.
+    pools = {kind: list(kind.pooled(members))[::-1] for kind, members in kinds.items()}
+    pooled = [pools[type(probe)].pop() for probe in loaded if pools[type(probe)]]
+    return named(pooled, lambda probe: probe.provenance.get("dataset", probe.label))
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Probes, and how a series of a chosen length is fitted to them."""
+    """Independent probes under their names, and the curvature to fit them with."""
 
     probes: dict[str, Probe]
     #: None if it is free.
-    Ok0: float | None
-    #: The data as the paper's estimator sees them, if that is the one.
-    distances: Distances | None = None
-    _shapes: Callable[..., tuple[Basis, Shape]] = field(
-        default_factory=lambda: lru_cache(1)(_shape)
-    )
+    Ok0: float | None = 0.0
 
-    @classmethod
-    def of(
-        cls,
-        sample: SupernovaSample | BAOSample | None,
-        bao: BAOSample | Sequence[BAOSample] | None,
-        method: str,
-        Ok0: float | str = 0.0,
-    ) -> "Problem":
-        """From the arguments of `reconstruct`."""
-        surveys: Any = (
-            bao if isinstance(bao, list | tuple) else [bao] * (bao is not None)
-        )
-        if isinstance(sample, BAOSample):
-            sample, surveys = None, [sample, *surveys]
-        wrong = [s for s in surveys if not isinstance(s, BAOSample)]
-        if wrong or not isinstance(sample, SupernovaSample | None):
-            raise DataError(
-                "give a SupernovaSample, and one BAOSample or a list of them as bao=, "
-                f"not {type((wrong or [sample])[0]).__name__}. Other data go to measure"
-            )
-        joined = BAOSample.joined(surveys) if surveys else None
-        if not (probes := named([p for p in (sample, *surveys) if p is not None])):
-            raise DataError("there are no data: give supernovae, BAO or both")
-        check_independent(probes)
-        if joined is not None and joined.z.max() >= 100:
+    def checked(self) -> Self:
+        """Refuse data that would count twice, or that leave a free curvature open."""
+        check_independent(self.probes)
+        if self.Ok0 is None and (cause := self._why_curvature_is_open()):
             raise FitError(
-                f"a short series cannot reach z = {joined.z.max():g}: use measure"
+                f"Ok0 cannot be free, since nothing in these data measures it. {cause}"
             )
-        is_paper = _checks.choice(method, "method", METHODS) == "wagner19"
-        if is_paper and sample is not None and sample.absolute:
-            raise ValueError("method 'wagner19' takes no calibrators: use 'magnitude'")
-        if is_paper and surveys:
-            raise ValueError("method 'wagner19' fits supernovae only: use 'magnitude'")
-        if (curvature := _checks.curvature(Ok0)) is None:
-            _check_curvature_is_measured(joined, alone=sample is None)
-        return cls(
-            probes, curvature, Distances(sample) if is_paper and sample else None
-        )
+        return self
 
-    def with_probes(self, mocks: dict[str, Any], *, reweight: bool = True) -> "Problem":
+    def with_probes(self, mocks: dict[str, Probe]) -> Self:
         """The same problem for mocks that share these data's redshifts and covariance."""
-        distances = self.distances and self.distances.with_magnitudes(
-            mocks["supernovae"], reweight=reweight
-        )
-        problem = replace(self, probes=mocks, distances=distances)
+        problem = replace(self, probes=mocks)
         problem.__dict__["redshifts"] = self.redshifts
         return problem
 
@@ -117,38 +76,56 @@ class Problem:
         """The distinct redshifts of the data, in order."""
         return np.unique(np.concatenate([probe.z for probe in self.probes.values()]))
 
-    def fit(
+    @property
+    def z_max(self) -> float:
+        """The highest redshift of the data, and never quite zero."""
+        return max(float(probe.z.max()) for probe in self.probes.values()) or 1e-3
+
+    def judge(
         self,
-        basis: str,
-        n_basis: int | None,
-        *,
-        near: Callable[[Array], Array] | None = None,
-        judged: bool = False,
-    ) -> Reconstruction:
-        """Fit in one basis, from `near` a known curve, and warn of a bad fit if `judged`."""
-        basis = _checks.choice(basis, "basis", BASES)
-        if n_basis is None:
-            n_basis = BASES[basis].n_free + (self.distances is None)
-        functions, shape = self._shapes(basis, n_basis, float(self.redshifts[-1]))
-        if len(self.redshifts) < n_basis:
-            raise FitError(
-                f"{n_basis} basis functions need at least {n_basis} distinct redshifts, "
-                f"and the data have {len(self.redshifts)}: lower n_basis"
-            )
-        residuals: dict[str, Array] = {}
-        if self.distances is None:
-            solution = Solver(self.probes, shape, self.Ok0).run(near)
-            residuals, comparison = solution.residuals, None
-            if judged and len(self.probes) > 1:
-                comparison = Comparison.of(solution)
-            options: Any = {"method": "magnitude", "comparison": comparison}
-            fit = Reconstruction.of(
-                solution, self.probes, functions, functions.vanishing_today(), **options
-            )
-        else:
-            fit = self.distances.fit(functions, self.Ok0 or 0.0)
-            with suppress(FitError):  # that estimator can leave a distance negative
-                residuals = {"supernovae": fit.residuals} if judged else {}
-        for name, probe in self.probes.items() if judged else ():
-            judge(name, probe, fit.chi2_by_probe[name], fit.n_free, residuals.get(name))
-        return fit
+        chi2: Mapping[str, float],
+        n_free: Mapping[str, int] | int,
+        residuals: Mapping[str, Array],
+    ) -> None:
+        """Warn of each probe that a fit does not bear out."""
+        for name, probe in self.probes.items():
+            own = n_free if isinstance(n_free, int) else n_free[name]
+            judge(name, probe, chi2[name], own, residuals.get(name))
+
+    def _why_curvature_is_open(self) -> str | None:
+        surveys = [p for p in self.probes.values() if isinstance(p, BAOSample)]
+        kinds = {str(kind) for survey in surveys for kind in survey.kind}
+        others = [p for p in self.probes.values() if not (p.only_ruler or p in surveys)]
+        if len(kinds) == 1 and not others and kinds != {"DM"}:
+            return f"These BAO are all {kinds.pop()}, and need D_M or supernovae beside them"
+        if self._changes_with_curvature():
+            return None
+        if kinds == {"DM"}:
+            return "These BAO are all D_M, and need D_H or D_V beside them"
+        if sum(map(len, surveys)) == 1:
+            return "One BAO measurement is spent on the sound horizon: it takes two"
+        return (
+            "Distances measure it only with BAO, expansion rates or lenses beside them"
+        )
+
+    def _changes_with_curvature(self) -> bool:
+        """Whether the data change with Ok0 both at a fixed E and at fixed distances."""
+        functions = AllTime(self.z_max, Z_EQ, "standard")
+        solver = Solver(self.probes, functions.shape(), None)
+        layout, n = solver.layout, solver.layout.n_weights
+        point = next(solver.starts(functions.start))
+        blocks, _ = solver.linearise(point)
+        padding = np.zeros((len(point) + 1,) * 2)
+        system = r_factor(np.vstack([*blocks.values(), padding]))
+        design = layout.shape.design(np.expm1(np.linspace(0.01, 3, 60) ** 2))
+        chi, today = design @ point[:n], layout.shape.today @ point[:n]
+        undoing = np.linalg.lstsq(design, -(chi**3) / (6 * today**2))[0]
+        changes = np.column_stack(
+            [system[:, -2], system[:, -2] + system[:, :n] @ undoing]
+        )
+        scales = np.column_stack([system[:, :n] @ point[:n], system[:, n:-2]])
+        changes -= scales @ np.linalg.lstsq(scales, changes)[0]
+        sigmas = np.linalg.norm(
+            changes, axis=0
+        )  # by which a change of 1 in Ok0 would show
+        return bool(sigmas.min() > 0.3 + 1e-4 * sigmas.max())

@@ -6,8 +6,8 @@ from ..basis import MAX_FUNCTIONS, MIN_FUNCTIONS
 from ..errors import FitError
 from ..probes import BAOSample, SupernovaSample
 from .lengths import check_length, compare
-from .problem import Problem
 from .result import Reconstruction
+from .short_problem import ShortProblem
 
 
 def reconstruct(
@@ -54,7 +54,7 @@ def reconstruct(
     >>> fit.to_cosmology(H0=70).efunc([0.5, 1]).round(2)
     array([1.32, 1.78])
     """
-    problem = Problem.of(sample, bao, method, Ok0)
+    problem = ShortProblem.of(sample, bao, method, Ok0)
     if isinstance(n_basis, str):
         if n_basis != "auto":
             raise ValueError(

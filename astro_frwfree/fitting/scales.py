@@ -1,6 +1,6 @@
 """Give a fit its scale, and make it a cosmology."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import astropy.units as u
 import numpy as np
@@ -14,15 +14,13 @@ from ..cosmology.validators import PLACEHOLDER_H0
 from ..errors import FitError
 from ..expansion.draws import linear_in_distance
 from ..probes.protocol import LN_PER_MAG
+from .fit import Fit
 from .modes import horizon_along, principal_axes
 from .trial import MPC
 
-if TYPE_CHECKING:
-    from .result import Reconstruction
-
 
 def chosen_scale(
-    fit: "Reconstruction", Ok0: float, H0: Any, H_z_min: Any, M: Any
+    fit: Fit, Ok0: float, H0: Any, H_z_min: Any, M: Any
 ) -> tuple[Any, Array, str]:
     """H0, how each mode shifts c/H0 relative to its value, and where H0 came from."""
     if sum(scale is not None for scale in (H0, H_z_min, M)) > 1:
@@ -52,7 +50,7 @@ def chosen_scale(
 
 
 def cosmology_of(
-    fit: "Reconstruction",
+    fit: Fit,
     Ok0: float,
     scale: tuple[Any, Array, str],
     parameters: dict[str, Any],
@@ -96,7 +94,7 @@ def cosmology_of(
     return cosmo if Ok0 == cosmo.Ok0 else cosmo.clone(Ok0=Ok0, name=cosmo.name)
 
 
-def _points(fit: "Reconstruction", cosmo: DataDrivenFLRW) -> dict[str, Any]:
+def _points(fit: Fit, cosmo: DataDrivenFLRW) -> dict[str, Any]:
     """The data's relative residuals, so that a report can draw them without the data."""
     found = {}
     for name, probe in fit.probes.items():
@@ -120,7 +118,7 @@ def _points(fit: "Reconstruction", cosmo: DataDrivenFLRW) -> dict[str, Any]:
     return found
 
 
-def _provenance(fit: "Reconstruction") -> dict[str, Any]:
+def _provenance(fit: Fit) -> dict[str, Any]:
     """How the cosmology was made, in types that every format can save."""
     meta: dict[str, Any] = {"software": f"astro_frwfree {__version__}"}
     for name in ("method", "basis", "n_basis", "z_min", "chi2", "dof"):

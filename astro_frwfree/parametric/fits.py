@@ -16,8 +16,8 @@ from ..errors import FitError, MonteCarloWarning, warn
 from ..expansion.lcdm import lcdm_distance
 from ..fitting.goodness import judge
 from ..fitting.least_squares import r_factor
-from ..fitting.measure import gather
-from ..fitting.problem import Problem
+from ..fitting.problem import Problem, gather
+from ..fitting.short_problem import ShortProblem
 from ..fitting.wagner19 import Distances
 from ..probes import Probe
 from . import joint
@@ -172,7 +172,8 @@ def fit_lcdm(
     >>> print(f"{fit.Om0:.4f} ± {fit.band.std:.2f}")
     0.3089 ± 0.02
     """
-    probes, n_draws = gather([sample, *more]), _checks.count(n_draws, "n_draws", 2)
+    probes = Problem(gather([sample, *more])).checked().probes
+    n_draws = _checks.count(n_draws, "n_draws", 2)
     sample, *others = probes.values()
     if (
         others
@@ -185,7 +186,7 @@ def fit_lcdm(
                 f"method {method!r} cannot fit these data: use 'magnitude'"
             )
         return _jointly(probes, n_draws, rng)
-    problem = Problem.of(sample, None, method)
+    problem = ShortProblem.of(sample, None, method)
     if len(problem.redshifts) < 3:
         raise FitError("a fit of Om0 and a scale needs at least 3 distinct redshifts")
     ((name, probe),) = problem.probes.items()

@@ -12,7 +12,7 @@ from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..expansion import AllTimeSeries
 from ..expansion.lcdm import lcdm_comoving, lcdm_slope
 from ..expansion.polynomials import gauss_legendre
-from ..fitting.measure import Z_EQ
+from ..fitting.all_time import Z_EQ
 from ..fitting.shapes import RadialShape
 from ..fitting.solver import Solution, Solver
 from ..fitting.trial import MPC

@@ -5,7 +5,7 @@ import pytest
 from astropy.cosmology import Flatw0waCDM
 
 from astro_frwfree import DiagonalCovariance, simulation
-from astro_frwfree.fitting.problem import Problem
+from astro_frwfree.fitting.short_problem import ShortProblem
 from astro_frwfree.probes import Probe, named
 
 
@@ -30,7 +30,7 @@ def test_it_is_simulated_fitted_and_recorded(survey):
     truth = Flatw0waCDM(70, 0.3, w0=-0.8)
     likes = survey, Angles(np.linspace(0.3, 2, 6))
     mocks = [simulation.mock(truth, like, noise=False, r_d=150) for like in likes]
-    fit = Problem(named(mocks), Ok0=0.0).fit("eds", 7)
+    fit = ShortProblem(named(mocks), Ok0=0.0).fit("eds", 7)
     assert fit.H0_rd.value == pytest.approx(70 * 150, rel=1e-4)
     assert fit.to_cosmology().efunc(1) == pytest.approx(truth.efunc(1), rel=1e-4)
     assert fit.to_cosmology().meta["angles"]["n"] == 6

@@ -1,0 +1,50 @@
+"""The functions in which `measure` expands the history."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from .._typing import Array
+from ..expansion import AllTimeSeries
+from ..expansion.lcdm import lcdm_comoving
+from .prior import prior_called
+from .shapes import RadialShape
+
+Z_EQ = 3400.0
+
+
+@dataclass(frozen=True)
+class AllTime:
+    """The series over all time with one of its priors, for data that reach `z_max`."""
+
+    z_max: float
+    z_eq: float
+    prior: str
+
+    @property
+    def name(self) -> str:
+        """The name of these functions in results."""
+        return "all-time" if self.prior == "standard" else f"{self.prior} all-time"
+
+    @property
+    def n_basis(self) -> int:
+        """The number of functions."""
+        return len(self.to_series().T)
+
+    def to_series(self) -> Array:
+        """The matrix from their weights to the coefficients of `series`."""
+        return prior_called(self.prior).functions
+
+    def series(self, coefficients: Array, Ok0: float = 0.0) -> AllTimeSeries:
+        """The history with these coefficients."""
+        return AllTimeSeries(coefficients, z_max=self.z_max, z_eq=self.z_eq, Ok0=Ok0)
+
+    def shape(self) -> RadialShape:
+        """Distances as functions of the weights, for a solver."""
+        matrix = self.to_series()
+        return RadialShape(self.series(matrix[:, 0]), matrix)
+
+    @property
+    def start(self) -> Callable[[Array], Array]:
+        """A curve of distances for a solver to start from. It has no bearing on the result."""
+        return partial(lcdm_comoving, Om0=0.3, a_eq=1 / self.z_eq)

@@ -1,0 +1,387 @@
+"""What a fit found, in numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._typing import Array
+from ..basis import Basis
+from ..cosmology.formulas import SPEED_OF_LIGHT
+from ..errors import FitError
+from ..expansion import LinearHistory
+from ..expansion.draws import linear_in_distance
+from ..probes import BAOSample, Probe, SupernovaSample, named
+from ..probes.protocol import LN_PER_MAG
+from .all_time import AllTime
+from .solver import Solution
+from .tension import Comparison
+from .trial import MPC
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit:
+    """The numbers of a `Reconstruction`: its data, coefficients, errors and scales."""
+
+    #: The data that were fitted, under their names in `chi2_by_probe`.
+    probes: Mapping[str, Probe] = field(default_factory=dict)
+    #: The first sample of supernovae among them, if any.
+    sample: SupernovaSample | None = None
+    #: The BAO measurements among them, if any, as one sample.
+    bao: BAOSample | None = None
+    #: The estimator.
+    method: str
+    #: The functions: for `reconstruct`, an orthonormal basis.
+    functions: Basis | AllTime
+    #: Their weights. A basis sums to ``10**(mag / 5 + 1) / 1e6``; for BAO alone, D_L / r_d.
+    coefficients: Array
+    #: Independent one-sigma shifts, one a row, of the coefficients and then ``Ok0``.
+    modes: Array
+    #: The chi-square of each probe, such as ``"supernovae"``, ``"bao 2"`` or a data set.
+    chi2_by_probe: dict[str, float]
+    #: The number of fitted parameters; for `measure`, of those that the data decide.
+    n_free: int
+    #: The curvature, given or fitted.
+    Ok0: float = 0.0
+    #: H0 times the sound horizon, from a fit with BAO.
+    H0_rd: u.Quantity | None = None
+    #: Its standard deviation.
+    H0_rd_err: u.Quantity | None = None
+
+    #: c/H0 in units of each ruler, and how each mode shifts its logarithm.
+    scales: Mapping[str, tuple[float, Array]] = field(default_factory=dict)
+    #: What `tension` needs.
+    comparison: Comparison | None = None
+
+    @classmethod
+    def of(
+        cls,
+        solution: Solution,
+        probes: Mapping[str, Probe],
+        functions: Any,
+        subspace: Array | None = None,
+        **fields: Any,
+    ) -> Self:
+        """From what the solver found.
+
+        Parameters
+        ----------
+        solution : Solution
+            The parameters and errors that the solver found.
+        probes : dict
+            The data.
+        functions : Basis or AllTime
+            The functions whose weights were fitted.
+        subspace : ndarray, optional
+            The matrix from the solver's weights to theirs.
+        **fields : dict
+            The other attributes.
+
+        Returns
+        -------
+        Reconstruction
+            The fit.
+        """
+        layout, modes, scales = solution.layout, solution.modes, solution.scales
+        n = layout.n_weights
+        subspace = np.eye(n) if subspace is None else subspace
+        if "r_d" in scales:
+            fields["H0_rd"] = SPEED_OF_LIGHT / scales["r_d"][0] * (u.km / u.s)
+            fields["H0_rd_err"] = fields["H0_rd"] * np.linalg.norm(scales["r_d"][1])
+        return cls(
+            probes=probes,
+            functions=functions,
+            coefficients=subspace @ solution.parameters[:n],
+            modes=np.column_stack(
+                [modes[:, :n] @ subspace.T, modes[:, -1] * (layout.Ok0 is None)]
+            ),
+            chi2_by_probe=solution.chi2,
+            Ok0=layout.curvature(solution.parameters),
+            scales=scales,
+            **{"n_free": layout.n_free} | fields,
+        )
+
+    def __post_init__(self) -> None:
+        probes = self.probes or named([p for p in (self.sample, self.bao) if p])
+        samples = [p for p in probes.values() if isinstance(p, SupernovaSample)]
+        surveys = [p for p in probes.values() if isinstance(p, BAOSample)]
+        bao = BAOSample.joined(surveys) if surveys else None
+        self.__dict__.update(probes=probes, sample=next(iter(samples), None), bao=bao)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of the first release lacks these two.
+        self.__dict__.update({"probes": {}, "scales": {}} | state)
+        self.__post_init__()
+
+    def __repr__(self) -> str:
+        scale = ""
+        if self.H0 is not None and self.H0_err is not None:
+            scale = f", H0 = {self.H0.value:.2f} ± {self.H0_err.value:.2f} km/s/Mpc"
+        return (
+            f"<Reconstruction: {self.n_basis} {self.basis} functions, method {self.method}, "
+            f"chi2 = {self.chi2:.2f} for {self.dof} degrees of freedom{scale}>"
+        )
+
+    def _in_mpc(self, ruler: str) -> tuple[float, float]:
+        """The logarithm of a Mpc in units of a ruler, and its error."""
+        (own, own_shifts), (mpc, shifts) = self.scales[ruler], self.scales[MPC]
+        return np.log(own / mpc), float(np.linalg.norm(own_shifts - shifts))
+
+    @cached_property
+    def _measured(self) -> dict[str, u.Quantity]:
+        if MPC not in self.scales:
+            return {}
+        H0 = SPEED_OF_LIGHT / self.scales[MPC][0] * _checks.HUBBLE_UNIT
+        found = {"H0": H0, "H0_err": H0 * np.linalg.norm(self.scales[MPC][1])}
+        if "r_d" in self.scales:
+            ln, error = self._in_mpc("r_d")
+            found["r_d"], found["r_d_err"] = np.exp(-ln) * np.array([1, error]) * u.Mpc
+        if samples := [
+            self._in_mpc(name) for name in self.scales if name not in (MPC, "r_d")
+        ]:
+            found["M"], found["M_err"] = np.squeeze(samples).T / LN_PER_MAG * u.mag
+        return found
+
+    @property
+    def H0(self) -> u.Quantity | None:
+        """The Hubble constant in km/s/Mpc, or None if the data fix no scale."""
+        return self._measured.get("H0")
+
+    @property
+    def H0_err(self) -> u.Quantity | None:
+        """Its standard deviation."""
+        return self._measured.get("H0_err")
+
+    @property
+    def r_d(self) -> u.Quantity | None:
+        """The sound horizon in Mpc, or None without BAO and a scale."""
+        return self._measured.get("r_d")
+
+    @property
+    def r_d_err(self) -> u.Quantity | None:
+        """Its standard deviation."""
+        return self._measured.get("r_d_err")
+
+    @property
+    def M(self) -> u.Quantity | None:
+        """The absolute magnitude, one for each sample of supernovae; None without a scale."""
+        return self._measured.get("M")
+
+    @property
+    def M_err(self) -> u.Quantity | None:
+        """Its standard deviation."""
+        return self._measured.get("M_err")
+
+    @property
+    def basis(self) -> str:
+        """The name of the basis."""
+        return self.functions.name
+
+    @property
+    def n_basis(self) -> int:
+        """The number of functions."""
+        return self.functions.n_basis
+
+    @property
+    def z_min(self) -> float:
+        """The lowest redshift of the data."""
+        return min(
+            float(p.z.min(where=p.z > 0, initial=self.z_max))
+            for p in self.probes.values()
+        )
+
+    @property
+    def z_max(self) -> float:
+        """The highest redshift of the data."""
+        return self.functions.z_max
+
+    @property
+    def covariance(self) -> Array:
+        """The covariance of the coefficients."""
+        return self.modes[:, :-1].T @ self.modes[:, :-1]
+
+    @property
+    def errors(self) -> Array:
+        """The standard deviations of the coefficients."""
+        return np.sqrt(self.covariance.diagonal())
+
+    @property
+    def Ok0_err(self) -> float:
+        """The standard deviation of ``Ok0``, zero unless it was free."""
+        return float(np.linalg.norm(self.modes[:, -1]))
+
+    @property
+    def chi2(self) -> float:
+        """The chi-square of all the data."""
+        return sum(self.chi2_by_probe.values())
+
+    @property
+    def n_data(self) -> int:
+        """The number of measurements."""
+        return sum(map(len, self.probes.values()))
+
+    @property
+    def dof(self) -> int:
+        """The degrees of freedom."""
+        return self.n_data - self.n_free
+
+    @property
+    def reduced_chi2(self) -> float:
+        """The chi-square per degree of freedom."""
+        return self.chi2 / max(self.dof, 1)
+
+    @property
+    def residuals(self) -> Array:
+        """Observed minus fitted magnitudes."""
+        sample = self._supernovae("residuals in magnitudes")
+        z_hel = sample.z if self.method == "wagner19" else sample.z_hel
+        shift = 5 * np.log10((1 + z_hel) / (1 + sample.z))
+        residuals = np.asarray(sample.mag - self.magnitude(sample.z) - shift)
+        if sample.calibrators is None or self.M is None:
+            return residuals
+        M = np.ravel(self.M.value)[0]
+        return np.where(sample.in_flow, residuals, sample.mag - sample.calibrators - M)
+
+    def binned_residuals(self, n_bins: int = 25) -> tuple[Array, Array, Array]:
+        """Redshifts, residuals and their errors, in bins of equal width in log z.
+
+        Each bin's offset is fitted with the full covariance. A sample of 50 or fewer
+        is not binned.
+
+        Parameters
+        ----------
+        n_bins : int, optional
+            The number of bins.
+
+        Returns
+        -------
+        z, residual, error : ndarray
+            A value for each bin that has supernovae; the last two in mag.
+
+        Examples
+        --------
+        >>> from astro_frwfree import reconstruct, simulation
+        >>> z, residual, error = reconstruct(simulation.pantheon_like(rng=0)).binned_residuals(4)
+        >>> z.round(2)
+        array([0.02, 0.1 , 0.3 , 0.83])
+        """
+        sample = self._supernovae("residuals in magnitudes")
+        return sample.binned(self.residuals, n_bins)
+
+    def tension(self) -> QTable:
+        """By how many sigma each probe disagrees with all the others.
+
+        It compares the few quantities that both a probe and the rest measure. Where only
+        the prior predicts what a probe measures, it errs towards agreement.
+
+        Returns
+        -------
+        QTable
+            The columns ``probe``, ``sigma``, and ``n_compared``, the number of those
+            quantities; where it is 0, so is sigma. Among consistent data, 32% of the
+            sigmas exceed 1.
+
+        Examples
+        --------
+        >>> from astro_frwfree import Observation, measure, simulation
+        >>> scales = Observation("M", value=-19.3, err=0.03), Observation("H0", value=71, err=1)
+        >>> table = measure(simulation.pantheon_like(noise=False), *scales).tension()
+        >>> table["sigma"].round().tolist()
+        [1.0, 2.0, 2.0]
+        """
+        if (compare := self.comparison) is None and len(self.probes) > 1:
+            raise ValueError(
+                "this fit did not keep what tension needs: fit the data again"
+            )
+        rows = [
+            (name, *(compare(name) if compare else (0.0, 0))) for name in self.probes
+        ]
+        return QTable(rows=rows, names=("probe", "sigma", "n_compared"))
+
+    def magnitude(self, z: ArrayLike) -> Array:
+        """The fitted magnitude at redshifts inside the data.
+
+        Parameters
+        ----------
+        z : array_like or Quantity
+            Redshifts.
+
+        Returns
+        -------
+        float or ndarray
+            In mag, with the zero point of the sample.
+
+        Examples
+        --------
+        >>> from astro_frwfree import reconstruct, simulation
+        >>> reconstruct(simulation.pantheon_like(noise=False)).magnitude([0.1, 1]).round(1)
+        array([19.1, 24.9])
+        """
+        self._supernovae("magnitudes")
+        z, low, high = _checks.redshifts(z)
+        if np.size(z) and not 0 < low <= high <= self.z_max:
+            raise ValueError(f"the fit holds for 0 < z <= {self.z_max:g} only")
+        if isinstance(self.functions, Basis):  # the paper's need not vanish today
+            distance = self.functions(np.asarray(z)) @ self.coefficients
+        else:
+            series = self.series()
+            distance = series.today @ series.coefficients * series.luminosity(1.0 * z)
+        if np.any(distance <= 0):
+            raise FitError(
+                "the fitted distance is negative near z = 0: use more functions"
+            )
+        return np.asarray(5 * np.log10(distance) + 25)
+
+    def _supernovae(self, wanted: str) -> SupernovaSample:
+        if self.sample is None:
+            raise ValueError(
+                f"a fit without supernovae, as to BAO alone, has no {wanted}"
+            )
+        return self.sample
+
+    @cached_property
+    def series_terms(self) -> tuple[Array, Array]:
+        """The coefficients of `series`, and modes of them and then of ``Ok0``."""
+        matrix = self.functions.to_series()
+        coefficients, shifts = matrix @ self.coefficients, self.modes[:, :-1] @ matrix.T
+        # Its prior is Gaussian in ratios to the first term.
+        if self.method == "measure":
+            shifts -= np.outer(shifts[:, 0] / coefficients[0], coefficients)
+        return coefficients, np.column_stack([shifts, self.modes[:, -1]])
+
+    def series(
+        self, offsets: Array | None = None, Ok0: float | None = None
+    ) -> LinearHistory:
+        """The fit as a plain expansion history, whether or not it keeps growing.
+
+        Parameters
+        ----------
+        offsets : ndarray, optional
+            For draws in place of the best fit: a row of standard-normal numbers for each.
+        Ok0 : float, optional
+            The curvature, by default that of the fit.
+
+        Returns
+        -------
+        LinearHistory
+            Its distances are in units of c/H0.
+        """
+        Ok0 = self.Ok0 if Ok0 is None else Ok0
+        series = self.functions.series(self.series_terms[0], Ok0)
+        if offsets is None:
+            return series
+        return series.shifted(offsets @ self.draw_modes[:, :-1])
+
+    @cached_property
+    def draw_modes(self) -> Array:
+        """The modes from which `series` draws, with one of ln(c/H0) if that was measured."""
+        series, modes = self.series(), self.series_terms[1]
+        scale = self.scales[MPC][1] if MPC in self.scales else np.zeros(len(modes))
+        modes = np.column_stack([modes, scale])
+        return linear_in_distance(series, modes) if series.line_of_sight else modes

@@ -1,0 +1,120 @@
+"""Supernovae and BAO, prepared for fits of a short series in any number of bases."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+
+from .. import _checks
+from .._typing import Array
+from ..basis import BASES, Basis
+from ..errors import DataError, FitError
+from ..probes import BAOSample, SupernovaSample, named
+from .problem import Problem
+from .result import Reconstruction
+from .shapes import Shape
+from .solver import Solver
+from .tension import Comparison
+from .wagner19 import Distances
+
+METHODS = ("magnitude", "wagner19")
+
+
+def _shape(basis: str, n_basis: int, z_max: float) -> tuple[Basis, Shape]:
+    functions = Basis(basis, n_basis, z_max)
+    matrix = functions.to_series() @ functions.vanishing_today()
+    return functions, Shape(functions.series(np.ones(len(matrix))), matrix)
+
+
+@dataclass(frozen=True)
+class ShortProblem(Problem):
+    """Data, and the estimator with which `reconstruct` fits a short series to them."""
+
+    #: The data as the paper's estimator sees them, if that is the one.
+    distances: Distances | None = None
+    _shapes: Callable[..., tuple[Basis, Shape]] = field(
+        default_factory=lambda: lru_cache(1)(_shape)
+    )
+
+    @classmethod
+    def of(
+        cls,
+        sample: SupernovaSample | BAOSample | None,
+        bao: BAOSample | Sequence[BAOSample] | None,
+        method: str,
+        Ok0: float | str = 0.0,
+    ) -> Self:
+        """From the arguments of `reconstruct`."""
+        surveys: Any = (
+            bao if isinstance(bao, list | tuple) else [bao] * (bao is not None)
+        )
+        if isinstance(sample, BAOSample):
+            sample, surveys = None, [sample, *surveys]
+        wrong = [s for s in surveys if not isinstance(s, BAOSample)]
+        if wrong or not isinstance(sample, SupernovaSample | None):
+            raise DataError(
+                "give a SupernovaSample, and one BAOSample or a list of them as bao=, "
+                f"not {type((wrong or [sample])[0]).__name__}. Other data go to measure"
+            )
+        joined = BAOSample.joined(surveys) if surveys else None
+        if not (probes := named([p for p in (sample, *surveys) if p is not None])):
+            raise DataError("there are no data: give supernovae, BAO or both")
+        if joined is not None and joined.z.max() >= 100:
+            raise FitError(
+                f"a short series cannot reach z = {joined.z.max():g}: use measure"
+            )
+        is_paper = _checks.choice(method, "method", METHODS) == "wagner19"
+        if is_paper and sample is not None and sample.absolute:
+            raise ValueError("method 'wagner19' takes no calibrators: use 'magnitude'")
+        if is_paper and surveys:
+            raise ValueError("method 'wagner19' fits supernovae only: use 'magnitude'")
+        distances = Distances(sample) if is_paper and sample else None
+        return cls(probes, _checks.curvature(Ok0), distances).checked()
+
+    def with_probes(self, mocks: dict[str, Any], *, reweight: bool = True) -> Self:
+        """The same problem for mocks. For `reweight`, see `Distances.with_magnitudes`."""
+        problem = super().with_probes(mocks)
+        problem.__dict__["distances"] = (
+            self.distances
+            and self.distances.with_magnitudes(mocks["supernovae"], reweight=reweight)
+        )
+        return problem
+
+    def fit(
+        self,
+        basis: str,
+        n_basis: int | None,
+        *,
+        near: Callable[[Array], Array] | None = None,
+        judged: bool = False,
+    ) -> Reconstruction:
+        """Fit in one basis, from `near` a known curve, and warn of a bad fit if `judged`."""
+        basis = _checks.choice(basis, "basis", BASES)
+        if n_basis is None:
+            n_basis = BASES[basis].n_free + (self.distances is None)
+        functions, shape = self._shapes(basis, n_basis, float(self.redshifts[-1]))
+        if len(self.redshifts) < n_basis:
+            raise FitError(
+                f"{n_basis} basis functions need at least {n_basis} distinct redshifts, "
+                f"and the data have {len(self.redshifts)}: lower n_basis"
+            )
+        residuals: dict[str, Array] = {}
+        if self.distances is None:
+            solution = Solver(self.probes, shape, self.Ok0).run(near)
+            residuals, comparison = solution.residuals, None
+            if judged and len(self.probes) > 1:
+                comparison = Comparison.of(solution)
+            options: Any = {"method": "magnitude", "comparison": comparison}
+            fit = Reconstruction.of(
+                solution, self.probes, functions, functions.vanishing_today(), **options
+            )
+        else:
+            fit = self.distances.fit(functions, self.Ok0 or 0.0)
+            with suppress(FitError):  # that estimator can leave a distance negative
+                residuals = {"supernovae": fit.residuals} if judged else {}
+        if judged:
+            self.judge(fit.chi2_by_probe, fit.n_free, residuals)
+        return fit
