@@ -8,6 +8,7 @@ import importlib
 from typing import Any
 
 from . import (
+    _interrupts,  # noqa: F401 (first, so that it acts before the slow imports)
     _moved,
     calibration,
     confidence,
@@ -33,7 +34,7 @@ from .errors import (
 )
 from .fitting import measure, reconstruct
 from .fitting.result import Reconstruction
-from .probes import BAOSample, Observation, SupernovaSample
+from .probes import BAOSample, Observation, Probe, SupernovaSample
 
 # Read from their files on first use, by `__getattr__`.
 DataDriven26: DataDrivenFLRW
@@ -66,6 +67,7 @@ __all__ = [
     "Pantheon18",
     "PantheonDESI",
     "PantheonPlusSH0ES",
+    "Probe",
     "Reconstruction",
     "SupernovaSample",
     "Union3",

@@ -14,11 +14,12 @@ from .confidence.bands import LEVELS, sorted_quantiles
 from .cosmology.formulas import SPEED_OF_LIGHT
 from .expansion.draws import replace_impossible
 from .fitting.curves import Curves
+from .fitting.layout import MPC
 from .fitting.measure import AllTimeProblem, measure
 from .fitting.problem import gather
 from .fitting.result import Reconstruction
 from .fitting.short_problem import METHODS, ShortProblem
-from .fitting.trial import MPC
+from .probes.parameters import RULERS, merged
 
 __all__ = ["coverage"]
 
@@ -48,7 +49,8 @@ def coverage(
     truth : FLRW, str or callable
         The universe to simulate, or what `simulation.universe` takes: a name or E(z).
     sample, *more, bao : probes, names of data sets, or lists of them
-        The data whose redshifts and covariance the mocks have.
+        The data whose redshifts and covariance the mocks have. The true value of each
+        nuisance parameter is its start, or the mean of its prior.
     basis : str, optional
         As in `reconstruct`.
     n_basis : int, optional
@@ -119,8 +121,16 @@ def coverage(
     grid = np.array(_checks.redshifts(usual if z is None else z)[0], float, ndmin=1)
     curves = Curves(grid, z_lens, z_max)
 
+    declared = merged(probe.nuisance for probe in problem.probes.values())
+    true = {k: own.start for k, own in declared.items() if k not in RULERS}
     exact = {
-        k: simulation.mock(truth, p, noise=False) for k, p in problem.probes.items()
+        name: simulation.mock(
+            truth,
+            p,
+            noise=False,
+            nuisance={k: true[k] for k in p.nuisance if k in true},
+        )
+        for name, p in problem.probes.items()
     }
     generator = np.random.default_rng(rng)
     half = np.array([*map(_checks.level, levels), 0.68]) / 2

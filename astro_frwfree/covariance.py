@@ -67,13 +67,26 @@ def check_dense_size(n: int) -> None:
         )
 
 
-def as_covariance(covariance: "Covariance | ArrayLike") -> "Covariance":
-    """A `Covariance` from one, from N variances or from an N x N matrix."""
-    if isinstance(covariance, Covariance):
+def as_covariance(
+    covariance: "Covariance | ArrayLike", unit: u.UnitBase
+) -> "Covariance":
+    """A `Covariance` for values in `unit`: from one, N variances or an N x N matrix."""
+    if not isinstance(covariance, Covariance):
+        kind = DiagonalCovariance if np.ndim(covariance) == 1 else DenseCovariance
+        covariance = kind(covariance)
+    if covariance.unit is None or covariance.unit == unit:
         return covariance
-    if np.ndim(covariance) == 1:
-        return DiagonalCovariance(covariance)
-    return DenseCovariance(covariance)
+    try:
+        return covariance.scaled(np.full(len(covariance), covariance.unit.to(unit)))
+    except u.UnitsError as error:
+        raise DataError(f"the covariance cannot be used as numbers: {error}") from None
+
+
+def _unit_of(values: Any, power: int) -> u.UnitBase | None:
+    """The unit of measurements, from that of their errors to a `power`. Magnitudes are mag."""
+    if (own := getattr(values, "unit", None)) is None:
+        return None
+    return u.mag if own.is_equivalent(u.mag**power) else own ** (1 / power)
 
 
 def _rows(values: Array, like: Array) -> Array:
@@ -86,6 +99,8 @@ class Covariance(ABC):
 
     #: The variances of the independent, statistical errors.
     statistical: Array
+    #: The unit of the measurements, if the covariance was given with one.
+    unit: u.UnitBase | None = None
 
     def __len__(self) -> int:
         return len(self.statistical)
@@ -157,7 +172,6 @@ class Covariance(ABC):
             One for each measurement, in their unit.
         """
 
-    @abstractmethod
     def take(self, rows: NDArray[np.intp]) -> "Covariance":
         """The covariance of some of the measurements.
 
@@ -171,6 +185,47 @@ class Covariance(ABC):
         Covariance
             Of the same kind.
         """
+        part = self._take(rows)
+        part.unit = self.unit
+        return part
+
+    def _take(self, rows: NDArray[np.intp]) -> "Covariance":
+        matrix = self._matrix()[np.ix_(rows, rows)]
+        return DenseCovariance(matrix, self.statistical[rows])
+
+    def widened(self, variances: Array) -> "Covariance":
+        """The covariance with further independent errors.
+
+        Parameters
+        ----------
+        variances : ndarray
+            Their squares, one for each measurement.
+
+        Returns
+        -------
+        Covariance
+            Of the same kind.
+        """
+        return self._changed(np.ones(len(self)), variances)
+
+    def scaled(self, factors: Array) -> "Covariance":
+        """The covariance of the measurements after each is multiplied by a factor.
+
+        Parameters
+        ----------
+        factors : ndarray
+            One for each measurement.
+
+        Returns
+        -------
+        Covariance
+            Of the same kind, without a unit.
+        """
+        return self._changed(factors, np.zeros(len(self)))
+
+    def _changed(self, factors: Array, added: Array) -> "Covariance":
+        matrix = self._matrix() * np.outer(factors, factors) + np.diag(added)
+        return DenseCovariance(matrix, self.statistical * factors**2 + added)
 
     @abstractmethod
     def _matrix(self) -> Array: ...
@@ -194,7 +249,9 @@ class DiagonalCovariance(Covariance):
     """
 
     def __init__(self, variances: ArrayLike) -> None:
-        self.statistical = frozen_array(variances, "variances", 1, u.mag**2)
+        self.unit = _unit_of(variances, 2)
+        squared = (self.unit or u.one) ** 2
+        self.statistical = frozen_array(variances, "variances", 1, squared)
         what = "positive, for a positive definite covariance"
         require(self.statistical > 0, self.statistical, "variances", what)
         self._errors = np.sqrt(self.statistical)
@@ -211,8 +268,11 @@ class DiagonalCovariance(Covariance):
     def noise(self, rng: np.random.Generator) -> Array:
         return self._errors * rng.standard_normal(len(self))
 
-    def take(self, rows: NDArray[np.intp]) -> Covariance:
+    def _take(self, rows: NDArray[np.intp]) -> Covariance:
         return DiagonalCovariance(self.statistical[rows])
+
+    def _changed(self, factors: Array, added: Array) -> Covariance:
+        return DiagonalCovariance(self.statistical * factors**2 + added)
 
     def _matrix(self) -> Array:
         return np.diag(self.statistical)
@@ -241,7 +301,8 @@ class LowRankCovariance(Covariance):
     def __init__(self, variances: ArrayLike, modes: ArrayLike) -> None:
         self._independent = DiagonalCovariance(variances)
         self.statistical = self._independent.statistical
-        self.modes = frozen_array(modes, "modes", 2, u.mag)
+        self.unit = self._independent.unit or _unit_of(modes, 1)
+        self.modes = frozen_array(modes, "modes", 2, self.unit or u.one)
         if len(self.modes) != len(self):
             raise DataError(
                 f"modes has {len(self.modes)} rows for {len(self)} variances: "
@@ -278,8 +339,12 @@ class LowRankCovariance(Covariance):
         systematic = self.modes @ rng.standard_normal(self.modes.shape[1])
         return self._independent.noise(rng) + systematic
 
-    def take(self, rows: NDArray[np.intp]) -> Covariance:
+    def _take(self, rows: NDArray[np.intp]) -> Covariance:
         return LowRankCovariance(self.statistical[rows], self.modes[rows])
+
+    def _changed(self, factors: Array, added: Array) -> Covariance:
+        variances = self.statistical * factors**2 + added
+        return LowRankCovariance(variances, self.modes * factors[:, np.newaxis])
 
     def _matrix(self) -> Array:
         matrix = self.modes @ self.modes.T
@@ -311,14 +376,16 @@ class DenseCovariance(Covariance):
         if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
             raise DataError(f"a covariance matrix must be square, not of shape {shape}")
         check_dense_size(shape[0])
-        values = frozen_array(matrix, "covariance", 2, u.mag**2)
+        self.unit = _unit_of(matrix, 2) or _unit_of(statistical, 2)
+        squared = (self.unit or u.one) ** 2
+        values = frozen_array(matrix, "covariance", 2, squared)
         self._variances = variances = frozen_array(values.diagonal(), "variances", 1)
         require(variances > 0, variances, "diag(covariance)", "positive definite")
         values.setflags(write=True)
         _symmetrise(values)
 
         statistical = variances if statistical is None else statistical
-        self.statistical = frozen_array(statistical, "statistical", 1, u.mag**2)
+        self.statistical = frozen_array(statistical, "statistical", 1, squared)
         if len(self.statistical) != len(variances):
             raise DataError(
                 f"{len(self.statistical)} statistical variances do not match a "
@@ -366,10 +433,6 @@ class DenseCovariance(Covariance):
 
     def noise(self, rng: np.random.Generator) -> Array:
         return np.asarray(blas.dtrmv(self._factor, rng.normal(size=len(self)), lower=1))
-
-    def take(self, rows: NDArray[np.intp]) -> Covariance:
-        matrix = self._matrix()[np.ix_(rows, rows)]
-        return DenseCovariance(matrix, self.statistical[rows])
 
     def _matrix(self) -> Array:
         above = np.tri(len(self), k=-1, dtype=bool).T

@@ -3,17 +3,20 @@
 import argparse
 import io
 import os
+import pathlib
 import signal
 import sys
+import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import NoReturn
+from contextlib import contextmanager, redirect_stdout
+from typing import Any, NoReturn
 
-from .. import _moved
+from .. import _interrupts, _moved
 from .._version import __version__
 from ..cosmology.evaluator import ACCEPT_EXTRAPOLATION
+from ..errors import DataWarning, FitError
 from . import fitting, hubble_constant, lens_catalogues, mocks, outputs, reports
 
 PROGRAM = "astro-frwfree"
@@ -25,6 +28,21 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         _say("error", f"{message} (see '{self.prog} --help')")
         self.exit(2)
+
+
+class _CommandParser(_Parser):
+    """It takes a command's data and its flags in any order."""
+
+    _is_parsing = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if self._is_parsing:  # before Python 3.13, the call below comes back here
+            return super().parse_known_args(args, namespace)
+        self._is_parsing = True
+        try:
+            return self.parse_known_intermixed_args(args, namespace)
+        finally:
+            self._is_parsing = False
 
 
 def _say(kind: str, message: object) -> None:
@@ -40,7 +58,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--version", action="version", version=f"%(prog)s {__version__}"
     )
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(
+        required=True, metavar="COMMAND", parser_class=_CommandParser
+    )
     for module in (reports, lens_catalogues, hubble_constant, fitting, mocks):
         module.add_commands(commands)
     return parser
@@ -63,30 +83,59 @@ def _unwinding() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status. A mistake prints one line."""
+@contextmanager
+def _output_to_stdout(args: argparse.Namespace) -> Iterator[None]:
+    """For ``-o -``, print the file that the command writes. The rest goes to stderr."""
+    if getattr(args, "output", None) != "-":
+        yield
+        return
+    if not args.writes_file:
+        raise ValueError(
+            "this command writes a folder, which cannot go to standard output"
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        args.output = str(path := pathlib.Path(folder, "output.ecsv"))
+        with redirect_stdout(io.StringIO()) as printed:
+            yield
+        for line in printed.getvalue().splitlines():
+            if args.output not in line:
+                print(line, file=sys.stderr)
+        sys.stdout.write(path.read_text("utf-8"))
+
+
+def _run(argv: Sequence[str] | None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack Greek letters
         sys.stdout.reconfigure(errors="replace")
     arguments = _parser().parse_args(argv, argparse.Namespace(used={}))
+    if sys.stdout is None:
+        raise OSError("the standard output is closed")
+    with _unwinding(), _output_to_stdout(arguments):
+        outputs.check_output(arguments)
+        arguments.run(arguments)
+        for source, columns in arguments.used.items():
+            print(f"columns of {source}: {columns}")
+    sys.stdout.flush()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status. A mistake prints one line."""
+    status, failure = 0, None
     try:
-        with (
-            warnings.catch_warnings(record=True, action="always") as caught,
-            _unwinding(),
-        ):
-            outputs.check_output(arguments)
-            arguments.run(arguments)
-            for source, columns in arguments.used.items():
-                print(f"columns of {source}: {columns}")
-            sys.stdout.flush()
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            _interrupts.release()
+            _run(argv)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (ValueError, OSError, MemoryError) as error:
-        _say("error", str(error) or "there is not enough memory")
-        return 1
+        status, failure = 1, str(error) or "there is not enough memory"
+        # Doubts about the data often explain why a fit failed.
+        explains = isinstance(error, FitError)
+        caught = [w for w in caught if explains and issubclass(w.category, DataWarning)]
     except KeyboardInterrupt:
-        _say("error", "interrupted")
-        return 130
+        status, failure, caught = 130, "interrupted", []
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         _say("warning", message.removesuffix(f". {ACCEPT_EXTRAPOLATION}"))
-    return 0
+    if failure:
+        _say("error", failure)
+    return status

@@ -11,7 +11,7 @@ from ..fitting.measure import measure
 from ..fitting.reconstruct import reconstruct
 from ..fitting.result import Reconstruction
 from ..tables.output import filling, replacing
-from . import inputs, outputs
+from . import data, outputs
 from .options import Arguments, Command, Commands
 
 
@@ -54,14 +54,14 @@ def add_commands(commands: Commands) -> None:
 def run_measure(args: Arguments) -> None:
     """Measure the whole expansion history from any data, and save it as a cosmology."""
     _check_suffix(args)
-    fit = measure(inputs.probes(args), Ok0=args.Ok0, z_eq=args.z_eq, prior=args.prior)
+    fit = measure(data.probes(args), Ok0=args.Ok0, z_eq=args.z_eq, prior=args.prior)
     _save(fit, fit.to_cosmology(args.H0, name=_name(fit, args)), args)
 
 
 def run_fit(args: Arguments) -> None:
     """Fit a series of a chosen length, as in the paper, and save it as a cosmology."""
     _check_suffix(args)
-    sample, bao = inputs.samples(args)
+    sample, bao = data.samples(args)
     fit = reconstruct(sample, args.basis, args.n_basis, args.method, bao, Ok0=args.Ok0)
     meta = {}
     if sample is not None:  # so that `report` can draw them without the data
@@ -103,13 +103,20 @@ def _save(fit: Reconstruction, cosmo: DataDrivenFLRW, args: Arguments) -> None:
 
 def _describe(fit: Reconstruction) -> None:
     tension = fit.tension()
-    for (name, data), row in zip(fit.probes.items(), tension, strict=True):
-        count = f"{len(data)} measurement{'s' * (len(data) > 1)}"
+    for (name, probe), row in zip(fit.probes.items(), tension, strict=True):
+        count = f"{len(probe)} measurement{'s' * (len(probe) > 1)}"
         apart = f", {row['sigma']:.1f} sigma from the rest" * bool(row["n_compared"])
         print(f"{name}: {count}, chi2 = {fit.chi2_by_probe[name]:.2f}{apart}")
-        for entry in ("simulated", "columns", "covariance", "cut", "citation"):
-            if entry in data.provenance:
-                print(f"  {entry}: {data.provenance[entry]}")
+        for entry in (
+            "simulated",
+            "columns",
+            "chains",
+            "covariance",
+            "cut",
+            "citation",
+        ):
+            if entry in probe.provenance:
+                print(f"  {entry}: {probe.provenance[entry]}")
     print(
         f"fit: {fit.n_basis} {fit.basis} functions, method {fit.method}, chi2 = {fit.chi2:.2f} "
         f"for {fit.dof} degrees of freedom (reduced: {fit.reduced_chi2:.4f})"
@@ -128,7 +135,7 @@ def _describe(fit: Reconstruction) -> None:
 
 def run_select(args: Arguments) -> None:
     """Compare the bases and numbers of functions, as the paper's Table 3 does."""
-    sample, bao = inputs.samples(args)
+    sample, bao = data.samples(args)
     table = selection.compare_bases(sample, method=args.method, bao=bao, Ok0=args.Ok0)
     n = int(table["n_basis"].max())
     quality = table[

@@ -2,11 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 from astropy.table import QTable
 
 from .. import time_delays
-from ..time_delays.marginal import Shapes
-from . import inputs, outputs
+from .._checks import HUBBLE_UNIT
+from ..errors import DataWarning, warn
+from ..time_delays.marginal import OutsidePrior, Shapes
+from . import data, inputs, outputs
 from .options import Arguments, Command, Commands
 
 
@@ -17,11 +20,19 @@ def add_commands(commands: Commands) -> None:
     command.columns(
         "z_lens, z_source, ddt, err, err_plus, err_minus, samples, name, chain_ddt or chain_weight"
     )
+    command.distribution()
     command.cosmology(parametric=True)
     ends = {"nargs": 2, "metavar": ("LOW", "HIGH")}
     command.flag("--H0-range", "the flat prior", float, time_delays.H0_RANGE, **ends)
     command.seed(4000)
     command.output()
+
+
+def _row(name: str, posterior: time_delays.H0Posterior | None) -> dict[str, Any]:
+    low = high = H0 = np.nan * HUBBLE_UNIT
+    if posterior is not None:
+        (low, high), H0 = posterior.interval(), posterior.median
+    return {"lens": name, "H0": H0, "plus": high - H0, "minus": H0 - low}
 
 
 def run_h0(args: Arguments) -> None:
@@ -31,19 +42,26 @@ def run_h0(args: Arguments) -> None:
     and err_minus, in Mpc; or samples, naming a file of posterior samples.
     """
     cosmo = inputs.cosmology(args.cosmology)
-    if args.column and not args.lenses:
-        raise ValueError("--column needs a table of lenses")
-    lenses: Any = (
-        inputs.lenses(args, args.lenses, inputs.columns(args))
-        if args.lenses
-        else time_delays.H0LICOW
-    )
-    groups = [(one.name or f"lens {i}", [one]) for i, one in enumerate(lenses, start=1)]
-    shapes, rows = Shapes(cosmo, args.n_draws, args.seed, lenses), []
-    for name, group in groups + ([("all", list(lenses))] if len(groups) > 1 else []):
-        posterior = time_delays.posterior(shapes, group, args.H0_range)
-        (low, high), H0 = posterior.interval(), posterior.median
-        rows.append({"lens": name, "H0": H0, "plus": high - H0, "minus": H0 - low})
+    if args.lenses and data.data_set(args.lenses) == data.H0LICOW:
+        args.lenses = None
+    if (args.column or args.distribution) and not args.lenses:
+        raise ValueError("--column needs a table of lenses, and so does --distribution")
+    lenses: Any = time_delays.H0LICOW
+    if args.lenses:
+        lenses = data.lenses(args, args.lenses, data.columns(args))
+    exact = time_delays.prepared(cosmo, lenses)
+    shapes = Shapes(cosmo, args.n_draws, args.seed, exact)
+    joint, rows = time_delays.posterior(shapes, exact, args.H0_range), []
+    for i, lens in enumerate(exact if exact[1:] else (), start=1):
+        name = lens.name or f"lens {i}"
+        try:
+            rows.append(
+                _row(name, time_delays.posterior(shapes, [lens], args.H0_range))
+            )
+        except OutsidePrior:
+            warn(f"{name} alone gives an H0 outside --H0-range", DataWarning)
+            rows.append(_row(name, None))
+    rows.append(_row("all" if rows else exact[0].name or "lens 1", joint))
     table = QTable(rows, meta={"cosmology": cosmo.name or args.cosmology})
     source = args.lenses or "H0LiCOW (Wong et al. 2020, MNRAS 498, 1420)"
     print(f"{source} in {table.meta['cosmology']}, whose own H0 plays no part")

@@ -21,7 +21,7 @@ from ..tables.cells import NUMBER
 from ..tables.columns import Columns
 from ..tables.output import write_bytes
 from ..tables.writers import CHUNK, Progress
-from . import inputs, outputs
+from . import data, inputs, outputs
 from .options import Arguments, Command, Commands
 
 #: Each quantity's method, and which of the two redshifts it takes.
@@ -74,7 +74,7 @@ def run_lens(args: Arguments) -> None:
             "give the redshifts of a lens and its source, or one catalogue"
         )
     if args.source is None:
-        _extend(cosmo, read_catalogue(args.lens, inputs.columns(args)), args)
+        _extend(cosmo, read_catalogue(args.lens, data.columns(args)), args)
         return
     if args.column:
         raise ValueError("--column needs a catalogue")

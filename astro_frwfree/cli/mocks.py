@@ -16,7 +16,7 @@ from ..errors import warn
 from ..probes.reader import read_table
 from ..probes.supernovae import SupernovaSample
 from ..tables.output import filling, write_table
-from . import inputs, outputs
+from . import data, inputs, outputs
 from .options import Arguments, Command, Commands
 
 _MODEL = {"H0": 67.74, "Om0": 0.3089, "Ok0": 0.0, "w0": -1.0, "wa": 0.0}
@@ -109,7 +109,7 @@ def _rate(name: str, args: Arguments) -> Any:
 
 
 def _supernovae(args: Arguments) -> SupernovaSample:
-    sample, _ = inputs.samples(args)
+    sample, _ = data.samples(args)
     if sample is None or sample.only_ruler or sample.ruler != "M":
         raise ValueError(f"this command needs supernovae, which {args.data} are not")
     return sample
@@ -132,7 +132,7 @@ def run_simulate(args: Arguments) -> None:
 
 def run_calibrate(args: Arguments) -> None:
     """Measure on mocks how often the bands hold the truth."""
-    probes, truths = inputs.probes(args, fallback=True), _truths(args)
+    probes, truths = data.probes(args, fallback=True), _truths(args)
     names = ("basis", "n_basis", "method", "prior", "z", "n_mocks", "n_draws")
     options = {name: getattr(args, name) for name in names}
     options |= {"Ok0": "free" if args.free_Ok0 else None, "rng": args.seed}

@@ -9,7 +9,9 @@ from .. import realizations
 from ..basis import BASES
 from ..fitting.prior import PRIORS
 from ..fitting.short_problem import METHODS
-from ..probes.table_errors import KINDS
+from ..probes.kinds import ROLES
+from ..probes.likelihoods import DISTRIBUTIONS
+from ..probes.table_covariance import KINDS
 
 FALLBACK = "Pantheon18"
 
@@ -59,7 +61,7 @@ class Command:
         """``--output`` and ``--overwrite``."""
         self.flag(
             "-o --output PATH",
-            "the folder to write to" if folder else what,
+            "the folder to write to" if folder else f"{what}, or - for standard output",
             str,
             default,
         )
@@ -101,11 +103,11 @@ class Command:
         bao: bool = True,
         many: bool = False,
     ) -> None:
-        """What `inputs.samples` reads, or for `many`, `inputs.probes`."""
+        """What `data.samples` reads, or for `many`, `data.probes`."""
         fallback = "" if required or default else " (default: a Pantheon-like survey)"
         text = f"a data set's name, or a table of supernovae{fallback}"
         if many:
-            text = f"data sets, H0LiCOW, tables of supernovae, H(z), distances or lenses{fallback}"
+            text = f"data sets, H0LiCOW, or tables of any kind of measurement{fallback}"
         count = "*" if many else None if required else "?"
         self.flag("data DATA", text, str, default, nargs=count)
         flag = partial(
@@ -118,14 +120,22 @@ class Command:
             "--calibrators", "use the table's calibrators, as those of Pantheon+", bool
         )
         self.columns(
-            "z, z_hel, mag, mag_err, calibrator_mu, bao_value and so on", group=group
+            "z, z_err, mag, mag_err, H, err, bao_value and so on, or for unused",
+            group=group,
         )
         flag("--z-min Z", "keep supernovae above this redshift", float)
         flag("--z-max Z", "keep supernovae up to this redshift", float)
         if bao:
-            text = "add desi-dr2, or a table and its matrix; repeat it for more surveys"
+            text = "add desi-dr2, or a table with any matrix after it; repeat it for more surveys"
             flag("--bao BAO", text, nargs="+", action="extend")
         if many:
+            flag(
+                "--kind",
+                "what the tables hold, where that is not clear",
+                [k.lower() for k in ROLES],
+                type=str.lower,
+            )
+            self.distribution(group=group)
             text = "add a table of any kind with its matrix"
             ends = {"nargs": 2, "metavar": ("TABLE", "MATRIX"), "action": "append"}
             flag("--table", text, **ends)
@@ -135,6 +145,11 @@ class Command:
             self.flag(
                 "--prior", "how much structure measure allows", PRIORS, "standard"
             )
+
+    def distribution(self, **more: Any) -> None:
+        """``--distribution``."""
+        text = "of the errors in tables of distances, H or lenses (default: gaussian)"
+        self.flag("--distribution", text, DISTRIBUTIONS, **more)
 
     def estimator(self, default: str = "magnitude", *others: str) -> None:
         """``--method``."""

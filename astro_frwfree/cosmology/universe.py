@@ -1,10 +1,12 @@
 """A cosmology that is given by its E(z), as the truth for mocks."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial, wraps
 from typing import Any, Self
 
+import astropy.units as u
 import numpy as np
 from astropy.cosmology import FLRW, Parameter
 
@@ -55,6 +57,8 @@ class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW): 
     function: Callable[[Array], Array]
     #: False if ``Om0`` is `STAND_IN_OM0` only because none was given.
     knows_Om0: bool = True
+    #: The sound horizon, for probes that read it.
+    r_d: u.Quantity | None = None
 
     def __post_init__(self) -> None:
         history = self.__dict__["history"] = Tabulated(self.function, self.Ok0)
@@ -83,6 +87,7 @@ class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW): 
         # The table stands in for the function, since a lambda cannot be pickled.
         given = {k: v for k, v in self.parameters.items() if v is not None}
         given |= {"function": self.history.efunc, "knows_Om0": self.knows_Om0}
+        given["r_d"] = self.r_d
         return partial(type(self), **given, name=self.name, meta=self.meta), ()
 
     def clone(self, *, meta: Mapping[str, Any] | None = None, **kwargs: Any) -> Self:
@@ -107,3 +112,14 @@ class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW): 
         }
         masses = {} if cosmo.m_nu is None else {"m_nu": cosmo.m_nu}
         return cls(**same, **masses, function=cosmo.efunc, name=cosmo.name)
+
+
+def with_sound_horizon(cosmo: FLRW, r_d: float) -> FLRW:
+    """The same cosmology, with this many Mpc as its ``r_d``."""
+    own = getattr(cosmo, "r_d", None)
+    if own is not None and math.isclose(own.value, r_d, rel_tol=1e-6):
+        return cosmo
+    if hasattr(cosmo, "H0_rd"):
+        return cosmo.clone(H0_rd=cosmo.H0.value * r_d, name=cosmo.name)
+    ours = cosmo if isinstance(cosmo, Universe) else Universe.like(cosmo)
+    return ours.clone(r_d=r_d * u.Mpc)

@@ -16,6 +16,8 @@ from ..cosmology import DataDrivenFLRW
 
 _TICKS = (0, 0.2, 0.5, 1, 2, 3, 5, 10, 30, 1090)
 _COLORS = ("#555555", "#c0392b", "#1b9e77", "#7b3294", "#b8860b")
+# These distances are drawn as their relative residuals from the curve of D_A.
+_SUFFIXES = {"D_V": " ($D_V$)", "D_dt": r" ($D_{\Delta t}$)"}
 _PLANCK: dict[str, Any] = {"color": plotting.ORANGE, "linestyle": "--", "zorder": 4}
 
 
@@ -28,11 +30,11 @@ def _points(
     ):
         for kind, values in kinds.items():
             if kind[0] == quantity[0]:
-                label = plotting.literal(name) + " ($D_V$)" * (kind == "D_V")
+                label = plotting.literal(name) + _SUFFIXES.get(kind, "")
                 style = {
                     "color": color,
                     "label": label,
-                    "fmt": "s" if kind == "D_V" else "o",
+                    "fmt": "s" if kind in _SUFFIXES else "o",
                 }
                 yield np.array(values), style | {"ms": 3.5, "lw": 0.9, "zorder": 5}
 

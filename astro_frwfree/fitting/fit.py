@@ -18,11 +18,10 @@ from ..errors import FitError
 from ..expansion import LinearHistory
 from ..expansion.draws import linear_in_distance
 from ..probes import BAOSample, Probe, SupernovaSample, named
-from ..probes.protocol import LN_PER_MAG
 from .all_time import AllTime
-from .solver import Solution
+from .layout import MPC
+from .solver import Solution, named_values
 from .tension import Comparison
-from .trial import MPC
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,6 +55,8 @@ class Fit:
 
     #: c/H0 in units of each ruler, and how each mode shifts its logarithm.
     scales: Mapping[str, tuple[float, Array]] = field(default_factory=dict)
+    #: The value of each nuisance parameter other than M and r_d, and how each mode shifts it.
+    parameters: Mapping[str, tuple[Any, Array]] = field(default_factory=dict)
     #: What `tension` needs.
     comparison: Comparison | None = None
 
@@ -104,6 +105,7 @@ class Fit:
             chi2_by_probe=solution.chi2,
             Ok0=layout.curvature(solution.parameters),
             scales=scales,
+            parameters=solution.nuisance,
             **{"n_free": layout.n_free} | fields,
         )
 
@@ -115,8 +117,8 @@ class Fit:
         self.__dict__.update(probes=probes, sample=next(iter(samples), None), bao=bao)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle of the first release lacks these two.
-        self.__dict__.update({"probes": {}, "scales": {}} | state)
+        # Pickles of earlier releases lack some of these.
+        self.__dict__.update({"probes": {}, "scales": {}, "parameters": {}} | state)
         self.__post_init__()
 
     def __repr__(self) -> str:
@@ -128,24 +130,17 @@ class Fit:
             f"chi2 = {self.chi2:.2f} for {self.dof} degrees of freedom{scale}>"
         )
 
-    def _in_mpc(self, ruler: str) -> tuple[float, float]:
-        """The logarithm of a Mpc in units of a ruler, and its error."""
-        (own, own_shifts), (mpc, shifts) = self.scales[ruler], self.scales[MPC]
-        return np.log(own / mpc), float(np.linalg.norm(own_shifts - shifts))
-
     @cached_property
     def _measured(self) -> dict[str, u.Quantity]:
         if MPC not in self.scales:
             return {}
         H0 = SPEED_OF_LIGHT / self.scales[MPC][0] * _checks.HUBBLE_UNIT
         found = {"H0": H0, "H0_err": H0 * np.linalg.norm(self.scales[MPC][1])}
-        if "r_d" in self.scales:
-            ln, error = self._in_mpc("r_d")
-            found["r_d"], found["r_d_err"] = np.exp(-ln) * np.array([1, error]) * u.Mpc
-        if samples := [
-            self._in_mpc(name) for name in self.scales if name not in (MPC, "r_d")
-        ]:
-            found["M"], found["M_err"] = np.squeeze(samples).T / LN_PER_MAG * u.mag
+        rulers = named_values(self.scales, {})
+        if "r_d" in rulers:
+            found["r_d"], found["r_d_err"] = rulers.pop("r_d") * u.Mpc
+        if rulers:
+            found["M"], found["M_err"] = np.squeeze([*rulers.values()]).T * u.mag
         return found
 
     @property
@@ -177,6 +172,15 @@ class Fit:
     def M_err(self) -> u.Quantity | None:
         """Its standard deviation."""
         return self._measured.get("M_err")
+
+    @property
+    def nuisance(self) -> dict[str, tuple[Any, Any]]:
+        """The value and the error of each parameter that was fitted beside the cosmology.
+
+        If the data fix a scale, it has ``r_d`` in Mpc and ``M``, or with several samples of
+        supernovae ``M of`` each one's name.
+        """
+        return named_values(self.scales, self.parameters)
 
     @property
     def basis(self) -> str:

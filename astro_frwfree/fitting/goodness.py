@@ -6,6 +6,7 @@ from scipy.special import chdtr, chdtrc
 from .._typing import Array
 from ..errors import DataWarning, warn
 from ..probes.protocol import LN_PER_MAG, Probe
+from ..probes.repeats import repeated_rows
 
 # A chi-square must be both this unlikely, and off by this factor. Pantheon+'s is 0.88
 # of its degrees of freedom, which is unlikely but misstates the errors by only 6%.
@@ -13,6 +14,7 @@ _CHANCE, _FACTOR = 1e-3, 1.4
 _OUTLIER = 7  # in errors; among a million Gaussian ones, the worst is near 5
 # No survey's distances scatter by as little, so such data are simulated without noise.
 _NOISE_FREE = 2e-3
+_PLAUSIBLE_H0 = (30, 150)
 
 
 def judge(
@@ -21,6 +23,7 @@ def judge(
     chi2: float,
     n_free: int,
     residuals: Array | None = None,
+    leverage: Array | None = None,
 ) -> None:
     """Judge one probe alone, since a pooled chi-square hides the smaller one."""
     for doubt in data.doubts():
@@ -40,6 +43,17 @@ def judge(
         size = 1 / LN_PER_MAG if data.logarithmic else np.abs(data.values)
         noisy &= bool(np.mean(np.abs(residuals) > _NOISE_FREE * size) > 0.5)
 
+    if residuals is not None and leverage is not None:
+        for doubt in data.doubts_after_fit(residuals, leverage):
+            warn(f"{name}: {doubt}", DataWarning)
+    rows = data.z, data.values, data.covariance.diagonal()
+    if noisy and (again := repeated_rows(rows)).size:
+        warn(
+            f"{name}: {len(again)} of its {n} rows repeat an earlier one, the first at index "
+            f"{again[0]}, and count twice. Remove them, unless they are separate measurements",
+            DataWarning,
+        )
+
     if chi2 > _FACTOR * n and chdtrc(n, chi2) < _CHANCE:
         warn(
             f"{stated}, so this fit and its bands mean little: check the data and their "
@@ -54,3 +68,18 @@ def judge(
             "or given in place of variances?",
             DataWarning,
         )
+
+
+def judge_scale(H0: float) -> None:
+    """Warn of an H0, in km/s/Mpc, that is far from any that was ever measured."""
+    if _PLAUSIBLE_H0[0] < H0 < _PLAUSIBLE_H0[1]:
+        return
+    if H0 > 1e4:
+        cause = "are distances in Gpc, with no unit in their column's name?"
+    elif H0 < 1:
+        cause = "are distances in kpc, or is H in another unit than km/s/Mpc?"
+    elif _PLAUSIBLE_H0[0] > H0:
+        cause = "does a column called H hold magnitudes, or is an M or r_d wrong?"
+    else:
+        cause = "is a distance of another kind than its name says, or in Mpc/h?"
+    warn(f"H0 = {H0:.3g} km/s/Mpc is far from any measured value: {cause}", DataWarning)

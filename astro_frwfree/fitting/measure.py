@@ -7,16 +7,18 @@ from typing import Any, Self
 import numpy as np
 
 from .. import _checks
+from .._typing import Array
 from ..errors import DataWarning, FitError, warn
 from .all_time import Z_EQ, AllTime
+from .layout import MPC
 from .least_squares import r_factor
-from .prior import PRIORS, SoftSolver, prior_called
+from .posterior import SoftSolver
+from .prior import PRIORS, prior_called
 from .problem import Problem, gather
 from .result import Reconstruction
 from .shapes import RadialShape
 from .solver import Solution
 from .tension import Comparison
-from .trial import MPC
 
 _TENSION = 3.0
 _PRIOR_ERROR = 0.07  # of H0, from the prior alone, above which a fit warns
@@ -48,17 +50,14 @@ class AllTimeProblem(Problem):
 
     def fit(self, *, judged: bool = False) -> Reconstruction:
         """Fit, and if `judged`, refuse or warn of what the data do not bear out."""
-        solver = SoftSolver(
-            self.probes, self.shape, self.Ok0, prior_called(self.functions.prior)
-        )
+        prior = prior_called(self.functions.prior)
+        solver = SoftSolver(self.probes, self.shape, self.Ok0, prior)
         if judged:
             self._check_beforehand(solver)
         solution = solver.run(self.functions.start)
         # How many parameters each probe fixes; those that the prior holds count for less.
-        shares = {
-            k: np.sum((b[:, :-1] @ solution.modes.T) ** 2)
-            for k, b in solution.blocks.items()
-        }
+        leverages = solution.leverages
+        shares = {name: float(leverage.sum()) for name, leverage in leverages.items()}
         fit = Reconstruction.of(
             solution,
             self.probes,
@@ -68,11 +67,17 @@ class AllTimeProblem(Problem):
             comparison=Comparison.of(solution, solver.prior) if judged else None,
         )
         if judged:
-            self._warn(fit, solution, shares)
+            self._warn(fit, solution, leverages)
+            if len(solver.prior.amplitudes) < len(prior.amplitudes):
+                warn(
+                    "under the whole prior, these data do not settle on an expanding universe. "
+                    "Its widest part was left out, so the bands may be too narrow: add data",
+                    DataWarning,
+                )
         return fit
 
     def _check_beforehand(self, solver: SoftSolver) -> None:
-        n_rulers = len(solver.layout.columns)
+        n_rulers = len(solver.layout.columns) + len(solver.layout.nuisance)
         if sum(map(len, self.probes.values())) <= n_rulers:
             raise FitError(
                 f"{', '.join(self.probes)} can fix only a scale, and nothing of the "
@@ -80,10 +85,11 @@ class AllTimeProblem(Problem):
             )
 
     def _warn(
-        self, fit: Reconstruction, solution: Solution, shares: dict[str, Any]
+        self, fit: Reconstruction, solution: Solution, leverages: dict[str, Array]
     ) -> None:
-        n_free = {name: int(np.ceil(share - 1e-6)) for name, share in shares.items()}
-        self.judge(fit.chi2_by_probe, n_free, solution.residuals)
+        n_free = {k: int(np.ceil(own.sum() - 1e-6)) for k, own in leverages.items()}
+        self.judge(fit.chi2_by_probe, n_free, solution.residuals, leverages)
+        self.judge_scale(fit.H0)
         if doubt := _rests_on_prior(fit, solution):
             warn(doubt, DataWarning)
         elif MPC in fit.scales and (error := np.linalg.norm(fit.scales[MPC][1])) > 0.2:
@@ -133,7 +139,7 @@ def measure(
 
     Parameters
     ----------
-    *data : str, SupernovaSample, BAOSample, Observation or Lens
+    *data : str, SupernovaSample, BAOSample, Observation, Lens or Probe
         Any number of independent measurements, of names from `datasets.available`, or of
         lists of them. Each sample of supernovae has its own M, and all BAO share r_d.
     Ok0 : float or "free", optional
@@ -148,7 +154,8 @@ def measure(
     Returns
     -------
     Reconstruction
-        Its ``H0``, ``M`` and ``r_d`` are None where the data fix no scale.
+        Its ``H0``, ``M`` and ``r_d`` are None where the data fix no scale. ``nuisance`` has
+        the value and the error of every named parameter.
 
     Warns
     -----

@@ -3,22 +3,36 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any, Self
 
+import astropy.units as u
 import numpy as np
 
 from .. import datasets
 from .._typing import Array
 from ..errors import DataError, FitError
 from ..probes import BAOSample, Probe, check_independent, named
+from ..probes.nuisance_prior import NuisancePrior
+from ..probes.parameters import example
+from ..time_delays import H0LICOW
 from .all_time import Z_EQ, AllTime
-from .goodness import judge
+from .goodness import judge, judge_scale
 from .least_squares import r_factor
 from .solver import Solver
 
 
 def _flattened(data: Iterable[Any]) -> Iterator[Any]:
     for item in data:
+        if isinstance(item, str):
+            name = item.lower()
+            item = (
+                H0LICOW
+                if name == "h0licow"
+                else name
+                if name in datasets.NAMES
+                else item
+            )
         yield from _flattened(item) if isinstance(item, list | tuple) else [item]
 
 
@@ -40,6 +54,9 @@ def gather(data: Iterable[Any]) -> dict[str, Probe]:
     datasets.check_independent([item for item in items if isinstance(item, str)])
     kinds: dict[type[Probe], list[Probe]] = {}
     loaded = [datasets.load(item) if isinstance(item, str) else item for item in items]
+    # The priors are made anew, so that the probes of one fit can go into another.
+    loaded = [probe for probe in loaded if not isinstance(probe, NuisancePrior)]
+    loaded += NuisancePrior.of_all(loaded)
     for probe in loaded:
         kinds.setdefault(type(probe), []).append(probe)
     # A pool takes the place of its first member.
@@ -59,6 +76,7 @@ class Problem:
     def checked(self) -> Self:
         """Refuse data that would count twice, or that leave a free curvature open."""
         check_independent(self.probes)
+        self._check_absolute_magnitudes()
         if self.Ok0 is None and (cause := self._why_curvature_is_open()):
             raise FitError(
                 f"Ok0 cannot be free, since nothing in these data measures it. {cause}"
@@ -86,11 +104,33 @@ class Problem:
         chi2: Mapping[str, float],
         n_free: Mapping[str, int] | int,
         residuals: Mapping[str, Array],
+        leverages: Mapping[str, Array] | None = None,
     ) -> None:
         """Warn of each probe that a fit does not bear out."""
         for name, probe in self.probes.items():
             own = n_free if isinstance(n_free, int) else n_free[name]
-            judge(name, probe, chi2[name], own, residuals.get(name))
+            leverage = None if leverages is None else leverages[name]
+            judge(name, probe, chi2[name], own, residuals.get(name), leverage)
+
+    def judge_scale(self, H0: u.Quantity | None) -> None:
+        """Warn of an implausible H0, unless a probe's own warning has named the cause."""
+        if H0 is not None and not any(any(p.doubts()) for p in self.probes.values()):
+            judge_scale(H0.value)
+
+    def _check_absolute_magnitudes(self) -> None:
+        """Refuse an M that belongs to magnitudes of another zero point than the sample's."""
+        of_M = {k: p for k, p in self.probes.items() if p.ruler == "M"}
+        given = {k: p.values[0] for k, p in of_M.items() if p.only_ruler}
+        for (name, M), sample in product(given.items(), of_M.keys() - given.keys()):
+            probe = of_M[sample]
+            implied = np.median(probe.values - probe.predicted(example(), {"M": 0.0}))
+            if abs(M - implied) > 4:
+                holds = "distance moduli" if abs(implied) < 4 else "other magnitudes"
+                raise DataError(
+                    f"{name} gives M = {M:g}, but {sample} holds {holds}, whose M is near "
+                    f"{round(implied)} for any plausible H0. Take a sample of apparent "
+                    "magnitudes, such as pantheon-plus, or give H0 instead"
+                )
 
     def _why_curvature_is_open(self) -> str | None:
         surveys = [p for p in self.probes.values() if isinstance(p, BAOSample)]

@@ -13,10 +13,11 @@ from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..cosmology.validators import PLACEHOLDER_H0
 from ..errors import FitError
 from ..expansion.draws import linear_in_distance
-from ..probes.protocol import LN_PER_MAG
+from ..probes.protocol import LN_PER_MAG, Probe
 from .fit import Fit
+from .layout import MPC
 from .modes import horizon_along, principal_axes
-from .trial import MPC
+from .solver import named_values
 
 
 def chosen_scale(
@@ -97,25 +98,34 @@ def cosmology_of(
 def _points(fit: Fit, cosmo: DataDrivenFLRW) -> dict[str, Any]:
     """The data's relative residuals, so that a report can draw them without the data."""
     found = {}
+    # Where the data fix no scale, M and r_d are those that go with the cosmology's own H0.
+    hubble_distance, _ = fit.scales.get(MPC, (cosmo.hubble_distance.value, None))
+    cosmo = cosmo.clone(H0=SPEED_OF_LIGHT / hubble_distance)
+    in_mpc = {ruler: own / hubble_distance for ruler, (own, _) in fit.scales.items()}
+    named = {k: float(np.asarray(value)) for k, (value, _) in fit.parameters.items()}
+    named["r_d"] = 1 / in_mpc.get("r_d", np.nan)
     for name, probe in fit.probes.items():
-        ruler = name if probe.ruler == "M" else probe.ruler
-        if probe.only_ruler:
+        if type(probe).points is Probe.points or probe.only_ruler:
             continue
-        # In the cosmology whose Mpc is the probe's ruler, M is 0 and r_d is 1.
-        own = MPC if probe.absolute else ruler
-        model = cosmo.clone(H0=SPEED_OF_LIGHT / fit.scales[own][0]) if own else cosmo
-        M = (
-            np.log(fit.scales[name][0] / fit.scales[MPC][0]) / LN_PER_MAG
-            if probe.absolute
-            else 0.0
-        )
-        points = probe.points(probe.values - probe.predict(model, M, 1.0))
-        if 0 < sum(len(z) for z, _, _ in points.values()) <= 200:
+        own = (r for r in (name, *in_mpc) if r in in_mpc and r not in (MPC, "r_d"))
+        named["M"] = np.log(in_mpc.get(next(own, ""), np.nan)) / LN_PER_MAG
+        points = probe.points(probe.values - probe.predicted(cosmo, named))
+        if points := {k: _thinned(*v) for k, v in points.items() if len(v[0])}:
             found[name] = {
                 k: [[float(f"{x:.4g}") for x in c] for c in v]
                 for k, v in points.items()
             }
     return found
+
+
+def _thinned(z: Array, residuals: Array, errors: Array) -> tuple[Array, Array, Array]:
+    """Points as they are, or if there are too many to draw, their weighted means in 30 bins."""
+    if len(z) <= 200:
+        return z, residuals, errors
+    bins, weights = np.argsort(np.argsort(z)) * 30 // len(z), errors**-2
+    totals = np.bincount(bins, weights)
+    z, residuals = (np.bincount(bins, weights * x) / totals for x in (z, residuals))
+    return z, residuals, totals**-0.5
 
 
 def _provenance(fit: Fit) -> dict[str, Any]:
@@ -132,8 +142,14 @@ def _provenance(fit: Fit) -> dict[str, Any]:
             "cosmology",
             "meta",
             "points",
+            "nuisance",
         )
         meta[f"observed {name}" if taken else name] = entry
+    if fit.parameters:
+        values = named_values({}, fit.parameters).items()
+        meta["nuisance"] = {
+            k: [float(np.asarray(x)) for x in pair] for k, pair in values
+        }
     if fit.H0_rd is not None and fit.H0_rd_err is not None:
         meta.setdefault("bao", {})["H0_rd_km_s"] = float(fit.H0_rd.value)
         meta["bao"]["H0_rd_err_km_s"] = float(fit.H0_rd_err.value)

@@ -1,6 +1,7 @@
 """Distances that are linear in the weights of a fit, with their derivatives."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,11 @@ class Shape:
         #: Each weight's share in c/H0.
         self.today: Array = series.today @ matrix
         self._designs: dict[tuple[int, bool], tuple[Array, Array]] = {}
+
+    @cached_property
+    def grid(self) -> Array:
+        """Redshifts from 0 to the last of the data."""
+        return np.append(0, self.series.spread(30))
 
     def design(self, z: Array, *, slope: bool = False) -> Array:
         """Each weight's share in the series or its slope. Mocks reuse it."""

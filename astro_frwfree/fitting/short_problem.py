@@ -117,4 +117,5 @@ class ShortProblem(Problem):
                 residuals = {"supernovae": fit.residuals} if judged else {}
         if judged:
             self.judge(fit.chi2_by_probe, fit.n_free, residuals)
+            self.judge_scale(fit.H0)
         return fit

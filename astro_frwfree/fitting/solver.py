@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -13,9 +13,11 @@ from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import FitError
 from ..expansion.lcdm import lcdm_distance
 from ..probes import Probe
+from ..probes.parameters import LN_PER_MAG, RULERS
+from .layout import MPC, START_H0, Layout
 from .least_squares import least_squares
 from .shapes import Shape, Unphysical
-from .trial import MPC, Layout, Trial
+from .trial import Trial
 
 Blocks = dict[str, Array]  # for each probe, whitened derivatives beside residuals
 
@@ -45,6 +47,23 @@ class Solution(NamedTuple):
     def chi2(self) -> dict[str, float]:
         """That of each probe."""
         return _chi2(self.blocks)
+
+    @property
+    def nuisance(self) -> dict[str, tuple[Any, Array]]:
+        """Each of the users' parameters with any unit, and how each mode shifts it."""
+        found: dict[str, tuple[Any, Array]] = {}
+        for name, own in self.layout.nuisance.items():
+            value, slope = self.layout.parameter(self.parameters, name, "")
+            found[name] = own.with_unit(value), self.modes @ slope
+        return found
+
+    @property
+    def leverages(self) -> dict[str, Array]:
+        """The variance of each fitted value, in units of the measurement's own."""
+        return {
+            name: np.sum((block[:, :-1] @ self.modes.T) ** 2, axis=1)
+            for name, block in self.blocks.items()
+        }
 
     @property
     def scales(self) -> dict[str, tuple[float, Array]]:
@@ -82,32 +101,37 @@ class Solver:
         blocks: Blocks = {}
         residuals: dict[str, Array] = {}
         for name, probe in self.probes.items():
-            model, derivatives = probe.linearise(Trial(self.layout, parameters, name))
-            block = np.empty((len(model), len(parameters) + 1), order="F")
-            block[:, :-1] = derivatives
-            block[:, -1] = residuals[name] = probe.values - model
-            blocks[name] = probe.covariance.whiten(block)
+            trial = Trial(self.layout, parameters, name)
+            blocks[name], residuals[name] = probe.whitened(trial)
         return blocks, residuals
 
     def _scaled(self, weights: Array) -> Array:
         """Parameters with this shape, H0 = 70, and each ruler fitted to its median."""
         layout, n = self.layout, len(weights)
         parameters = np.append(weights, np.zeros(layout.n_free - n))
-        offsets = {
-            MPC: float(np.log(SPEED_OF_LIGHT / 70 / abs(layout.shape.today @ weights)))
-        }
+        in_mpc = float(
+            np.log(SPEED_OF_LIGHT / START_H0 / abs(layout.shape.today @ weights))
+        )
+        # These usual values stay only for a ruler that no probe is tied to alone.
+        offsets = dict.fromkeys(layout.columns, in_mpc + LN_PER_MAG * RULERS["M"].start)
+        offsets |= {MPC: in_mpc, "r_d": in_mpc - np.log(RULERS["r_d"].start)}
+        fitted = {MPC, None}
         for name, probe in self.probes.items():
-            if (ruler := layout.rulers[name] or MPC) in offsets or probe.only_ruler:
+            ruler, needs = layout.rulers[name], probe.needs
+            is_tied = needs.rulers == (probe.ruler,) and needs.scale == probe.absolute
+            is_tied &= needs.history and type(probe).linearise is not Probe.linearise
+            if ruler is None or ruler in fitted or not is_tied:
                 continue
             model, derivatives = probe.linearise(Trial(layout, parameters, name))
             misfit: Array = probe.values - model
             if not probe.logarithmic:  # the values go as a power of the scale
                 misfit = model * np.log(np.abs(probe.values / model))
             power = derivatives[:, :n] @ weights
-            moves = power != 0  # a calibrator does not
+            moves = np.abs(power) > 1e-6 * np.abs(model)  # a calibrator does not
             offsets[ruler] = float(
                 np.median(misfit[moves] / power[moves]) if moves.any() else 0
             )
+            fitted.add(ruler)
         first = offsets[next(iter(layout.columns), MPC)]
         parameters[:n] *= np.exp(first)
         for ruler in layout.columns:
@@ -135,11 +159,17 @@ class Solver:
                 f"no expanding universe with Ok0 = {self.layout.Ok0 or 0:g} can be written "
                 "in these functions over these redshifts"
             )
+        reach, last = 1.0, 0 * parameters
         for _ in range(200):
             step, chi2 = self.step(blocks, parameters), sum(_chi2(blocks).values())
             if step.gain < self.tolerance:
                 break
-            for length in 0.5 ** np.arange(30):
+            # Steps that swing back and forth without shrinking are damped.
+            direction = np.linalg.solve(step.modes.T, np.transpose([step.shift, last]))
+            if direction[:, 0] @ direction[:, 1] < -0.6 * np.sum(direction[:, 1] ** 2):
+                reach /= 2
+            last = step.shift
+            for length in reach * 0.5 ** np.arange(30):
                 with suppress(Unphysical):
                     trial = self.linearise(moved := parameters + length * step.shift)
                     if sum(_chi2(trial[0]).values()) < chi2 + step.allowance:
@@ -148,7 +178,14 @@ class Solver:
             else:  # rounding hides any further gain, unless the way is barred
                 break
         if step.gain > 100 * self.tolerance * max(1.0, chi2):
-            raise FitError(f"the fit did not converge: {self.advice}")
+            n = sum(map(len, self.probes.values()))
+            worst = max((each := _chi2(blocks)), key=lambda k: each[k] / len(blocks[k]))
+            misfit = (
+                f", with a chi-square of {chi2:.4g} for {n} values, worst in {worst}"
+            )
+            raise FitError(
+                f"the fit did not converge{misfit * (chi2 > 2 * n + 10)}: {self.advice}"
+            )
         return Solution(
             self.layout, parameters + step.shift, step.modes, blocks, residuals
         )
@@ -156,3 +193,25 @@ class Solver:
 
 def _chi2(blocks: Blocks) -> dict[str, float]:
     return {probe: float(b[:, -1] @ b[:, -1]) for probe, b in blocks.items()}
+
+
+def named_values(
+    scales: Mapping[str, tuple[float, Array]], nuisance: Mapping[str, tuple[Any, Array]]
+) -> dict[str, tuple[Any, Any]]:
+    """The values and errors of M and r_d, if there is a scale, and of the `nuisance`."""
+    found: dict[str, tuple[Any, Any]] = {}
+    rulers = [ruler for ruler in scales if ruler != MPC and MPC in scales]
+    for ruler in rulers:
+        (own, own_shifts), (mpc, shifts) = scales[ruler], scales[MPC]
+        error = float(np.linalg.norm(own_shifts - shifts))
+        if ruler == "r_d":
+            found[ruler] = mpc / own, error * mpc / own
+        else:
+            name = f"M of {ruler}" if len({*rulers} - {"r_d"}) > 1 else "M"
+            found[name] = (
+                float(np.log(own / mpc) / LN_PER_MAG),
+                float(error / LN_PER_MAG),
+            )
+    for name, (value, shifts) in nuisance.items():
+        found[name] = value, float(np.linalg.norm(shifts)) * getattr(value, "unit", 1)
+    return found

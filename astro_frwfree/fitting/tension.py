@@ -8,7 +8,8 @@ from scipy.special import chdtrc, ndtri
 
 from .._typing import Array
 from .least_squares import r_factor
-from .prior import Prior, reduced
+from .posterior import reduced
+from .prior import Prior
 from .solver import Solution
 
 _FLAT = 10.0  # a width that stands for a flat prior, on a logarithm or on Ok0

@@ -1,7 +1,7 @@
 """The flat-ΛCDM fit that checks an estimator against published values."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
 
 import astropy.units as u
@@ -19,7 +19,7 @@ from ..fitting.least_squares import r_factor
 from ..fitting.problem import Problem, gather
 from ..fitting.short_problem import ShortProblem
 from ..fitting.wagner19 import Distances
-from ..probes import Probe
+from ..probes import BAOSample, Probe, SupernovaSample
 from . import joint
 
 __all__ = ["LambdaCDMFit", "fit_lcdm"]
@@ -43,6 +43,13 @@ class LambdaCDMFit:
     H0: u.Quantity | None = None
     #: Its standard deviation.
     H0_err: u.Quantity | None = None
+    #: The posterior mean and error of each named parameter, as `Reconstruction.nuisance`.
+    nuisance: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(
+            {"nuisance": {}} | state
+        )  # which version 0.1 did not pickle
 
 
 class _Exact(NamedTuple):
@@ -115,13 +122,12 @@ def _without(direction: Array, x: Array) -> Array:
 
 
 def _jointly(probes: dict[str, Probe], n_draws: int, rng: Seed) -> LambdaCDMFit:
-    grid, chi2, weights, H0 = joint.Posterior.of(probes)
+    grid, chi2, weights, H0, nuisance = joint.Posterior.of(probes)
     fine = np.linspace(grid[0], grid[-1], 2001)
     Om0 = float(fine[CubicSpline(grid, chi2)(fine).argmin()])
     solution = joint.solve(probes, Om0)
     n_free, total = len(solution.modes) + 1, sum(solution.chi2.values())
-    for name, probe in probes.items():
-        judge(name, probe, solution.chi2[name], n_free, solution.residuals[name])
+    Problem(probes).judge(solution.chi2, n_free, solution.residuals, solution.leverages)
     if max(weights[0], weights[-1]) > 0.05 * weights.max():
         warn(
             "the posterior reaches a bound of its prior, Om0 = {:g} or {:g}: these data hardly "
@@ -135,8 +141,10 @@ def _jointly(probes: dict[str, Probe], n_draws: int, rng: Seed) -> LambdaCDMFit:
         mean = weights @ H0[0]
         error = np.sqrt(weights @ ((H0[0] - mean) ** 2 + H0[1] ** 2))
         scale = [mean, error] * _checks.HUBBLE_UNIT
+        Problem(probes).judge_scale(scale[0])
     dof = max(sum(map(len, probes.values())) - n_free, 1)
-    return LambdaCDMFit(Om0, spread, total, total / dof, *scale)
+    fit = LambdaCDMFit(Om0, spread, total, total / dof, *scale)
+    return replace(fit, nuisance=nuisance)
 
 
 def fit_lcdm(
@@ -175,12 +183,8 @@ def fit_lcdm(
     probes = Problem(gather([sample, *more])).checked().probes
     n_draws = _checks.count(n_draws, "n_draws", 2)
     sample, *others = probes.values()
-    if (
-        others
-        or sample.absolute
-        or sample.ruler not in ("M", "r_d")
-        or sample.z.max() > 100
-    ):
+    is_plain = isinstance(sample, SupernovaSample | BAOSample) and sample.ruler
+    if others or not is_plain or sample.absolute or sample.z.max() > 100:
         if method != "magnitude":
             raise ValueError(
                 f"method {method!r} cannot fit these data: use 'magnitude'"

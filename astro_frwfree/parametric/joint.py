@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -13,9 +13,9 @@ from ..expansion import AllTimeSeries
 from ..expansion.lcdm import lcdm_comoving, lcdm_slope
 from ..expansion.polynomials import gauss_legendre
 from ..fitting.all_time import Z_EQ
+from ..fitting.layout import MPC
 from ..fitting.shapes import RadialShape
-from ..fitting.solver import Solution, Solver
-from ..fitting.trial import MPC
+from ..fitting.solver import Solution, Solver, named_values
 from ..probes import Probe
 
 OM0_RANGE = (0.01, 1.0)
@@ -40,18 +40,21 @@ class Posterior(NamedTuple):
     weights: Array
     #: H0 at each Om0 and its error, in two rows; None if the data fix no scale.
     H0: Array | None
+    #: The mean and the error of each named parameter.
+    nuisance: dict[str, tuple[Any, Any]]
 
     @classmethod
     def of(cls, probes: Mapping[str, Probe]) -> "Posterior":
         """Narrow the grid until it resolves the peak."""
         ends = OM0_RANGE
         for _ in range(8):
-            grid, rows = np.linspace(*ends, 25), []
+            grid, rows, named = np.linspace(*ends, 25), [], []
             for solution in map(partial(solve, probes), grid):
                 distance, shifts = solution.scales.get(MPC, (np.nan, np.zeros(1)))
                 volume = np.linalg.det(solution.modes) / solution.parameters[0]
                 rate = SPEED_OF_LIGHT / distance
                 error = rate * np.linalg.norm(shifts)
+                named.append(named_values(solution.scales, solution.nuisance))
                 rows.append([sum(solution.chi2.values()), abs(volume), rate, error])
             chi2, volumes, *H0 = np.array(rows).T
             inside = np.flatnonzero(chi2 < chi2.min() + 25)
@@ -61,9 +64,15 @@ class Posterior(NamedTuple):
         weights = (
             np.exp((chi2.min() - chi2) / 2) * volumes * np.nan_to_num(H0[0], nan=1)
         )
+        weights /= weights.sum()
+        nuisance = {}
+        for name in named[0]:
+            mean = sum(w * own[name][0] for w, own in zip(weights, named, strict=True))
+            variance = sum(
+                w * ((own[name][0] - mean) ** 2 + own[name][1] ** 2)
+                for w, own in zip(weights, named, strict=True)
+            )
+            nuisance[name] = mean, variance**0.5
         return cls(
-            grid,
-            chi2,
-            weights / weights.sum(),
-            None if np.isnan(H0).any() else np.array(H0),
+            grid, chi2, weights, None if np.isnan(H0).any() else np.array(H0), nuisance
         )

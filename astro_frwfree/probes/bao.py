@@ -16,23 +16,19 @@ from ..covariance import Covariance, as_covariance, frozen_array, require
 from ..errors import DataError
 from ..expansion.lcdm import lcdm_distance
 from ..tables.files import blaming
-from ..tables.matrices import read_matrix
 from ..tables.names import key
-from .protocol import Probe, Trial, check_lengths, measured_redshifts
-from .reader import read_table
-from .supernova_columns import bao_roles
+from . import bao_tables
+from .column_names import BAO_KINDS
+from .parameters import Needs
+from .protocol import Probe, Trial, check_lengths, declared_needs, measured_redshifts
+from .reader import Named, read_table
 
 __all__ = ["BAOSample"]
 
 # Each kind is z**i D_M**j D_H**k with these (i, j, k).
 _POWERS = {"DM": (0, 1, 0), "DH": (0, 0, 1), "DV": (1 / 3, 2 / 3, 1 / 3)}
-_SPELLINGS = {
-    kind.lower() + ending: kind
-    for kind in _POWERS
-    for ending in ("", "rs", "rd", "overrs", "overrd")
-}
+_POWERS["F_AP"] = (0, 1, -1)
 _DRAWN_AS = {"DM": "D_M", "DH": "H", "DV": "D_V"}
-_UNKNOWN = "is none of DM_over_rs, DH_over_rs and DV_over_rs"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -44,9 +40,9 @@ class BAOSample(Probe):
     z : array_like
         The effective redshift of each measurement.
     value : array_like
-        D_M / r_d, D_H / r_d or D_V / r_d.
+        D_M / r_d, D_H / r_d, D_V / r_d, or F_AP = D_M / D_H, in which r_d cancels.
     kind : str or iterable of str
-        Which of the three each value is: ``"DM"``, ``"DH"`` or ``"DV"``, or DESI's
+        Which of these each value is: ``"DM"``, ``"DH"``, ``"DV"`` or ``"F_AP"``, or DESI's
         spelling, ``"DM_over_rs"``.
     covariance : array_like
         N variances or an N x N matrix.
@@ -84,14 +80,16 @@ class BAOSample(Probe):
         require(value > 0, value, "value", "positive")
         words = [kind] * len(z) if isinstance(kind, str) else list(map(str, kind))
         for word in words:
-            if key(word) not in _SPELLINGS:
-                raise DataError(f"the kind {word!r} {_UNKNOWN}")
-        kinds = np.array([_SPELLINGS[key(word)] for word in words])
+            if key(word) not in BAO_KINDS:
+                raise DataError(f"the kind {word!r} {bao_tables.UNKNOWN}")
+        kinds = np.array([BAO_KINDS[key(word)] for word in words])
         kinds.setflags(write=False)
-        covariance = as_covariance(covariance)
+        covariance = as_covariance(covariance, u.one)
         check_lengths(z=z, value=value, kind=kinds, covariance=covariance)
         self.__dict__.update(z=z, value=value, kind=kinds, covariance=covariance)
         self.__dict__["provenance"] = dict(provenance or {})
+        if set(kinds) == {"F_AP"}:
+            self.__dict__["ruler"] = None
 
     def __repr__(self) -> str:
         span = f"z from {self.z.min():g} to {self.z.max():g}"
@@ -120,10 +118,16 @@ class BAOSample(Probe):
             block_diag(*(np.asarray(s.covariance) for s in surveys)),
         )
 
+    def find_needs(self) -> Needs:
+        return declared_needs(self)
+
     def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
         transverse = cosmo.comoving_transverse_distance(self.z).to_value(u.Mpc)
         radial = cosmo.hubble_distance.to_value(u.Mpc) * cosmo.inv_efunc(self.z)
-        return self.combine(transverse, radial) / r_d
+        return (
+            self.combine(transverse, radial)
+            / r_d ** self.powers[1:].sum(axis=0).round()
+        )
 
     def linearise(self, trial: Trial) -> tuple[Array, Array]:
         transverse, ln_transverse = trial.transverse(self.z)
@@ -147,10 +151,30 @@ class BAOSample(Probe):
             k: (self.z[i], relative[i], errors[i]) for k, i in rows.items() if i.any()
         }
 
+    def likely_overlap(self, other: Probe) -> str | None:
+        if not isinstance(other, type(self)):
+            return None
+        if any(
+            "simulated" in p.provenance or not np.any(p.z * 100 % 1 > 1e-6)
+            for p in (self, other)
+        ):
+            return None  # mocks and forecasts share their redshifts, and nothing else
+        same = np.abs(self.z[:, np.newaxis] - other.z) < 0.006
+        n = len(
+            np.unique(
+                self.z[(same & (self.kind[:, np.newaxis] == other.kind)).any(axis=1)]
+            )
+        )
+        return (
+            f"have {n} redshifts in common, as two releases of one survey do"
+            if n > 2
+            else None
+        )
+
     def doubts(self) -> Iterator[str]:
         Om0 = 0.3  # any universe is within a factor of three of this one
         inv_e = (Om0 * (1 + self.z) ** 3 + 1 - Om0) ** -0.5
-        usual = 30 * self.combine(lcdm_distance(self.z, Om0), inv_e)
+        usual = self.combine(30 * lcdm_distance(self.z, Om0), 30 * inv_e)
         if (off := np.abs(np.log(self.value / usual))).max() > np.log(3):
             i = off.argmax()
             yield (
@@ -197,21 +221,31 @@ class BAOSample(Probe):
     def read(
         cls,
         path: Path,
-        covariance: Path,
+        covariance: Path | None = None,
         *,
-        columns: Mapping[str, str | int] | None = None,
+        columns: Named | None = None,
+        covariance_kind: str | None = None,
     ) -> Self:
-        r"""Read DESI's format: rows of z, value and kind, and a square matrix.
+        r"""Read BAO in DESI's format, or as papers print them.
+
+        DESI's has rows of z, value and kind, with a matrix or a column of errors. A paper's
+        has a row for each redshift, and columns for any of ``DM``, ``DH``, ``DV`` and ``F_AP``,
+        each with its error. A column ``r`` correlates the two values of one redshift. Where
+        a row has both ``DM`` and ``DH``, the two that follow from them are not used.
 
         Parameters
         ----------
         path : path-like
             The table.
-        covariance : path-like
-            The matrix.
+        covariance : path-like, optional
+            A matrix with a row for each value, in the order of the table's rows, and within
+            a row in the order ``DM``, ``DH``, ``DV``, ``F_AP``.
         columns : dict, optional
-            The name, or the number from 0, of the column for ``"z"``, ``"value"`` or
-            ``"kind"``. Any other columns are passed over.
+            The name, or the number from 0, of the column for ``"z"``, ``"value"``, ``"kind"``,
+            ``"err"``, ``"DM"``, ``"DM_err"`` and so on, or ``"correlation"``. ``"unused"``
+            lists columns to pass over without a warning.
+        covariance_kind : {"total", "systematic"}, optional
+            Whether the table's errors are in the matrix already, or must be added.
 
         Returns
         -------
@@ -228,15 +262,8 @@ class BAOSample(Probe):
         array(['DM', 'DH'], dtype='<U2')
         """
         table = read_table(path, (columns or {}).values())
-        role = bao_roles(table, columns or {})
-        z, value, kind = role.values()
-        words = table.texts(kind)
-        for row, word in enumerate(words):
-            if key(word) not in _SPELLINGS:
-                raise table.refuse(kind, row, f"{word[:40]!r} {_UNKNOWN}")
-        redshifts, values = table.numbers(z, above=0), table.numbers(value, above=0)
-        matrix = read_matrix(covariance, redshifts).values
-        with blaming(f"{path} with {covariance}"):
-            provenance = {"table": str(path), "covariance": str(covariance)}
-            provenance["columns"] = table.described(role)
-            return cls(redshifts, values, words, matrix, provenance=provenance)
+        arguments = bao_tables.assemble(
+            table, covariance, covariance_kind, columns or {}
+        )
+        with blaming(str(path) if covariance is None else f"{path} with {covariance}"):
+            return cls(**arguments)

@@ -9,46 +9,31 @@ from .._typing import Array
 from ..covariance import Covariance, DenseCovariance, LowRankCovariance
 from ..errors import DataError
 from ..tables.columns import Columns
+from .reader import Column, Reader
 
-KEYS = {
-    "calibrator_mu": (
-        "calibratormu",
-        "cephdist",
-        "muceph",
-        "cephmu",
-        "mucal",
-        "mutrgb",
-    ),
-    "calibrator_err": (
-        "calibratorerr",
-        "calibratormuerr",
-        "cephdisterr",
-        "mucepherr",
-        "mucalerr",
-    ),
-    "is_calibrator": ("iscalibrator", "calibrator"),
+_MODULI = ("calibratormu", "cephdist", "muceph", "cephmu", "mucal", "mutrgb")
+COLUMNS = {
+    "calibrator_mu": Column(_MODULI, u.mag, "calibrator_err", above=0),
+    "is_calibrator": Column(("iscalibrator", "calibrator"), None),
 }
+_ROLES = {*COLUMNS, "calibrator_err"}
 
 
-def roles(
-    table: Columns, named: Mapping[str, int], wanted: bool | None
-) -> dict[str, int]:
-    """The columns of calibrators, if they are to be used."""
+def assign(reader: Reader, wanted: bool | None) -> None:
+    """Find the columns of calibrators, if they are to be used."""
+    table = reader.table
     if wanted is None:
-        wanted = (
-            bool(set(named) & set(KEYS)) or table.find(["calibratormu"]) is not None
-        )
+        wanted = bool(reader.named & _ROLES) or reader.look_up(_MODULI[:1]) is not None
     if not wanted:
-        return {}
-    found = {
-        k: named[k] if k in named else table.find(keys) for k, keys in KEYS.items()
-    }
-    if found["calibrator_mu"] is None:
+        reader.roles = {k: v for k, v in reader.roles.items() if k not in _ROLES}
+        return
+    if reader.find("calibrator_mu") is None:
         raise DataError(
             f"{table.source} has no column known to hold the calibrators' distance moduli; "
             f"{table.listing()}. Name it as the column 'calibrator_mu'"
         )
-    return {role: index for role, index in found.items() if index is not None}
+    reader.find_errors("calibrator_mu", ("calibrator", *_MODULI), sided=False)
+    reader.find("is_calibrator")
 
 
 def moduli(table: Columns, role: Mapping[str, int]) -> Array:

@@ -24,9 +24,16 @@ BAO = {
     "value": ("value", "valueatz"),
     "kind": ("kind", "quantity"),
 }
+#: The kind of BAO measurement behind each spelling.
+BAO_KINDS = {
+    kind.lower() + ending: kind
+    for kind in ("DM", "DH", "DV")
+    for ending in ("", "rs", "rd", "overrs", "overrd", "rdrag")
+} | dict.fromkeys(("fap", "dmdh", "dmoverdh"), "F_AP")
 #: For each role, the method that predicts it and the names that its column may have.
 QUANTITIES = {
     "H": ("H", ("h", "hz", "hubble", "hubbleparameter", "hobs")),
+    "E": ("efunc", ("e", "ez", "efunc")),
     "D_L": ("luminosity_distance", ("dl", "lumdist", "luminositydistance")),
     "D_A": ("angular_diameter_distance", ("da", "angulardiameterdistance")),
     "D_M": (
@@ -37,8 +44,19 @@ QUANTITIES = {
 }
 _ERROR = (
     *("{}errfinal", "{}err", "{}error", "d{}", "e{}", "err{}", "sigma{}", "sig{}"),
-    *("{}sigma", "{}unc", "{}uncertainty", "{}errdiag"),
+    *("{}sigma", "{}unc", "{}uncertainty", "{}errdiag", "{}std"),
+    *("{}errtot", "{}errtotal", "{}errstat", "{}stat", "sigma{}stat"),
 )
+_BARE_PARTS = (
+    "errtot",
+    "errtotal",
+    "sigmatot",
+    "errstat",
+    "staterr",
+    "sigmastat",
+    "stat",
+)
+_SIDES = ("plus", "high", "hi", "up", "upper"), ("minus", "low", "lo", "down", "lower")
 
 
 def own_error_keys(stems: Iterable[str]) -> tuple[str, ...]:
@@ -48,7 +66,22 @@ def own_error_keys(stems: Iterable[str]) -> tuple[str, ...]:
 
 def error_keys(stems: Iterable[str]) -> tuple[str, ...]:
     """Those, and then the names that any error may have."""
-    return *own_error_keys(stems), "err", "error", "sigma", "uncertainty"
+    return *own_error_keys(stems), "err", "error", "uncertainty", "sigma", *_BARE_PARTS
+
+
+def sided_error_keys(stems: Iterable[str], *, bare: bool) -> list[list[str]]:
+    """The names of an upper and of a lower error. With `bare`, also those without a stem."""
+    stems = [*stems, *[""] * bare]
+    return [
+        [
+            f"{stem}{err}{side}"
+            for side in sides
+            for stem in stems
+            for err in ("err", "error", "sigma")
+        ]
+        + [stem + sides[0] for stem in stems]
+        for sides in _SIDES
+    ]
 
 
 _VALUES = (*MAGNITUDE, *DDT, *(k for _, keys in QUANTITIES.values() for k in keys))
@@ -56,5 +89,6 @@ _VALUES = (*MAGNITUDE, *DDT, *(k for _, keys in QUANTITIES.values() for k in key
 KNOWN = frozenset(
     {*REDSHIFT, *HELIOCENTRIC, *NAME, *LENS_NAME, *Z_LENS, *Z_SOURCE, *_VALUES}
     | {*error_keys(_VALUES), *(k for keys in BAO.values() for k in keys)}
+    | {*BAO_KINDS, "zerr"}
     | {"dt", "samples", "weight", "variance", "dmedian", "dsmedian", "dlsmedian"}
 )

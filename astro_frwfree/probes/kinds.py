@@ -1,35 +1,87 @@
 """Tell from a table's columns which kind of measurement it holds."""
 
-from collections.abc import Mapping
+import astropy.units as u
+import numpy as np
 
+from ..errors import DataError
 from ..tables.columns import Columns
-from . import lens_tables, observation_tables, supernova_columns
-from .column_names import BAO, QUANTITIES
+from ..tables.names import key
+from . import bao_tables, lens_tables, observation_tables, supernova_columns
+from .column_names import MAGNITUDE, MODULUS, QUANTITIES, Z_SOURCE, own_error_keys
+from .reader import Named, roles_of
 
 #: The roles that a user can give to the columns of each kind.
 ROLES = {
-    "supernovae": supernova_columns.ROLES,
-    "observations": ("z", "err", *QUANTITIES),
-    "lenses": lens_tables.ROLES,
-    "BAO": tuple(f"bao_{role}" for role in BAO),
+    "supernovae": roles_of(supernova_columns.COLUMNS),
+    "observations": (
+        *roles_of(observation_tables.COLUMNS),
+        *observation_tables.CHAIN_ROLES,
+    ),
+    "lenses": (*roles_of(lens_tables.COLUMNS), *lens_tables.CHAIN_ROLES),
+    "BAO": roles_of(bao_tables.COLUMNS),
 }
+_MODULI = (15, 55)  # the range of distance moduli, from M31 to beyond any quasar
 
 
-def kind_of(table: Columns, named: Mapping[str, str]) -> str:
-    """What the user named counts first, as far as the table has those columns."""
+def kind_of(table: Columns, named: Named) -> str:
+    """One of the keys of `ROLES`. The columns that the user `named` count first."""
     own = {
-        role for role, name in named.items() if name in table.names or name.isdecimal()
+        k for k, name in named.items() if name in table.names or str(name).isdecimal()
     }
-    if supernova_columns.holds_bao(table):
-        return "BAO"
-    if "z_lens" in own or table.find(lens_tables.KEYS["z_source"]) is not None:
+    if "mag" in own:
+        return "supernovae"
+    if "z_lens" in own or table.find(Z_SOURCE) is not None:
         return "lenses"
     if own & set(QUANTITIES):
         return "observations"
-    if (
-        "mag" in own
-        or supernova_columns.holds_magnitudes(table)
-        or not observation_tables.quantities(table)
-    ):
-        return "supernovae"
-    return "observations"
+    if bao_tables.holds_bao(table) or own & {"bao_kind", "bao_DM", "bao_DH", "bao_DV"}:
+        return "BAO"
+    rivals = observation_tables.quantities(table)
+    index = _magnitudes(table)
+    if index is None or index in rivals.values():
+        has_chains = table.find(observation_tables.COLUMNS["samples"].names) is not None
+        return "observations" if rivals or has_chains else "supernovae"
+
+    values, name = table.floats(index), table.names[index]
+    if key(name) == "dm" and not _MODULI[0] < np.nanmedian(values) < _MODULI[1]:
+        raise _doubt(
+            table, f"{name!r} is no distance modulus, and has no unit of length"
+        )
+    # Beside supernovae, H may be their magnitude in that band, and E their reddening.
+    measured = [
+        table.names[i]
+        for role, i in rivals.items()
+        if _has_errors(table, i)
+        and (role[0] == "D" or np.nanmedian(table.floats(i)) > 30)
+    ]
+    if measured and (_has_errors(table, index) or key(name) in MODULUS):
+        raise _doubt(
+            table, f"{name!r} would make it supernovae, and {measured[0]!r} not"
+        )
+    return "observations" if measured else "supernovae"
+
+
+def _magnitudes(table: Columns) -> int | None:
+    """A column of numbers that is known to hold magnitudes."""
+    texts = [
+        i
+        for i, name in enumerate(table.names)
+        if key(name) in MAGNITUDE and np.isnan(table.floats(i)).all()
+    ]
+    index = table.find(MAGNITUDE, texts)
+    is_length = index is not None and u.Mpc.is_equivalent(table.unit(index) or u.mag)
+    return None if is_length else index
+
+
+def _has_errors(table: Columns, index: int) -> bool:
+    keys = own_error_keys([key(table.names[index])])
+    return (
+        any(key(name) in keys for name in table.names) or "±" in table.texts(index)[0]
+    )
+
+
+def _doubt(table: Columns, cause: str) -> DataError:
+    return DataError(
+        f"it is not clear which kind of table {table.source} is: {cause}. Say which with "
+        "--kind, or name the column of values, as in --column mag=NAME or --column D_M=NAME"
+    )

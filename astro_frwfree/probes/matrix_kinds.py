@@ -2,6 +2,7 @@
 
 import pathlib
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -42,6 +43,46 @@ def upright(matrix: Matrix, diagonal: Array, variances: Array) -> Matrix:
         f"{source} gives errors of typically {typical**0.5:.2g} mag{beside}: is it an "
         "inverse, a correlation matrix, or in mmag²? Give the covariance in mag²"
     )
+
+
+def upright_in_any_unit(
+    matrix: Matrix, variances: Array, values: Array, stated: str | None
+) -> Matrix:
+    """The matrix as a covariance, if it was an inverse or a correlation matrix.
+
+    The table's `variances` tell which it is, and without them the size of its `values`.
+    """
+    source, diagonal, known = matrix.source, matrix.values.diagonal(), variances.all()
+    is_unit = len(diagonal) > 1 and np.allclose(diagonal, 1) and not matrix.inverted
+    if is_unit and known:
+        return matrix._replace(
+            values=matrix.values * np.sqrt(np.outer(variances, variances))
+        )
+    if not known or matrix.inverted:
+        return matrix
+    ratio = np.median(diagonal / variances)
+    if not 0.5 < ratio < 4 and not (stated == "systematic" and ratio < 1):
+        with suppress(DataError):
+            inverse = invert(matrix.values, source)
+            if (
+                0.9
+                < np.median(inverse.diagonal() / variances)
+                < (4 if ratio < 100 else 100)
+            ):
+                return Matrix(inverse, source, inverted=True)
+    if ratio > 100 and (share := np.median(diagonal**0.5 / np.abs(values))) > 0.5:
+        raise DataError(
+            f"{source} gives errors of typically {share:.0%}, {ratio**0.5:.0f} times the "
+            "table's: is it in another unit? Give it in the square of the values' unit"
+        )
+    return matrix
+
+
+def holds_errors(matrix: Array, variances: Array) -> bool:
+    """Whether a covariance is left after the variances are taken out, up to rounding."""
+    with suppress(np.linalg.LinAlgError):
+        return bool(np.linalg.cholesky(matrix - np.diag(0.95 * variances)).size)
+    return False
 
 
 def infer_kind(

@@ -1,8 +1,9 @@
 """Any measurement of anything that a cosmology predicts."""
 
+import copy
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
+from dataclasses import replace
 from typing import Any, Self
 
 import astropy.units as u
@@ -16,23 +17,20 @@ from ..confidence.calls import Call
 from ..confidence.ensemble import Ensemble
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.universe import Universe
-from ..covariance import (
-    Covariance,
-    DiagonalCovariance,
-    as_covariance,
-    frozen_array,
-    require,
-)
+from ..covariance import Covariance, frozen_array, require
 from ..errors import DataError
 from ..tables.files import blaming
 from . import observation_tables
-from .protocol import LN_PER_MAG, Probe, Trial
-from .reader import read_table
+from .likelihoods import Likelihoods
+from .measured import Measured, numbers
+from .parameters import RULER_UNITS, RULERS, Needs, example, merged
+from .protocol import Probe, Trial, declared_needs
+from .reader import Named, read_table
 
-_RULERS = {"r_d": u.Mpc, "M": u.mag}
 # For each method whose values can be drawn on a fit's curves, that curve.
 _DRAWN_AS = {"H": "H", "efunc": "H"} | dict.fromkeys(
     (
+        "comoving_distance",
         "comoving_transverse_distance",
         "luminosity_distance",
         "angular_diameter_distance",
@@ -41,21 +39,11 @@ _DRAWN_AS = {"H": "H", "efunc": "H"} | dict.fromkeys(
 )
 
 
-@cache
-def _example(H0: float = 70.0, Om0: float = 0.3, other: bool = False) -> DataDrivenFLRW:
-    """A universe much like ours, or an `other` one, on which to try an observation."""
-    coefficients = [1, 0.2, -0.13, 0.06] if other else [1, 0.22, -0.15, 0.05]
-    form: Any = {
-        "z_max": 1e4,
-        "z_eq": 3400,
-        "Ok0": 0.02 * other,
-        "extrapolate": "allow",
-    }
-    return DataDrivenFLRW(H0, Om0, coefficients=coefficients, **form)
-
-
 class Observation(Probe):
-    """A measurement, with Gaussian errors, of anything that a cosmology predicts.
+    """A measurement of anything that a cosmology predicts.
+
+    Give `value` with `err`, with `covariance`, or with `err_plus` and `err_minus`; or give
+    `samples`.
 
     Parameters
     ----------
@@ -70,7 +58,24 @@ class Observation(Probe):
     err : float, array_like or Quantity, optional
         Independent errors, one for each value or one for all.
     covariance : array_like or Quantity, optional
-        Or else their covariance.
+        The covariance of the values, for errors that are not independent.
+    err_plus, err_minus : float, array_like or Quantity, optional
+        How far the 84th and the 16th percentile lie from `value`, which is the median.
+    samples : array_like or Quantity, optional
+        At least 100 posterior samples, made with a flat prior on the quantity. For several
+        values, give a list with the samples of each.
+    weights : array_like, optional
+        The weight of each sample.
+    distribution : {"gaussian", "lognormal"}, optional
+        With "lognormal", ``err / value`` is the Gaussian error of the value's logarithm.
+        Choose it whenever errors are a share of each measured value, as for sirens.
+    z_err : float or array_like, optional
+        The error of the redshifts, which are the first of `args`: for a peculiar velocity
+        v, it is v/c. If a method takes two redshifts it applies to both, or give a tuple.
+    nuisance : dict, optional
+        Parameters that are fitted too, and passed to a function by name. Each has a start,
+        or the (mean, sigma) of a Gaussian prior. Probes that use one name share it, and
+        ``"r_d"`` and ``"M"`` are those of the BAO and the supernovae.
     z_max : float, optional
         The highest redshift that a function looks at. It tells how far the data reach,
         and so where a cosmology begins to warn. A method's is that of its arguments.
@@ -85,17 +90,28 @@ class Observation(Probe):
     <Observation of H0: 73 ± 1 km / (Mpc s)>
     >>> Observation("age", 0, value=13.5 * u.Gyr, err=270 * u.Myr, name="clusters")
     <Observation of clusters: 13.5 ± 0.27 Gyr>
+    >>> Observation("angular_diameter_distance", 0.0026, value=7.6, err=0.1, z_err=0.0008)
+    <Observation of angular_diameter_distance: 7.6 ± 0.1 Mpc>
     """
 
-    holder = "value"
+    #: For errors that are not Gaussian, the change of variable that makes them so.
+    _likelihoods: Likelihoods | None = None
+    _stretched: Array
 
     def __init__(
         self,
         quantity: str | Callable[..., Any],
         *args: Any,
-        value: ArrayLike,
+        value: ArrayLike | None = None,
         err: ArrayLike | None = None,
         covariance: Covariance | ArrayLike | None = None,
+        err_plus: ArrayLike | None = None,
+        err_minus: ArrayLike | None = None,
+        samples: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        distribution: str = "gaussian",
+        z_err: ArrayLike | None = None,
+        nuisance: Mapping[str, Any] | None = None,
         z_max: float | None = None,
         name: str | None = None,
         **kwargs: Any,
@@ -107,24 +123,33 @@ class Observation(Probe):
         self.provenance = {"observed": own or "function"}
         self._call: Call | None = None
         with self._blamed():
-            if isinstance(quantity, str) and quantity in _RULERS:
-                if args or kwargs:
+            self.nuisance = merged([nuisance or {}])
+            if isinstance(quantity, str) and quantity in RULERS:
+                if args or kwargs or nuisance:
                     raise DataError("it takes no arguments: give value= and err=")
-                self.ruler, expected = quantity, 0 * _RULERS[quantity]
+                self.ruler, expected = quantity, 0 * RULER_UNITS[quantity]
                 self.absolute = self.only_ruler = True
                 self.sees_curvature = False
             else:
-                expected = self._try(quantity, args, kwargs)
+                expected = self._prepare_call(quantity, args, kwargs)
             self.unit = expected.unit
-            self.value = self._numbers(value, "value", expected.size)
-            self.covariance = self._covariance(err, covariance)
+            forms = {"value": value, "err": err, "covariance": covariance}
+            forms |= {"err_plus": err_plus, "err_minus": err_minus}
+            forms |= {"samples": samples, "weights": weights}
+            self._hold(Measured.of(forms, distribution, self.unit, expected.size))
+            self.z_errors = self._redshift_errors(z_err, expected.shape)
             self.z = self._redshifts(expected.shape, z_max)
             if self.ruler == "r_d" or own in ("H", "H0"):
                 require(self.value > 0, self.value, "value", "positive")
+            self.needs = self.find_needs()
+            if self._call is not None and self.needs.scale:
+                self.ruler = "Mpc"
 
     def __repr__(self) -> str:
-        error = self.covariance.diagonal()[0] ** 0.5
-        one = f"{self.value[0]:g} ± {error:g} {self.unit}".strip()
+        error = f"± {self.covariance.diagonal()[0] ** 0.5:g}"
+        if (own := self._likelihoods) is not None and own.plus[0] != own.minus[0]:
+            error = f"+{own.plus[0]:g} -{own.minus[0]:g}"
+        one = f"{self.value[0]:g} {error} {self.unit}".strip()
         return f"<Observation of {self.label}: {one if len(self) == 1 else f'{len(self)} values'}>"
 
     @classmethod
@@ -133,19 +158,29 @@ class Observation(Probe):
         path: Path,
         covariance: Path | None = None,
         *,
-        columns: Mapping[str, str | int] | None = None,
+        columns: Named | None = None,
+        covariance_kind: str | None = None,
+        distribution: str = "gaussian",
     ) -> Self:
-        r"""Read a table of H(z) or of distances.
+        r"""Read a table of H(z), of E(z) or of distances.
 
         Parameters
         ----------
         path : path-like
-            It has ``z``, one of ``H``, ``D_L``, ``D_A``, ``D_M`` and ``D_C``, and that one's
-            error. Without units they are in km/s/Mpc or Mpc.
+            It has ``z``, and one of ``H``, ``E``, ``D_L``, ``D_A``, ``D_M`` and ``D_C`` with
+            its error, or with an upper and a lower one. Without units they are in km/s/Mpc or
+            Mpc. ``z_err`` is optional. In place of values, ``samples`` may name a file of
+            posterior samples for each row.
         covariance : path-like, optional
-            Their total covariance, in place of the errors.
+            A matrix for the values, in the square of their column's unit.
         columns : dict, optional
-            The name, or the number from 0, of the column for any of these or for ``"err"``.
+            The name, or the number from 0, of the column for any of these, or for ``"err"``,
+            ``"err_plus"``, ``"err_minus"`` or ``"err_sys"``, which is added in quadrature.
+            ``"unused"`` lists columns to pass over without a warning.
+        covariance_kind : {"total", "systematic"}, optional
+            Whether the table's errors are in the matrix already, or must be added.
+        distribution : {"gaussian", "lognormal"}, optional
+            As in `Observation`.
 
         Returns
         -------
@@ -162,10 +197,10 @@ class Observation(Probe):
         """
         table = read_table(path, (columns or {}).values())
         method, z, options, about = observation_tables.assemble(
-            table, covariance, columns or {}
+            table, covariance, covariance_kind, columns or {}
         )
         with blaming(str(path)):
-            observation = cls(method, z, **options)
+            observation = cls(method, z, **options, distribution=distribution)
         observation.provenance.update(about)
         return observation
 
@@ -176,109 +211,161 @@ class Observation(Probe):
         except (ValueError, TypeError) as error:
             raise DataError(f"the observation {self.label!r}: {error}") from error
 
-    def _try(self, quantity: Any, args: Any, kwargs: Any) -> u.Quantity:
-        """Find from a few universes what the values depend on, and give them in one."""
+    def _prepare_call(self, quantity: Any, args: Any, kwargs: Any) -> u.Quantity:
+        """Bind the quantity to its arguments, and give its values in an example universe."""
         if quantity == "H0" and not args:
             quantity, args, self.sees_curvature = "H", (0.0,), False
         elif quantity in lensing.__all__ and not hasattr(DataDrivenFLRW, quantity):
             quantity = getattr(lensing, quantity)
-        self._call = call = Call.of(_example(), quantity, args, kwargs)
+        if twice := kwargs.keys() & self.nuisance.keys():
+            raise DataError(f"{twice.pop()} is both fixed and a nuisance")
+        starts = {name: own.with_unit(own.start) for name, own in self.nuisance.items()}
+        self._call = Call.of(example(), quantity, args, kwargs | starts)
         with np.errstate(all="ignore"):
-            examples = (
-                _example(),
-                _example(H0=60.0),
-                _example(other=True),
-                _example(Om0=0.25),
-            )
-            expected, *others = (u.Quantity(call(cosmo)) for cosmo in examples)
-        if not (expected.size and np.isfinite(expected).all()):
-            raise DataError("what a cosmology predicts for it is empty or not finite")
-        scale, shape, matter = (not u.allclose(x, expected, rtol=1e-6) for x in others)
-        if matter:
-            raise DataError(
-                "it depends on Om0, which is not fitted: give it one, as Om0=0.3"
-            )
-        if not (scale or shape):
-            raise DataError("it does not depend on the cosmology")
-        self.ruler = "Mpc" if scale else None
-        return expected
+            return u.Quantity(self._call(example()))
 
-    def _numbers(self, given: Any, what: str, n: int, power: int = 1) -> Array:
-        if isinstance(given, list | tuple) and any(hasattr(x, "unit") for x in given):
-            given = u.Quantity(given)
-        values = frozen_array(given, what, np.ndim(given), self.unit**power)
-        if what == "err" and not values.ndim:
-            return np.broadcast_to(values, n)
-        if values.size != n and (power == 1 or values.shape != (n, n)):
-            raise DataError(
-                f"{what} has shape {values.shape}, for {n} predicted values"
-            )
-        return values if power == 2 and values.size > 1 else values.ravel()
+    def _hold(self, measured: Measured) -> None:
+        self.value, self.covariance, self._likelihoods = measured
+        if self._likelihoods is not None:
+            self._stretched = self._likelihoods.centres
 
-    def _covariance(self, err: Any, covariance: Any) -> Covariance:
-        n = len(self.value)
-        if (err is None) == (covariance is None):
-            raise DataError("give either err or covariance")
-        if err is not None:
-            errors = self._numbers(err, "err", n)
-            require(errors > 0, errors, "err", "positive")
-            return DiagonalCovariance(errors**2)
-        if not isinstance(covariance, Covariance):
-            return as_covariance(self._numbers(covariance, "covariance", n, power=2))
-        if len(covariance) != n:
-            raise DataError(f"covariance has {len(covariance)} rows, for {n} values")
-        return covariance
+    @property
+    def _n_redshifts(self) -> int:
+        """How many of the first arguments are known to be redshifts."""
+        call = self._call
+        if call is None or call.name.startswith("z_at_"):
+            return 0
+        return len(call.args[:2]) if call.method or call.name in lensing.__all__ else 0
+
+    def _redshift_errors(self, given: Any, shape: tuple[int, ...]) -> tuple[Array, ...]:
+        if given is None:
+            return ()
+        call, n = self._call, max(self._n_redshifts, 1)
+        if call is None or not call.args or call.name.startswith("z_at_"):
+            raise DataError(
+                "z_err needs the redshifts as the first argument after quantity"
+            )
+        if np.ndim(call.args[0]) and np.shape(call.args[0]) != shape and n == 1:
+            raise DataError("z_err needs one redshift for each value")
+        parts = given if n == 2 and isinstance(given, tuple) else [given] * n
+        errors = tuple(
+            numbers(part, "z_err", u.one, int(np.prod(shape))) for part in parts
+        )
+        for own in errors:
+            require((own >= 0) & (own < 1), own, "z_err", "from 0 to 1 (not in km/s)")
+        # Each value gets redshifts of its own, so that they can move apart.
+        own_z = [np.broadcast_to(_checks.redshifts(z)[0], shape) for z in call.args[:n]]
+        self._call = replace(call, args=(*own_z, *call.args[n:]))
+        return errors if np.any(errors) else ()
 
     def _redshifts(self, shape: tuple[int, ...], z_max: float | None) -> Array:
         """How far back each value reaches."""
         z: Array = np.zeros(shape)
-        call = self._call
-        if call is not None and call.name.startswith("z_at_"):
-            z = self.value.reshape(shape)
-        elif call is not None and (call.method or call.name in lensing.__all__):
-            for argument in call.args[:2]:
+        if (call := self._call) is not None:
+            if call.name.startswith("z_at_"):
+                z = self.value.reshape(shape)
+            for argument in call.args[: max(self._n_redshifts, len(self.z_errors))]:
                 z = np.maximum(z, _checks.redshifts(argument)[0])
         if z_max is not None:
             z = np.full(shape, _checks.positive(z_max, "z_max"))
         return frozen_array(z.ravel(), "z", 1)
 
-    def _plain(self, value: Any) -> Array:
-        return np.ravel(u.Quantity(value).to_value(self.unit))
+    @property
+    def values(self) -> Array:
+        """The values that a fit compares with `predict`: stretched, unless they are Gaussian."""
+        return self.value if self._likelihoods is None else self._stretched
 
-    def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
+    def _stretch(self, values: Array) -> Array:
+        return (
+            values if self._likelihoods is None else self._likelihoods.stretched(values)
+        )
+
+    def find_needs(self) -> Needs:
+        return declared_needs(self) if self._call is None else super().find_needs()
+
+    def predict(self, cosmo: FLRW, M: float, r_d: float, **nuisance: Any) -> Array:
+        """The values in a cosmology, in the form of `values`.
+
+        Parameters
+        ----------
+        cosmo : FLRW
+            Any astropy cosmology.
+        M, r_d : float
+            The absolute magnitude of a supernova, and the sound horizon in Mpc.
+        **nuisance : dict
+            The values of the nuisance parameters, by default their starts.
+
+        Returns
+        -------
+        ndarray
+            In the observation's ``unit``.
+        """
         if (call := self._call) is None:
-            return np.array([r_d if self.ruler == "r_d" else M])
+            return self._stretch(np.array([r_d if self.ruler == "r_d" else M]))
+        if self.nuisance:
+            given = {"M": M, "r_d": r_d} | nuisance
+            own = {name: given[name] for name in self.nuisance if name in given}
+            call = replace(call, kwargs={**call.kwargs, **own})
         if isinstance(cosmo, DataDrivenFLRW | Universe):
-            return self._plain(call(cosmo))
-        if call.method and len(call.args) == 1 and hasattr(cosmo, call.name):
-            return self._plain(getattr(cosmo, call.name)(*call.args))
-        return self._plain(call(Universe.like(cosmo)))  # which has all of our methods
+            value = call(cosmo)
+        elif call.method and len(call.args) == 1 and hasattr(cosmo, call.name):
+            value = getattr(cosmo, call.name)(*call.args)
+        else:
+            value = call(Universe.like(cosmo))  # which has all of our methods
+        return self._stretch(np.ravel(u.Quantity(value).to_value(self.unit)))
 
     def linearise(self, trial: Trial) -> tuple[Array, Array]:
         if (call := self._call) is None:
-            ln, derivatives = trial.ruler()
-            if self.ruler == "M":
-                return np.array([ln / LN_PER_MAG]), derivatives[np.newaxis] / LN_PER_MAG
-            return np.exp([-ln]), -np.exp(-ln) * derivatives[np.newaxis]
+            value, derivatives = trial.parameter(str(self.ruler))
+            model, nudged = self._stretch(np.array([[value], [value + 1e-6]]))
+            slope = 1.0 if self._likelihoods is None else (nudged - model) / 1e-6
+            return model, slope * derivatives[np.newaxis]
+        if (formula := call.formula) is None or self.nuisance:
+            return super().linearise(trial)
 
         def predict(many: Ensemble) -> Array:
-            if (formula := call.formula) is None:
-                return np.transpose(
-                    [self._plain(call(c)) for c in many.cosmologies("allow")]
-                )
             shape = np.broadcast_shapes(*map(np.shape, call.args))
             values = np.vstack(list(many.blocks(call, shape)))
-            return 1 / values if formula.diverges else values
+            return self._stretch((1 / values if formula.diverges else values).T).T
 
         return trial.differentiate(predict)
+
+    def moved(self, which: int, shifts: Array) -> Self:
+        assert self._call is not None
+        other, args = copy.copy(self), list(self._call.args)
+        args[which] = args[which] + shifts.reshape(np.shape(args[which]))
+        other._call = replace(self._call, args=tuple(args))
+        if which == len(self.z_errors) - 1:
+            other.z = np.maximum(self.z + shifts, 0)
+        return other
+
+    def with_values(self, values: Array, provenance: dict[str, str]) -> Self:
+        if (own := self._likelihoods) is None:
+            return super().with_values(values, provenance)
+        other = super().with_values(own.percentiles(values)[0], provenance)
+        other._stretched = values
+        if own.lognormal.all():  # its errors are a share of the new values
+            covariance = self.covariance.scaled(other.value / self.value)
+            other._hold(Measured.lognormal(other.value, covariance))
+        return other
 
     def points(self, residuals: Array) -> dict[str, tuple[Array, Array, Array]]:
         call = self._call
         if call is None or call.method not in _DRAWN_AS or len(call.args) > 1:
             return {}
-        fitted, errors = self.value - residuals, np.sqrt(self.covariance.diagonal())
-        return {_DRAWN_AS[call.name]: (self.z, residuals / fitted, errors / fitted)}
+        curve, fitted = _DRAWN_AS[call.name], self.values - residuals
+        errors = np.sqrt(self.covariance.diagonal()) / fitted
+        if self.z_errors and curve != "H":  # a distance goes about as z
+            errors = np.hypot(errors, self.z_errors[0] / np.maximum(self.z, 1e-4))
+        return {curve: (self.z, residuals / fitted, errors)}
 
     def doubts(self) -> Iterator[str]:
         if self.ruler == "r_d" and not 50 < self.value[0] < 300:
             yield f"r_d is near 147 Mpc, not {self.value[0]:g}"
+
+    def doubts_after_fit(self, residuals: Array, leverage: Array) -> Iterator[str]:
+        fitted, own = self.values - residuals, self._likelihoods
+        if own is None:
+            errors = np.sqrt(self.covariance.diagonal())
+            own = Likelihoods(self.value, errors, errors)
+        return own.doubts(fitted, self.values, leverage)

@@ -1,63 +1,140 @@
-"""Tables of H(z) or of distances."""
+"""The columns of a table of H(z), of E(z) or of distances."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import astropy.units as u
+import numpy as np
 
 from .._checks import HUBBLE_UNIT
 from .._typing import Path
 from ..errors import DataError
 from ..tables.columns import Columns
-from ..tables.matrices import read_matrix
-from ..tables.names import key
-from .column_names import NO_REDSHIFT, QUANTITIES, REDSHIFT, error_keys
+from ..tables.names import key, plain
+from . import chain_files
+from .column_names import NO_REDSHIFT, QUANTITIES, REDSHIFT
+from .reader import Column, Named, Reader
+from .table_covariance import TableErrors
+
+_UNITS = {"H": HUBBLE_UNIT, "E": u.one}
+COLUMNS = {
+    "z": Column(REDSHIFT, errors="z_err", above=-1e-300, missing=NO_REDSHIFT),
+    **{
+        role: Column(names, _UNITS.get(role, u.Mpc), "err", above=0)
+        for role, (_, names) in QUANTITIES.items()
+    },
+    "samples": Column(("samples", "chain"), None),
+}
+#: The roles of the columns in the files of samples.
+CHAIN_ROLES = (*(f"chain_{role}" for role in QUANTITIES), "chain_weight")
+_CORRECTIONS = {
+    r"\w*(vpec|pecvel|peculiar)\w*|sigmav|verr": (
+        "may hold peculiar velocities. Correct z for them, and give their error over c as z_err"
+    ),
+}
+_GREATEST_MODULUS = 55
 
 
 def quantities(table: Columns) -> dict[str, int]:
-    """The columns that hold any of them. "DM" is a modulus, unless its unit is a length."""
-    found = {role: table.find(keys) for role, (_, keys) in QUANTITIES.items()}
-    if (index := table.find(["dm"])) is not None and u.Mpc.is_equivalent(
-        table.unit(index) or u.mag
-    ):
-        found["D_M"] = index
-    return {role: index for role, index in found.items() if index is not None}
-
-
-def assemble(
-    table: Columns, matrix: Path | None, named: Mapping[str, str | int]
-) -> tuple[str, Any, dict[str, Any], dict[str, str]]:
-    """The method, the redshifts, the keywords of an `Observation`, and its provenance."""
-    if unknown := set(named) - {"z", "err", *QUANTITIES}:
-        raise DataError(
-            f"columns has no role {unknown.pop()!r}: choose from z, err, {', '.join(QUANTITIES)}"
+    """The columns of numbers that hold any of the `QUANTITIES`."""
+    found: dict[str, int] = {}
+    for index, name in enumerate(table.names):
+        # VizieR's e_z is no E(z), and its E_H no second H.
+        if name[:2] in ("e_", "E_") or np.isnan(values := table.floats(index)).all():
+            continue
+        role = next(
+            (k for k, (_, keys) in QUANTITIES.items() if key(name) in keys), None
         )
-    role = {name: table.named(column) for name, column in named.items()}
-    measured = {k: v for k, v in role.items() if k in QUANTITIES} or quantities(table)
-    if len(measured) != 1:
+        # "DM" may be a distance modulus or a dispersion measure. D_M in Mpc shows itself.
+        is_length = u.Mpc.is_equivalent(table.unit(index) or u.mag)
+        is_large = "_" in plain(name) and np.nanmax(values) > _GREATEST_MODULUS
+        if key(name) == "dm" and (is_length or (is_large and not table.unit(index))):
+            role = "D_M"
+        if role in found:
+            table.find([key(name)])  # which refuses two columns of one name
+        if role is not None:
+            found.setdefault(role, index)
+    return found
+
+
+def _the_one(table: Columns, found: dict[str, Any]) -> str:
+    if len(found) != 1:
         raise DataError(
             f"{table.source} needs exactly one column of {', '.join(QUANTITIES)}; "
             f"{table.listing()}. Name the one to use"
         )
-    ((name, index),) = measured.items()
-    role[name], unit = index, HUBBLE_UNIT if name == "H" else u.Mpc
-    if "z" not in role:
-        role["z"] = table.needed("z", REDSHIFT)
-    z = table.numbers(role["z"], above=-1e-300, also_missing=NO_REDSHIFT)
-    options: dict[str, Any] = {
-        "value": table.numbers(index, unit=unit, above=0),
-        "name": name,
-    }
-    about = {"table": table.source}
-    if matrix is not None:
-        factor = table.conversion(index, unit)
-        options["covariance"] = read_matrix(matrix, z).values * factor**2
-        about["covariance"] = f"{matrix} is the total, and nothing is added"
+    return next(iter(found))
+
+
+def assemble(
+    table: Columns, matrix: Path | None, kind: str | None, named: Named
+) -> tuple[str, Any, dict[str, Any], dict[str, str]]:
+    """The method, the redshifts, the keywords of an `Observation`, and its provenance."""
+    reader = Reader(
+        table, COLUMNS, {k: named[k] for k in named if k not in CHAIN_ROLES}
+    )
+    chosen = {k: v for k, v in reader.roles.items() if k in QUANTITIES}
+    about, options = {"table": table.source}, dict[str, Any]()
+    if kind is not None and matrix is None:
+        raise DataError("covariance_kind describes a matrix, and none is given")
+    if not chosen and (index := reader.find("samples")) is not None:
+        if matrix is not None:
+            raise DataError(
+                f"{table.source} names files of samples, which take no matrix"
+            )
+        role, options, about["chains"] = _chains(table, index, named)
+        z = reader.numbers("z")
     else:
-        if "err" not in role and (attached := table.attached_error(index)) is not None:
-            role["err"] = attached
-        if "err" not in role:
-            stems = (key(table.names[index]), *QUANTITIES[name][1])
-            role["err"] = table.needed("err", error_keys(stems))
-        options["err"] = table.errors(role["err"], index, unit)
-    return QUANTITIES[name][0], z, options, about | {"columns": table.described(role)}
+        if idle := named.keys() & {"samples", *CHAIN_ROLES}:
+            raise DataError(
+                f"{table.source}: {idle.pop()} is named, but its values are used"
+            )
+        found = chosen or {
+            k: v for k, v in quantities(table).items() if reader.may_use(v)
+        }
+        role = _the_one(table, found)
+        reader.roles[role] = found[role]
+        z, options["value"] = reader.numbers("z"), reader.numbers(role)
+        if matrix is not None:
+            errors = TableErrors.of(reader, role, options["value"])
+            options["covariance"], about["covariance"] = errors.with_matrix(
+                matrix, kind, z
+            )
+        elif not (own := reader.errors(role)):
+            raise reader.lacking("err")
+        else:
+            options |= own
+    # "dz" is as often the width of a bin, so it gets a warning and no role.
+    if (
+        "z_err" in named
+        or key(table.names[reader.roles["z"]]) != "z"
+        or not _is_dz(reader)
+    ):
+        options["z_err"] = reader.errors("z", sided=False, zero_allowed=True).get("err")
+    reader.finish(_CORRECTIONS, quiet=r"\w*syst?\w*" if matrix else None)
+    about["columns"] = table.described(reader.roles)
+    return QUANTITIES[role][0], z, options | {"name": role}, about
+
+
+def _is_dz(reader: Reader) -> bool:
+    """Whether the only name for an error of z is "dz"."""
+    keys = {key(name) for name in reader.table.names}
+    return "dz" in keys and not keys & {"zerr", "zerror", "sigmaz"}
+
+
+def _chains(
+    table: Columns, index: int, named: Named
+) -> tuple[str, dict[str, Any], str]:
+    """The quantity that the files of samples hold, its keywords, and the columns used."""
+    files = list(chain_files.tables(table, index, named))
+    chosen = {role: None for role in QUANTITIES if f"chain_{role}" in named}
+    found = {k: v for k, v in quantities(files[0]).items() if k not in ("E", "D_C")}
+    role = _the_one(files[0], chosen or found or quantities(files[0]))
+    chains = [
+        chain_files.read_chain(file, role, COLUMNS[role], named) for file in files
+    ]
+    samples, weights, described = zip(*chains, strict=True)
+    return (
+        role,
+        {"samples": samples, "weights": weights},
+        "; ".join(dict.fromkeys(described)),
+    )

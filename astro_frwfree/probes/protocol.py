@@ -1,8 +1,11 @@
 """What a kind of measurement must offer, and what a fit offers it in return."""
 
 import copy
+import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from types import MappingProxyType
 from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
@@ -12,10 +15,14 @@ from numpy.typing import ArrayLike
 
 from .._typing import Array
 from ..confidence.ensemble import Ensemble
+from ..cosmology.universe import with_sound_horizon
 from ..covariance import Covariance, frozen_array, require
 from ..errors import DataError
+from .parameters import LN_PER_MAG as LN_PER_MAG
+from .parameters import RULERS, Needs, Nuisance, find_needs, merged
+from .repeats import shared_rows
 
-LN_PER_MAG = np.log(10) / 5  # the change in ln(distance) for one magnitude
+_Z_STEP = 1e-4  # for the slope of a prediction by redshift
 
 
 class Trial(Protocol):
@@ -34,32 +41,71 @@ class Trial(Protocol):
     def ruler(self) -> tuple[float, Array]:
         """The logarithm of a Mpc in those units, for a probe that is `absolute`."""
 
+    def parameter(self, name: str) -> tuple[float, Array]:
+        """M, r_d in Mpc or a nuisance parameter, and its own derivatives."""
+
     def differentiate(
         self, predict: Callable[[Ensemble], Array]
     ) -> tuple[Array, Array]:
         """Values that come in a column for each cosmology, and their own derivatives."""
 
+    def differentiate_each(
+        self, predict: Callable[[FLRW, dict[str, float]], Array]
+    ) -> tuple[Array, Array]:
+        """The same for a function of one cosmology, in Mpc, and of the named parameters."""
+
 
 class Probe(ABC):
-    """Values, their covariance, and their prediction from a cosmology, M and r_d."""
+    """The base class of all measurements. Subclass it for a kind of your own.
 
-    #: What results call it.
-    label: str
-    #: The unit of its distances: "Mpc", or the unknown "r_d", which all probes share, or
-    #: the unknown "M", of which each has its own. None if no scale changes its values.
-    ruler: str | None
-    #: Whether it measures that unknown too; and if so, whether that is all that it does.
-    absolute = only_ruler = False
-    #: Whether the values are magnitudes, which a change of scale shifts.
-    logarithmic: ClassVar[bool] = False
-    #: Whether they change with Ok0 while the luminosity distance stays the same.
-    sees_curvature = True
-    #: The attribute that holds the values.
-    holder: ClassVar[str]
+    A subclass sets `z`, ``value`` and `covariance`, and defines `predict`. Fits, mocks,
+    calibration and tension then work with it. What its predictions depend on, such as H0
+    or r_d, is found by trying them.
 
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from astro_frwfree import DiagonalCovariance, Probe
+    >>> class Angles(Probe):
+    ...     "The angle of the sound horizon, in radians."
+    ...     def __init__(self, z, value, err):
+    ...         self.z, self.value = np.array(z), np.array(value)
+    ...         self.covariance = DiagonalCovariance(np.square(err))
+    ...     def predict(self, cosmo, r_d):
+    ...         return r_d / cosmo.comoving_transverse_distance(self.z).value
+    >>> Angles([0.5], [0.076], [0.002]).needs
+    Needs(history=True, scale=False, rulers=('r_d',), matter=False)
+    """
+
+    #: The redshift of each value, or the highest one that it depends on.
     z: Array
+    #: The covariance of the values.
     covariance: Covariance
-    provenance: dict[str, str]
+    #: Its name in results and messages, by default that of the class.
+    label: str = ""
+    #: Where the numbers came from. A fit passes it on to its cosmology's ``meta``.
+    provenance: Any = MappingProxyType({})
+    #: Parameters that are fitted too: for each name a start, or a prior's (mean, sigma).
+    nuisance: Mapping[str, Any] = MappingProxyType({})
+    #: The name of the attribute that holds the values.
+    holder: ClassVar[str] = "value"
+
+    #: Only for a probe with its own `linearise`: the unit of the distances that it is given,
+    #: "Mpc", "r_d", "M" or None. With "M", it has an absolute magnitude of its own.
+    ruler: str | None = None
+    #: True if the probe calibrates its ruler, as Cepheids calibrate M.
+    absolute = False
+    #: True if it measures a parameter such as r_d, and nothing of the expansion.
+    only_ruler = False
+    #: True if the values are magnitudes, to which a change of scale adds a constant.
+    logarithmic: ClassVar[bool] = False
+    #: True if the values change with Ok0 while the luminosity distance stays the same.
+    sees_curvature = True
+    #: The errors of the redshifts: an array for each kind of redshift that `moved` takes.
+    z_errors: tuple[Array, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        cls.label = cls.label or cls.__name__.lower()
 
     def __len__(self) -> int:
         return len(self.z)
@@ -74,9 +120,89 @@ class Probe(ABC):
         """Whether it is a mock without noise."""
         return "noise-free" in self.provenance.get("simulated", "")
 
+    @cached_property
+    def needs(self) -> Needs:
+        """What the values depend on: the history, the scale, M, r_d, or matter."""
+        try:
+            return self.find_needs()
+        except DataError as error:
+            raise DataError(f"the observation {self.label!r}: {error}") from None
+
+    def find_needs(self) -> Needs:
+        """Work out `needs`, which keeps the result.
+
+        Returns
+        -------
+        Needs
+            By default, from predictions in a few example universes.
+        """
+        return find_needs(self._call_predict, self._declared)
+
+    @cached_property
+    def _declared(self) -> dict[str, Nuisance]:
+        return merged([self.nuisance])
+
+    @cached_property
+    def _arguments(self) -> tuple[list[str], list[str]]:
+        """The parameters that `predict` takes by position, and those it takes by name."""
+        _, *taken = inspect.signature(self.predict).parameters.values()
+        known = [*dict.fromkeys([*RULERS, *self._declared])]
+        if any(p.kind is p.VAR_KEYWORD for p in taken):
+            return [], known
+        unknown = [
+            p.name for p in taken if p.name not in known and p.default is p.empty
+        ]
+        is_positional = (
+            any(p.kind is p.VAR_POSITIONAL for p in taken) or len(taken) == 2
+        )
+        if unknown and is_positional and not self._declared:  # M and r_d by other names
+            return [*RULERS], []
+        if unknown:
+            raise DataError(
+                f"its predict takes {unknown[0]!r}, which is not M, r_d or in its nuisance"
+            )
+        return [], [p.name for p in taken if p.name in known]
+
+    def _call_predict(self, cosmo: FLRW, parameters: Mapping[str, float]) -> Array:
+        # A parameter that the fit lacks is NaN, so that any use of it shows.
+        values = {name: parameters.get(name, np.nan) for name in RULERS}
+        for name, own in self._declared.items():
+            values[name] = own.with_unit(parameters.get(name, np.nan))
+        by_position, by_name = self._arguments
+        found = self.predict(
+            cosmo, *(values[k] for k in by_position), **{k: values[k] for k in by_name}
+        )
+        if np.shape(found) != np.shape(self.values):
+            raise DataError(
+                f"its predict gives shape {np.shape(found)}, for {len(self.values)} values"
+            )
+        return np.asarray(found, float)
+
+    def predicted(self, cosmo: FLRW, parameters: Mapping[str, float]) -> Array:
+        """Call `predict` with those of the parameters that it asks for.
+
+        Parameters
+        ----------
+        cosmo : FLRW
+            Any astropy cosmology.
+        parameters : dict
+            M, r_d in Mpc, and the values of nuisance parameters.
+
+        Returns
+        -------
+        ndarray
+            In the unit of `values`.
+        """
+        if "r_d" in self.needs.rulers and self.ruler != "r_d":  # it may read cosmo.r_d
+            cosmo = with_sound_horizon(cosmo, parameters["r_d"])
+        return self._call_predict(cosmo, parameters)
+
     @abstractmethod
     def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
         """The values in a cosmology.
+
+        A subclass lists only the arguments that it uses, and adds one for each of its
+        `nuisance` parameters.
 
         Parameters
         ----------
@@ -97,7 +223,7 @@ class Probe(ABC):
         Parameters
         ----------
         trial : Trial
-            That step.
+            The parameters at that step.
 
         Returns
         -------
@@ -105,25 +231,94 @@ class Probe(ABC):
             The latter have a column for each parameter of the fit. By default they
             are finite differences of `predict`.
         """
-        return trial.differentiate(
-            lambda many: np.transpose(
-                [self.predict(c, 0.0, 1.0) for c in many.cosmologies("allow")]
-            )
-        )
+        return trial.differentiate_each(self.predicted)
+
+    def whitened(self, trial: Trial) -> tuple[Array, Array]:
+        """The linearised fit to these data, scaled to independent errors of 1.
+
+        Parameters
+        ----------
+        trial : Trial
+            The parameters at one step of a fit.
+
+        Returns
+        -------
+        system : ndarray
+            A column of derivatives for each parameter, and then one of residuals.
+        residuals : ndarray
+            Observed minus predicted values, less the part that `z_errors` explain.
+        """
+        model, derivatives = self.linearise(trial)
+        residuals, covariance = self.values - model, self.covariance
+        system = np.empty((len(model), derivatives.shape[1] + 1), order="F")
+        system[:, :-1], system[:, -1] = derivatives, residuals
+        if not self.z_errors:
+            return covariance.whiten(system), residuals
+        steps = []  # of the model and of its derivatives, for one error of each redshift
+        for i, errors in enumerate(self.z_errors):
+            moved = self.moved(i, np.full(len(model), _Z_STEP)).linearise(trial)
+            size = errors / _Z_STEP
+            steps.append(((moved[0] - model) * size, (moved[1] - derivatives).T * size))
+        total = covariance.widened(np.sum([step**2 for step, _ in steps], axis=0))
+        pulls = total.solve(residuals)
+        # Derivatives at the observed redshifts would bias the fit, since those scatter.
+        # They are taken at the redshifts that fit best instead.
+        for step, derivatives_step in steps:
+            system[:, :-1] += (derivatives_step * step * pulls).T
+            residuals = residuals - step**2 * pulls
+        return total.whiten(system), residuals
+
+    def moved(self, which: int, shifts: Array) -> Self:
+        """The same values at other redshifts. Only a probe with `z_errors` needs this.
+
+        Parameters
+        ----------
+        which : int
+            The kind of redshift, as an index into `z_errors`.
+        shifts : ndarray
+            How far each one moves.
+
+        Returns
+        -------
+        Probe
+            Of the same kind.
+        """
+        other = copy.copy(self)
+        other.__dict__["z"] = self.z + shifts
+        return other
+
+    def redrawn(self, rng: np.random.Generator) -> Self:
+        """A copy with random errors added to the values, and to uncertain redshifts.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of random numbers.
+
+        Returns
+        -------
+        Probe
+            Of the same kind.
+        """
+        values = self.values + self.covariance.noise(rng)
+        other = self.with_values(values, self.provenance)
+        for i, errors in enumerate(self.z_errors):
+            other = other.moved(i, rng.normal(0, errors))
+        return other
 
     @classmethod
     def pooled(cls, probes: Sequence[Self]) -> Sequence["Probe"]:
-        """Several of this kind, as a fit should take them.
+        """Join the probes of this kind in one fit, if that makes the fit faster.
 
         Parameters
         ----------
         probes : sequence of Probe
-            All that there are of it.
+            All the probes of this kind.
 
         Returns
         -------
         sequence of Probe
-            By default the same.
+            By default they stay apart.
         """
         return probes
 
@@ -138,15 +333,37 @@ class Probe(ABC):
         Returns
         -------
         str or None
-            That, in words.
+            What they share, in words that follow the two names.
         """
-        if self is not other and (self.label != other.label or self.noise_free):
+        if self is other:
+            return "are the same data"
+        return None if self.label != other.label else self._shared(other)
+
+    def likely_overlap(self, other: "Probe") -> str | None:
+        """A sign, short of proof, that another probe repeats some of these measurements.
+
+        Parameters
+        ----------
+        other : Probe
+            Of any kind.
+
+        Returns
+        -------
+        str or None
+            The sign, in words that follow the two names.
+        """
+        quantities = (probe.provenance.get("observed") for probe in (self, other))
+        is_alike = type(self) is type(other) and len({*quantities}) == 1
+        return "have equal values" if is_alike and self._shared(other) else None
+
+    def _shared(self, other: "Probe") -> str | None:
+        if self.noise_free:
             return None
-        shared = np.intersect1d(self.z + 1j * self.values, other.z + 1j * other.values)
-        if len(shared) == len(self) == len(other):
+        one, two = ((p.z, p.values, p.covariance.diagonal()) for p in (self, other))
+        if len(rows := shared_rows(one, two)) == len(self) == len(other):
             return "are the same data"
         return (
-            f"share the measurement at z = {shared[0].real:g}" if shared.size else None
+            f"share the measurement at z = {self.z[rows[0]]:g}" if rows.size else None
         )
 
     def points(self, residuals: Array) -> dict[str, tuple[Array, Array, Array]]:
@@ -160,7 +377,7 @@ class Probe(ABC):
         Returns
         -------
         dict
-            For any of "H", "D_M" and "D_V": redshifts, relative residuals and errors.
+            For any of "H", "D_M", "D_V" and "D_dt": redshifts, relative residuals and errors.
         """
         return {}
 
@@ -170,9 +387,9 @@ class Probe(ABC):
         Parameters
         ----------
         values : ndarray
-            That outcome, in the unit of `values`.
+            The new values, in the unit of `values`.
         provenance : dict
-            Where it came from.
+            Where they came from.
 
         Returns
         -------
@@ -203,6 +420,30 @@ class Probe(ABC):
             A warning for each.
         """
         return iter(())
+
+    def doubts_after_fit(self, residuals: Array, leverage: Array) -> Iterator[str]:
+        """Signs in a finished fit that these errors were treated wrongly.
+
+        Parameters
+        ----------
+        residuals : ndarray
+            Observed minus fitted values.
+        leverage : ndarray
+            The variance of each fitted value, in units of the measurement's own.
+
+        Yields
+        ------
+        str
+            A warning for each.
+        """
+        return iter(())
+
+
+def declared_needs(probe: Probe) -> Needs:
+    """The needs of a probe whose ``ruler``, ``absolute`` and ``only_ruler`` tell them."""
+    rulers = (probe.ruler,) if probe.ruler in RULERS else ()
+    scale = probe.ruler == "Mpc" or probe.absolute
+    return Needs(not probe.only_ruler, scale, tuple(map(str, rulers)))
 
 
 def measured_redshifts(z: ArrayLike, name: str, limit: float = 100) -> Array:

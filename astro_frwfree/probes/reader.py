@@ -1,15 +1,76 @@
-"""Read a table of measurements."""
+"""The one reader of measurements, driven by the columns that each kind declares."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
 
-from .._typing import Path
+import astropy.units as u
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Array, Path
+from ..errors import DataError
 from ..tables.columns import Columns
 from ..tables.files import decode, read_bytes
 from ..tables.formats import parse_table
 from ..tables.names import Vocabulary, key
-from . import cosmomc
-from .column_names import DDT, KNOWN
+from . import accounting, cosmomc
+from .column_names import DDT, KNOWN, error_keys, own_error_keys, sided_error_keys
+
+#: For each role, the name of its column or its number from 0. "unused" may have a list.
+Named: TypeAlias = Mapping[str, Any]
+
+_KINDS_OF_ERROR = ("", "_plus", "_minus", "_sys")
+
+
+class Column(NamedTuple):
+    """What a kind of measurement looks for in a table, for `read_columns`.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from astro_frwfree.probes import Column
+    >>> Column(["theta", "angle"], u.deg, errors="err").roles("angle")
+    ['angle', 'err', 'err_plus', 'err_minus', 'err_sys']
+    """
+
+    #: The names that the column may have, the best first. Case and punctuation do not count.
+    names: Collection[str]
+    #: The unit to convert it to, which a column without one is taken to have. None for text.
+    unit: u.UnitBase | None = u.one
+    #: The role of its errors, if it can have any. With "err", a column that is called just
+    #: ``err`` or ``sigma`` belongs to it too.
+    errors: str | None = None
+    #: Its values must lie above this.
+    above: float = -np.inf
+    #: Further numbers that stand for a missing value, beside -9, -99 and their like.
+    missing: Collection[float] = ()
+    #: A pattern for what its name may say that would otherwise count as a factor.
+    allowed: str = ""
+
+    def roles(self, role: str) -> list[str]:
+        """The roles that a user can name for this column and its errors.
+
+        Parameters
+        ----------
+        role : str
+            Its own role.
+
+        Returns
+        -------
+        list of str
+            That, and any of its errors: symmetric, upper, lower and systematic.
+        """
+        return [
+            role,
+            *(f"{self.errors}{end}" for end in _KINDS_OF_ERROR if self.errors),
+        ]
+
+
+def roles_of(declared: Mapping[str, Column]) -> tuple[str, ...]:
+    """All the roles that a user can name for these columns."""
+    roles = (r for role, column in declared.items() for r in column.roles(role))
+    return *dict.fromkeys(roles), "unused"
 
 
 def read_table(path: Path, names: Iterable[object] = ()) -> Columns:
@@ -25,3 +86,214 @@ def read_table(path: Path, names: Iterable[object] = ()) -> Columns:
     known = KNOWN | {key(str(name)) for name in names}
     table = parse_table(data, str(path), Vocabulary(known, frozenset(DDT)))
     return replace(table, data=data, matrix=matrix)
+
+
+class Reader:
+    """Gives the columns of one table their roles, and accounts for those that are left."""
+
+    def __init__(
+        self, table: Columns, declared: Mapping[str, Column], named: Named
+    ) -> None:
+        self.table, self.declared = table, declared
+        if unknown := set(named) - set(roles := roles_of(declared)):
+            raise DataError(
+                f"columns has no role {unknown.pop()!r}: choose from {', '.join(roles)}"
+            )
+        #: The index of the column that has each role so far.
+        self.roles = {k: table.named(v) for k, v in named.items() if k != "unused"}
+        self.named = set(self.roles)
+        unused = named.get("unused", ())
+        unused = [unused] if isinstance(unused, str | int) else unused
+        self._unused = {table.named(name) for name in unused}
+
+    def look_up(self, names: Iterable[str]) -> int | None:
+        """The column with the first of these names, unless the user called it unused."""
+        return self.table.find(map(key, names), self._unused)
+
+    def may_use(self, index: int) -> bool:
+        """Whether the user has left this column without a role, and not called it unused."""
+        return index not in self._unused and index not in self.roles.values()
+
+    def find(self, role: str, names: Iterable[str] | None = None) -> int | None:
+        """The column for a role: the one that the user named, or one with a known name."""
+        if role not in self.roles:
+            index = self.look_up(self.declared[role].names if names is None else names)
+            if index is not None:
+                self.roles[role] = index
+        return self.roles.get(role)
+
+    def need(self, role: str, names: Iterable[str] | None = None) -> int:
+        """Like `find`, for a column that must be there."""
+        if (index := self.find(role, names)) is None:
+            raise self.lacking(role)
+        return index
+
+    def lacking(self, role: str) -> DataError:
+        """The error for a role that no column has."""
+        return DataError(
+            f"{self.table.source} has no column {role!r}; {self.table.listing()}. "
+            "Name the one to use"
+        )
+
+    def numbers(self, role: str, rows: NDArray[np.intp] | None = None) -> Array:
+        """Some rows of a column that must be there, in its declared unit."""
+        own, index = self.declared[role], self.need(role)
+        accounting.check_name(self.table, index, own.allowed)
+        return self.table.numbers(
+            index, rows, unit=own.unit, above=own.above, also_missing=own.missing
+        )
+
+    def find_errors(
+        self, role: str, stems: Iterable[str] | None = None, *, sided: bool = True
+    ) -> dict[str, int]:
+        """The columns of a role's errors: one, an upper and a lower, or none.
+
+        Their names are made of `stems`, by default the names that the role's column may have.
+        """
+        table, index, err = self.table, self.need(role), str(self.declared[role].errors)
+        own, sides = key(table.names[index]), [f"{err}_plus", f"{err}_minus"]
+        stems = [own, *map(key, self.declared[role].names if stems is None else stems)]
+        is_main = err in ("err", "mag_err")
+        if self.roles.keys() & sides and (err in self.roles or not sided):
+            but = (
+                f"or {' and '.join(sides)}, but not both"
+                if sided
+                else "which is Gaussian"
+            )
+            raise DataError(f"name the column {err}, {but}")
+        if not self.roles.keys() & {err, *sides}:
+            self._find_attached(role, sided=sided)
+        if sided and err not in self.roles:
+            pair = sided_error_keys(stems, bare=is_main)
+            found = [self.find(*each) for each in zip(sides, pair, strict=True)]
+            if found.count(None) == 1:
+                raise self.lacking(sides[found.index(None)])
+        if not self.roles.keys() & sides:
+            # "dm" is an error of m, and "dh" one of H, unless it holds values itself.
+            keys = (error_keys if is_main else own_error_keys)(stems)
+            taken = {key(table.names[i]) for i in self.roles.values()}
+            self.find(err, [k for k in keys if k not in taken])
+            if key(table.names[self.roles.get(err, index)]).endswith("stat"):
+                self.find(f"{err}_sys", accounting.systematic_keys(stems))
+        return {k: self.roles[k] for k in (err, *sides) if k in self.roles}
+
+    def _find_attached(self, role: str, *, sided: bool) -> None:
+        """Errors in the values' own cells, or in VizieR's columns ``E_name`` and ``e_name``."""
+        table, index, err = self.table, self.roles[role], self.declared[role].errors
+        viziers = {
+            name[0]: i
+            for i, name in enumerate(table.names)
+            if name[1:2] == "_" and key(name) == f"e{key(table.names[index])}"
+        }
+        if not sided:
+            if (one := table.attached_error(index)) is not None:
+                self.roles[f"{err}"] = one
+        elif (both := table.attached_errors(index)) and both[0] == both[1]:
+            self.roles[f"{err}"] = both[0]
+        elif both or viziers.keys() == {"E", "e"}:
+            pair = both or (viziers["E"], viziers["e"])
+            self.roles[f"{err}_plus"], self.roles[f"{err}_minus"] = pair
+
+    def errors(
+        self,
+        role: str,
+        rows: NDArray[np.intp] | None = None,
+        *,
+        sided: bool = True,
+        zero_allowed: bool = False,
+    ) -> dict[str, Array]:
+        """A role's errors in its unit, under "err" or under "err_plus" and "err_minus".
+
+        A column of systematic errors that has its role is added in quadrature.
+        """
+        table, own = self.table, self.declared[role]
+
+        def read(name: str, *, zero_allowed: bool) -> Array:
+            index, least = self.roles[name], -1e-300 if zero_allowed else 0
+            accounting.check_name(table, index, own.allowed)
+            # Papers often print the lower error with its sign.
+            if name.endswith("_minus") and not np.any(table.floats(index) >= 0):
+                least = -np.inf
+            return table.errors(index, self.roles[role], own.unit, rows, above=least)
+
+        found = {
+            name.replace(str(own.errors), "err"): read(name, zero_allowed=zero_allowed)
+            for name in self.find_errors(role, sided=sided)
+        }
+        if (systematic := f"{own.errors}_sys") in self.roles:
+            added = read(systematic, zero_allowed=True)
+            found = {
+                k: np.hypot(v, added) for k, v in (found or {"err": 0 * added}).items()
+            }
+        return found
+
+    def finish(
+        self, corrections: Mapping[str, str] | None = None, *, quiet: str | None = None
+    ) -> None:
+        """Refuse a column with two roles, and warn of unused ones that seem to matter.
+
+        `corrections` gives advice for patterns of names, and `quiet` is a pattern of names
+        that are known to be of no concern.
+        """
+        table = self.table
+        own = {k: v for k, v in self.roles.items() if not k.endswith("_minus")}
+        if len(set(own.values())) < len(own):
+            raise DataError(
+                f"{table.source}: one column has two roles in {table.described(self.roles)}"
+            )
+        used = []
+        for role, column in self.declared.items():
+            if role in self.roles and column.errors:
+                errors = [
+                    self.roles[k] for k in column.roles(role)[1:] if k in self.roles
+                ]
+                used.append(accounting.Used(self.roles[role], column.errors, errors))
+        left = set(range(len(table.names))) - {*self.roles.values()} - self._unused
+        accounting.warn_of_unused(table, sorted(left), used, corrections or {}, quiet)
+
+
+def read_columns(
+    path: Path, declared: Mapping[str, Column], columns: Named | None = None
+) -> dict[str, Any]:
+    r"""Read a table for a kind of measurement of your own, with all the checks of ours.
+
+    Parameters
+    ----------
+    path : path-like
+        A table in any format that the package reads.
+    declared : dict
+        A `Column` for each role.
+    columns : dict, optional
+        The name, or the number from 0, of the column for any role. ``"unused"`` lists columns
+        to pass over without a warning.
+
+    Returns
+    -------
+    dict
+        An array for each role, and for any of its errors that the table has.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from pathlib import Path
+    >>> from astro_frwfree.probes import Column, read_columns
+    >>> _ = Path("angles.csv").write_text("z,theta [deg],err [deg]\n0.5,4.4,0.1")
+    >>> declared = {"z": Column(["z"]), "angle": Column(["theta"], u.arcmin, "err")}
+    >>> read_columns("angles.csv", declared)
+    {'z': array([0.5]), 'angle': array([264.]), 'err': array([6.])}
+    """
+    names = [name for column in declared.values() for name in column.names]
+    table = read_table(path, [*names, *(columns or {}).values()])
+    reader, found = Reader(table, declared, columns or {}), dict[str, Any]()
+    for role in declared:
+        reader.need(role)
+    for role, column in declared.items():
+        is_text = column.unit is None
+        found[role] = (
+            table.texts(reader.need(role)) if is_text else reader.numbers(role)
+        )
+        if column.errors:
+            errors = reader.errors(role)
+            found |= {k.replace("err", column.errors): v for k, v in errors.items()}
+    reader.finish()
+    return found

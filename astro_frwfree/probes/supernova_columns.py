@@ -1,59 +1,58 @@
 """Decide which columns of a supernova table hold what."""
 
 import re
-from collections.abc import Mapping
 
 import astropy.units as u
 import numpy as np
 
 from ..errors import DataError, DataWarning, warn
+from ..tables.cells import NINES
 from ..tables.columns import Columns
 from ..tables.names import key
 from . import calibrators
+from .bao_tables import holds_bao
 from .column_names import (
-    BAO,
     HELIOCENTRIC,
     MAGNITUDE,
     MODULUS,
     NAME,
+    NO_REDSHIFT,
     PEAK,
     REDSHIFT,
-    error_keys,
 )
+from .reader import Column, Named, Reader
+from .supernova_errors import magnitude_slope
 
-ROLES = ("z", "z_hel", "mag", "mag_err", "mag_var", "name", *calibrators.KEYS)
+# Only differences of magnitudes count, so a name may state any zero point.
+_ZERO_POINT = r"[-+] ?[0-9.]* ?\*? ?log.*|h_?0? ?=[^)\]]*"
+COLUMNS = {
+    "z": Column(REDSHIFT, errors="z_err", above=0, missing=NO_REDSHIFT),
+    "z_hel": Column(HELIOCENTRIC, above=0, missing=NO_REDSHIFT),
+    "mag": Column(
+        MAGNITUDE, u.mag, "mag_err", missing=(-1, 0, *NINES), allowed=_ZERO_POINT
+    ),
+    "mag_var": Column(()),
+    "name": Column(NAME, None),
+    **calibrators.COLUMNS,
+}
 
 _LIGHT_CURVE = ("x1", "c", "color", "colour", "stretch")
 _COSMOMC = ("name", "zcmb", "zhel", "dz", "mb", "dmb", "x1", "dx1", "color")
 
 
-def holds_magnitudes(table: Columns) -> bool:
-    """Whether a table has a column that is known to hold them."""
-    index = table.find(MAGNITUDE)
-    return index is not None and not u.Mpc.is_equivalent(table.unit(index) or u.mag)
-
-
-def assign(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
-    """The column for each role that the table fills. What the user `named` stands."""
-    if unknown := set(named) - set(ROLES):
-        raise DataError(f"columns has no role {unknown.pop()!r}: choose from {ROLES}")
-    if holds_bao(table):
+def assign(table: Columns, named: Named) -> Reader:
+    """Find the columns of redshifts, magnitudes, their errors and names."""
+    reader = Reader(table, COLUMNS, named)
+    if "mag" not in named and holds_bao(table):
         raise DataError(
             f"{table.source} is a table of BAO, not of supernovae: give it with its "
             "matrix to BAOSample.read, or to --bao"
         )
-    roles = {role: table.named(name) for role, name in named.items()}
-    if not table.has_header and not roles:
+    if not table.has_header and not reader.roles:
         _name_by_position(table)
-
-    def fill(role: str, keys: tuple[str, ...]) -> None:
-        if role not in roles and (index := table.find(keys)) is not None:
-            roles[role] = index
-
-    fill("z", REDSHIFT)
-    fill("z_hel", HELIOCENTRIC)
-    fill("mag", MAGNITUDE)
-    fill("name", NAME)
+    for role in ("z", "z_hel", "mag", "name"):
+        reader.find(role)
+    roles = reader.roles
     may_be_raw = "mag" not in roles or key(table.names[roles["mag"]]) in PEAK
     if "z" in roles and "mag" not in named and may_be_raw:
         _refuse_light_curves(table)
@@ -63,43 +62,37 @@ def assign(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
                 f"{table.source} has no column known to hold {what}; "
                 f"{table.listing()}. Name it as the column {role!r}"
             )
-
-    if "mag_err" not in roles and "mag_var" not in roles:
+    if "mag_var" not in roles:
         own = key(table.names[roles["mag"]])
         # An error belongs to its own kind: that of a raw peak is not that of a modulus.
-        stems = (own, *(MODULUS if own in MODULUS else PEAK if own in PEAK else ()))
-        if (attached := table.attached_error(roles["mag"])) is not None:
-            roles["mag_err"] = attached
-        fill("mag_err", error_keys(stems))
-        if "mag_err" not in roles:
-            fill("mag_var", (f"{own}var", "variance", "var"))
-    return roles
+        stems = MODULUS if own in MODULUS else PEAK if own in PEAK else ()
+        if not reader.find_errors("mag", stems, sided=False):
+            reader.find("mag_var", (f"{own}var", "variance", "var"))
+    return reader
 
 
-def holds_bao(table: Columns) -> bool:
-    """Whether a column names the kinds of BAO."""
-    words = (key(str(column[0])[:20]) for column in table.columns)
-    return any(re.fullmatch(r"d[mhv]((over)?r[sd])?", word) for word in words)
-
-
-def bao_roles(table: Columns, named: Mapping[str, str | int]) -> dict[str, int]:
-    """The columns of z, value and kind. Of just three, those without a known name go by order."""
-    if unknown := set(named) - set(BAO):
-        raise DataError(
-            f"columns has no role {unknown.pop()!r}: choose from {tuple(BAO)}"
-        )
-    found = {
-        k: table.named(named[k]) if k in named else table.find(BAO[k]) for k in BAO
-    }
-    left = [i for i in range(len(table.names)) if i not in found.values()]
-    if None in found.values() and len(table.names) != 3:
-        raise DataError(
-            f"{table.source} has {len(table.names)} columns, where a BAO table has three, "
-            f"or names its z, value and kind; {table.listing()}. Name the ones to use"
-        )
-    return {
-        role: left.pop(0) if index is None else index for role, index in found.items()
-    }
+def account_for_the_rest(reader: Reader, *, has_matrix: bool) -> None:
+    """Warn of unused columns that look like errors which the magnitudes' own leave out."""
+    table, roles = reader.table, reader.roles
+    keys = {key(name) for name in table.names}
+    quiet = [r"\w*syst?\w*"] * has_matrix
+    if not roles.keys() & {"mag_err", "mag_var"}:  # the matrix has warned of any errors
+        quiet.append(r"[^z]\w*")
+    if {"zhd", "cid"} <= keys or key(table.names[roles["z"]]) == "zhd":
+        quiet.append(
+            ".*" if "cid" in keys else r"z\w*"
+        )  # SNANA's errors include them all
+    z, errors = (
+        table.floats(roles["z"]),
+        table.floats(roles.get("mag_err", roles["mag"])),
+    )
+    for index, name in enumerate(map(key, table.names)):
+        # Where a magnitude's error is the larger in every row, it may well include this one.
+        if re.fullmatch(r"z\w*(err|error|unc)|(d|e|sigma|err)z\w*", name):
+            with np.errstate(all="ignore"):
+                if not np.any(table.floats(index) * magnitude_slope(z) > 0.95 * errors):
+                    quiet.append(name)
+    reader.finish(quiet="|".join(quiet))
 
 
 def _refuse_light_curves(table: Columns) -> None:

@@ -4,20 +4,19 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-import astropy.units as u
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
-from ..tables.cells import NINES
 from ..tables.columns import Columns
 from ..tables.names import key
 from . import calibrators as hosts
 from . import supernova_columns
-from .column_names import NO_REDSHIFT
-from .table_errors import KINDS, Errors
+from .reader import Named, roles_of
+from .supernova_errors import SupernovaErrors
+from .table_covariance import KINDS
 
 #: The key in a table's metadata under which a written sample describes itself.
 META_KEY = "FRWFREE"
@@ -44,7 +43,7 @@ def assemble(
     *,
     covariance_kind: str | None = None,
     statistical_only: bool = False,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Named | None = None,
     keep: ArrayLike | None = None,
     z_min: float | None = None,
     z_max: float | None = None,
@@ -60,14 +59,12 @@ def assemble(
     if matrix is None and not statistical_only:
         matrix = table.matrix
     columns = columns or {}
-    found = supernova_columns.assign(table, columns)
-    role = {k: v for k, v in found.items() if k not in hosts.KEYS}
-    role |= hosts.roles(table, found, calibrators)
+    reader = supernova_columns.assign(table, columns)
+    hosts.assign(reader, calibrators)
+    role, roles = reader.roles, roles_of(supernova_columns.COLUMNS)
     provenance = {
         "table": table.source,
-        "columns": table.described(
-            {r: role[r] for r in supernova_columns.ROLES if r in role}
-        ),
+        "columns": table.described({r: role[r] for r in roles if r in role}),
     }
 
     rows = np.arange(len(table)) if keep is None else select_rows(keep, len(table))
@@ -83,13 +80,10 @@ def assemble(
     moduli = moduli[rows]
     if not rows.size:
         raise DataError(f"{table.source}: no supernova is left after the cut")
-    z = table.numbers(role["z"], rows, above=0, also_missing=NO_REDSHIFT)
-    z_hel = None
-    if "z_hel" in role:
-        z_hel = table.numbers(role["z_hel"], rows, above=0, also_missing=NO_REDSHIFT)
-    mag = table.numbers(role["mag"], rows, unit=u.mag, also_missing=(-1, 0, *NINES))
+    z, mag = reader.numbers("z", rows), reader.numbers("mag", rows)
+    z_hel = reader.numbers("z_hel", rows) if "z_hel" in role else None
 
-    errors = Errors(table, role, rows, named="mag_err" in columns)
+    errors = SupernovaErrors(reader, rows)
     near = (z <= 0.01) & np.isnan(moduli)
     if errors.for_plots and z_min is None and keep is None and near.any():
         warn(
@@ -105,9 +99,14 @@ def assemble(
     )
     if "calibrator_err" in role:
         known = rows[~np.isnan(moduli)]
-        added = table.numbers(role["calibrator_err"], known, unit=u.mag, above=0)
+        added = reader.errors("calibrator_mu", known, sided=False)["err"]
         covariance = hosts.with_errors(covariance, moduli, added)
         provenance["covariance"] += f"; {table.names[role['calibrator_err']]} is added"
+    for name, variances in errors.further(z, np.isnan(moduli)).items():
+        covariance = covariance.widened(variances)
+        provenance["covariance"] += f"; {name} is added"
+    has_matrix = matrix is not None or statistical_only
+    supernova_columns.account_for_the_rest(reader, has_matrix=has_matrix)
     if META_KEY in table.meta:
         changed = matrix is not None or statistical_only
         rule = {"covariance": provenance["covariance"]} if changed else {}

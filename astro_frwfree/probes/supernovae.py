@@ -1,8 +1,10 @@
 """Supernova samples, validated once and then immutable."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import astropy.units as u
@@ -26,13 +28,27 @@ from ..tables.columns import Columns
 from ..tables.files import blaming
 from ..tables.output import write_table
 from . import supernova_tables
-from .protocol import LN_PER_MAG, Probe, Trial, check_lengths, measured_redshifts
-from .reader import read_table
+from .parameters import Needs
+from .protocol import (
+    LN_PER_MAG,
+    Probe,
+    Trial,
+    check_lengths,
+    declared_needs,
+    measured_redshifts,
+)
+from .reader import Named, read_table
 from .supernova_tables import FORMAT_VERSION
 
 __all__ = ["SupernovaSample"]
 
 _MAX_MAGNITUDE = 100
+# The names of supernovae from the IAU until 2020, and from SNLS.
+_WELL_KNOWN = re.compile("(19[89][0-9]|20[01][0-9])[a-z]{1,3}|0[3-6]d[1-4][a-z]{2}")
+_BINNED_RELEASES = (
+    (22, 2.262),
+    (40, 1.612),
+)  # the rows and last redshift of Union3, Pantheon
 
 
 def _checked_calibrators(given: Any, mag: Array) -> Array | None:
@@ -121,7 +137,7 @@ class SupernovaSample(Probe):
         if names is not None:
             names = np.array(names, dtype=str, ndmin=1)
             names.setflags(write=False)
-        covariance = as_covariance(covariance)
+        covariance = as_covariance(covariance, u.mag)
         calibrators = _checked_calibrators(calibrators, mag)
         check_lengths(z=z, mag=mag, covariance=covariance, z_hel=z_hel, names=names)
         # Mocks of DES's contaminants scatter by their errors, which are hundreds.
@@ -184,6 +200,9 @@ class SupernovaSample(Probe):
 
     def _magnitudes(self, transverse: Array) -> Array:
         return np.asarray(np.log((1 + self.z_hel) * transverse) / LN_PER_MAG + 25)
+
+    def find_needs(self) -> Needs:
+        return declared_needs(self)
 
     def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
         distance = cosmo.comoving_transverse_distance(self.z).to_value(u.Mpc)
@@ -263,6 +282,33 @@ class SupernovaSample(Probe):
             return f"share {len(same)} supernovae, such as {same[0]}"
         return None
 
+    def likely_overlap(self, other: Probe) -> str | None:
+        if not isinstance(other, type(self)) or not (
+            self._is_public and other._is_public
+        ):
+            return None
+        meet = self.z.min() <= other.z.max() and other.z.min() <= self.z.max()
+        has_names = all(p._n_well_known() for p in (self, other))
+        if not meet or (has_names and not {*self._plain_names} & {*other._plain_names}):
+            return None
+        return "both look like public compilations, all of which share supernovae"
+
+    @cached_property
+    def _plain_names(self) -> list[str]:
+        names = () if self.names is None else self.names[:5000]
+        return [name.lower().removeprefix("sn").strip(" _") for name in names]
+
+    def _n_well_known(self) -> int:
+        return sum(bool(_WELL_KNOWN.fullmatch(name)) for name in self._plain_names)
+
+    @property
+    def _is_public(self) -> bool:
+        """Whether it is a release by name, or by the signs of one that was read from a file."""
+        if "simulated" in self.provenance:
+            return False
+        is_binned = (len(self), round(float(self.z.max()), 3)) in _BINNED_RELEASES
+        return "dataset" in self.provenance or is_binned or self._n_well_known() >= 50
+
     def doubts(self) -> Iterator[str]:
         if (error := np.median(self.mag_err)) >= 1:
             yield (
@@ -302,7 +348,7 @@ class SupernovaSample(Probe):
         *,
         covariance_kind: str | None = None,
         statistical_only: bool = False,
-        columns: Mapping[str, str | int] | None = None,
+        columns: Named | None = None,
         keep: ArrayLike | None = None,
         z_min: float | None = None,
         z_max: float | None = None,

@@ -1,5 +1,6 @@
 """Mock samples from any astropy cosmology."""
 
+from collections.abc import Mapping
 from typing import TypeVar
 
 import astropy.units as u
@@ -10,6 +11,7 @@ from .. import _checks
 from .._typing import Seed
 from ..covariance import LowRankCovariance
 from ..probes import Probe, SupernovaSample
+from ..probes.parameters import RULER_UNITS, RULERS, merged
 from .universes import UNIVERSES, universe
 from .universes import paper_lcdm as paper_lcdm
 
@@ -26,6 +28,7 @@ def mock(
     rng: Seed = None,
     M: float | u.Quantity = -19.3,
     r_d: float | u.Quantity = 147.1,
+    nuisance: Mapping[str, float | u.Quantity] | None = None,
 ) -> Sample:
     """What a survey would have measured in another universe.
 
@@ -43,6 +46,9 @@ def mock(
         The absolute magnitude of the supernovae.
     r_d : float or Quantity, optional
         The sound horizon for BAO, in Mpc if it has no unit.
+    nuisance : dict, optional
+        The true values of nuisance parameters, by default the starts or means that
+        `like` gives them.
 
     Returns
     -------
@@ -62,19 +68,26 @@ def mock(
             "mock takes an astropy cosmology and then a sample, not "
             f"{type(cosmo).__name__} and {type(like).__name__}"
         )
-    values = like.predict(
-        cosmo, _checks.number(M, "M", u.mag), _checks.positive(r_d, "r_d", u.Mpc)
-    )
+    declared = RULERS | merged([like.nuisance])
+    given = {"M": M, "r_d": r_d, **(nuisance or {})}
+    if unknown := given.keys() - declared.keys():
+        raise ValueError(f"{like.label} has no nuisance parameter {unknown.pop()!r}")
+    truth = {
+        name: _checks.number(
+            given.get(name, own.start), name, RULER_UNITS.get(name, own.unit or u.one)
+        )
+        for name, own in declared.items()
+    }
+    _checks.positive(truth["r_d"], "r_d")
+    values = like.predicted(cosmo, truth)
     kind = "mock" if noise else "noise-free mock"
     exact = like.with_values(values, {"simulated": f"{kind} of {cosmo}"})
-    return redraw(exact, np.random.default_rng(rng)) if noise else exact
+    return exact.redrawn(np.random.default_rng(rng)) if noise else exact
 
 
 def redraw(sample: Sample, rng: np.random.Generator) -> Sample:
     """A sample with errors added to it. The factored covariance is shared."""
-    return sample.with_values(
-        sample.values + sample.covariance.noise(rng), sample.provenance
-    )
+    return sample.redrawn(rng)
 
 
 def pantheon_like(

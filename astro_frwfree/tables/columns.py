@@ -80,9 +80,9 @@ class Columns:
     def __len__(self) -> int:
         return len(self.columns[0])
 
-    def find(self, keys: Iterable[str]) -> int | None:
-        """The column with the first of these keys that the table has."""
-        own = [key(name) for name in self.names]
+    def find(self, keys: Iterable[str], barred: Collection[int] = ()) -> int | None:
+        """The column with the first of these keys that the table has, unless it is `barred`."""
+        own = [None if i in barred else key(name) for i, name in enumerate(self.names)]
         for wanted in keys:
             if own.count(wanted) > 1:
                 twins = [n for n, k in zip(self.names, own, strict=True) if k == wanted]
@@ -103,14 +103,6 @@ class Columns:
         index = self.find([key(str(name))]) if self.has_header else None
         if index is None:
             raise DataError(f"{self.source} has no column {name!r}; {self.listing()}")
-        return index
-
-    def needed(self, role: str, keys: Iterable[str]) -> int:
-        """Like `find`, for a column that must be there."""
-        if (index := self.find(keys)) is None:
-            raise DataError(
-                f"{self.source} has no column {role!r}; {self.listing()}. Name the one to use"
-            )
         return index
 
     def described(self, roles: Mapping[str, int]) -> str:
@@ -149,19 +141,23 @@ class Columns:
         return found[0] if found else None
 
     def errors(
-        self, index: int, of: int, unit: u.UnitBase, *, negative: bool = False
+        self,
+        index: int,
+        of: int,
+        unit: u.UnitBase,
+        rows: NDArray[np.intp] | None = None,
+        *,
+        above: float = 0,
     ) -> Array:
-        """A column of errors in `unit`, which may be in per cent of the column `of`."""
-        above = -np.inf if negative else 0
+        """Some rows of errors in `unit`, which may be in per cent of the column `of`."""
         if self.unit(index) == u.percent:
-            return np.abs(self.numbers(index, above=above)) * self.numbers(
-                of, unit=unit
-            )
+            shares = np.abs(self.numbers(index, rows, above=above))
+            return shares * self.numbers(of, rows, unit=unit)
         if self.unit(index) is None and self.conversion(of, unit) != 1:
             raise self.refuse(
                 index, 0, f"it needs a unit, since its values are in {self.unit(of)}"
             )
-        return np.abs(self.numbers(index, unit=unit, above=above))
+        return np.abs(self.numbers(index, rows, unit=unit, above=above))
 
     def listing(self) -> str:
         """The columns, for an error message."""

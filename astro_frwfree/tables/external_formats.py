@@ -103,6 +103,7 @@ def parquet(data: bytes, source: str) -> Columns:
         file = reader.ParquetFile(BytesIO(data))
         _check_size(8 * file.metadata.num_rows * file.metadata.num_columns, source)
         if b"table_meta_yaml" in (file.schema_arrow.metadata or {}):
+            _needs("pandas", source, "Parquet from astropy")
             return Columns.from_table(
                 Table.read(BytesIO(data), format="parquet"), source
             )
@@ -229,8 +230,11 @@ def described(content: str, source: str) -> Columns | None:
     if not readme.is_file() or not readme.stat().st_size:
         return None
     sections = DESCRIPTION.split(decode(read_bytes(readme), str(readme)))
-    for files, section in zip(sections[1::2], sections[2::2], strict=True):
-        if any(fnmatch.fnmatchcase(name, each) for each in re.split("[ ,]+", files)):
+    for i in range(1, len(sections), 2):
+        names = re.split("[ ,]+", sections[i].strip())
+        if any(fnmatch.fnmatchcase(name, each) for each in names):
+            # Several files may be named above one description.
+            section = next((part for part in sections[i + 1 :: 2] if part.strip()), "")
             columns = re.match(r"(?s)(.*?\n-{9,} *(?=\n)){3}", section + "\n")
             own = f"Byte-by-byte Description of file: {name}{columns[0] if columns else ''}"
             return fixed_width(f"{own}\n{content}", source, "CDS")

@@ -106,6 +106,11 @@ def _decode(data: bytes, errors: str) -> str:
     return data.decode(encoding_of(data), errors).replace("\ufeff", "")
 
 
+def _stray(found: re.Match[str]) -> str:
+    """Bytes that are not UTF-8, amid text that is, as Windows-1252."""
+    return found[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
 def decode(data: bytes, source: str) -> str:
     """Text with plain newlines, from UTF-8, -16, -32 or else Windows-1252.
 
@@ -114,7 +119,12 @@ def decode(data: bytes, source: str) -> str:
     try:
         text = _decode(data, "strict")
     except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
+        # Text in another code page hardly ever holds valid UTF-8 beyond ASCII.
+        mixed = data.decode("utf-8", "surrogateescape")
+        if re.search("[^\0-\x7f\udc80-\udcff]", mixed):
+            text = re.sub("[\udc80-\udcff]+", _stray, mixed).replace("\ufeff", "")
+        else:
+            text = data.decode("cp1252", "replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise DataError(f"{source} is neither text nor a binary format that is known")

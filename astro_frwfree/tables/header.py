@@ -42,6 +42,11 @@ def find(head: Mapping[int, str], keys: Vocabulary) -> Form:
     spaced = [cell.split() for row in tabbed for cell in row if " " in cell]
     # A name such as "CSWA 99" between tabs shows that spaces part nothing.
     barred = " " * any(not any(map(is_decimal, cell)) for cell in spaced)
+    # Tabs that only line numbers up, with more of them in some rows, are whitespace.
+    numeric = [row.split() for row in rows if row and all(map(is_number, row.split()))]
+    is_ragged = len({*map(len, tabbed)}) > 1 and len({*map(len, numeric)}) == 1
+    if is_ragged and len(numeric) >= len(tabbed):
+        barred = "\t"
     forms = (max(_forms(head, d, keys)) for d in FIELDS if d != barred)
     return max(forms, key=lambda form: form.merit[:3])
 

@@ -54,11 +54,11 @@ def read_matrix(path: Path, z: Array) -> Matrix:
     return matrix._replace(values=checked_matrix(matrix.values, source, n))
 
 
-def given_matrix(values: Any, source: str, n: int) -> Matrix:
-    """A matrix that is in memory already, in mag² if it has a unit."""
+def given_matrix(values: Any, source: str, n: int, unit: u.UnitBase) -> Matrix:
+    """A matrix that is in memory already, converted to `unit` if it has one."""
     check_dense_size(n)
     if _checks.has_mask(values) or getattr(values, "unit", None) is not None:
-        values = frozen_array(values, source, np.ndim(values), u.mag**2)
+        values = frozen_array(values, source, np.ndim(values), unit)
     return Matrix(checked_matrix(np.asarray(values), source, n), source)
 
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import astropy.units as u
 
 _UNIT_WORD = re.compile(
-    r"(?i)%|(?<![a-z])(m?mag|[kmg]?pc|per ?cent|pct|km|m ?/ ?s|[kmg]?lyr?|days?|dex"
-    r"|deg|arcsec|[cm]m|m(?-i:$))(?![a-z])"
+    r"(?i)%|(?<![a-z])(m?mag|[kmg]?pc|per ?cent|pct|km|m ?/ ?s|[kmg]?lyr?|days?|[kmg]?yrs?|dex"
+    r"|1 ?/ ?s|s ?\^? ?-1|deg|arcsec|arcmin|rad|[cm]m|m(?-i:$))(?![a-z])"
 )
 _BRACKETED = re.compile(r"(?<=\S)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))$")
 _SUFFIXED = re.compile(
     r"(?i)(?<=[^\W_])[_ /]+((?:[kmg]pc(?:[_ /]*h\w*)?|mmag|pct|percent|%))$"
 )
 _SPELLINGS = {"mpc": "Mpc", "gpc": "Gpc", "kpc": "kpc", "mag": "mag", "mmag": "mmag"}
-_SPELLINGS |= {"pct": "%", "percent": "%", "per cent": "%"}
+_SPELLINGS |= {"gyr": "Gyr", "myr": "Myr", "pct": "%", "percent": "%", "per cent": "%"}
 _MARKUP = re.compile(r"\\(?:math[a-z]{2}|text(?:[a-z]{2})?|rm|it|bf)\b|\\[,;! ]|[${}]")
 _GREEK = str.maketrans({"μ": "mu", "µ": "mu", "σ": "sigma", "δ": "delta"})
 
@@ -48,6 +48,12 @@ def key(name: str) -> str:
     name = _parts(name)[0].lower().translate(_GREEK)
     name = re.sub(r"\+$", "plus", re.sub(r"(?<=[^-])[-−]$", "minus", name))
     return re.sub(r"[\W_]", "", name)
+
+
+def without_unit(name: str) -> str:
+    """A name without its markup, and without the unit that `unit_in` finds."""
+    stem, text = _parts(name)
+    return stem if is_unit(text) else plain(name[:200])
 
 
 def is_unit(text: str) -> bool:

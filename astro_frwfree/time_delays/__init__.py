@@ -13,7 +13,9 @@ from .. import _checks
 from .._typing import Array, Path, Seed
 from ..errors import DataError, DataWarning, MonteCarloWarning, warn
 from ..probes import lens_tables as lens_files
-from ..probes.lens import Lens, n_effective
+from ..probes.lenses import Lens, check_distinct, redshifts_of
+from ..probes.likelihoods import n_effective
+from ..probes.reader import Named
 from .marginal import Shapes, marginalise
 
 __all__ = ["H0LICOW", "H0Posterior", "Lens", "infer_H0", "read_lenses"]
@@ -52,13 +54,14 @@ H0LICOW = tuple(
 
 
 def read_lenses(
-    path: Path, *, columns: Mapping[str, str | int] | None = None
+    path: Path, *, columns: Named | None = None, distribution: str = "gaussian"
 ) -> list[Lens]:
     r"""Read lenses from a table in any of the formats that supernovae come in.
 
     It needs the columns ``z_lens`` and ``z_source``, and then ``ddt`` with ``ddt_err``,
     ``ddt`` with ``err_plus`` and ``err_minus``, or ``samples`` with the name of a file
-    of samples for each lens. ``name`` is optional. A file of samples has a column ``ddt``,
+    of samples for each lens. ``name``, ``z_lens_err`` and ``z_source_err`` are optional.
+    A file of samples has a column ``ddt``,
     and may have one of weights (``weight``, ``w``, ``wt``, ``multiplicity``) or of their
     natural logarithms (``logwt``, ``log_weight``).
 
@@ -69,6 +72,10 @@ def read_lenses(
     columns : dict, optional
         The name, or the number from 0, of the column for any of these, with ``"err"`` for
         ``ddt_err``. ``"chain_ddt"`` and ``"chain_weight"`` are those in the files of samples.
+        A column named as ``"kappa_ext"`` divides the distances by 1 - kappa, one named as
+        ``"err_sys"`` is added to the errors, and ``"unused"`` lists columns to pass over.
+    distribution : {"gaussian", "lognormal"}, optional
+        As in `Lens`.
 
     Returns
     -------
@@ -84,7 +91,7 @@ def read_lenses(
     150.0
     """
     rows, _ = lens_files.read_measurements(path, columns or {})
-    return [Lens(**arguments) for arguments in rows]
+    return [Lens(**arguments, distribution=distribution) for arguments in rows]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,7 +163,8 @@ def infer_H0(
         It gives the shape of the distances; its own H0 plays no part. The errors of a
         `DataDrivenFLRW` are marginalised. Any other cosmology counts as exact.
     lenses : Lens or iterable of Lens
-        Independent measurements.
+        Independent measurements. A lens that is given twice is refused. For a forecast,
+        give five or more copies of one without a name.
     H0_range : tuple of float, optional
         The limits of the flat prior, in km/s/Mpc.
     n_draws : int, optional
@@ -187,7 +195,28 @@ def infer_H0(
     lenses = [lenses] if isinstance(lenses, Lens) else list(lenses)
     if not lenses or not all(isinstance(lens, Lens) for lens in lenses):
         raise DataError("give one Lens or a list of them; read_lenses reads a table")
+    lenses = prepared(cosmo, lenses)
     return posterior(Shapes(cosmo, n_draws, rng, lenses), lenses, H0_range)
+
+
+def prepared(cosmo: FLRW, lenses: Sequence[Lens]) -> list[Lens]:
+    """Lenses with exact redshifts, once it is clear that none would count twice."""
+    check_distinct(lenses, forecast=True)
+    fitted = cosmo.meta.get("lenses")
+    fitted = fitted if isinstance(fitted, Mapping) else {}
+    redshifts = fitted.get("redshifts", "").split()
+    # Version 0.1 recorded only the citations.
+    cited = "" if redshifts else fitted.get("citation", "")
+    if n := sum(
+        redshifts_of(x) in redshifts or bool(x.citation and x.citation in cited)
+        for x in lenses
+    ):
+        warn(
+            f"this cosmology was fitted to {n} of these lenses, so they count twice, and the "
+            "error of H0 is too small. Take the cosmology's own H0, or one fitted without them",
+            DataWarning,
+        )
+    return [lens.with_exact_redshifts(cosmo) for lens in lenses]
 
 
 def posterior(

@@ -11,11 +11,15 @@ from .._typing import Array, Seed
 from ..confidence.ensemble import Ensemble
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..probes.lens import Lens
+from ..probes.lenses import Lens
 
 _WINDOW = 48  # points across one draw's posterior
 _NEGLIGIBLE = 1e-7
 _CACHED = 16_000  # values that are worked on at once
+
+
+class OutsidePrior(ValueError):
+    """The likelihood has no peak inside the range of H0."""
 
 
 class Shapes:
@@ -141,7 +145,7 @@ def _core(
         if is_prior and profile.argmax() in (0, len(grid) - 1):
             name = lenses[0].name
             which = "these lenses agree" if lenses[1:] else f"the lens {name} settles"
-            raise ValueError(
+            raise OutsidePrior(
                 f"{which} on no H0 between {low:g} and {high:g} km/s/Mpc: are the "
                 "distances time-delay distances in Mpc? If so, widen H0_range"
             )

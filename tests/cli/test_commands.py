@@ -78,7 +78,8 @@ def test_every_bao_survey_is_fitted(run, survey, bao_survey):
     for part in ("bao 1: 5 measurements", "bao 2: 8 measurements", "sn + a + b"):
         assert part in out
     assert "a table of BAO" in run("fit a -o a.ecsv", 1).err
-    assert "'b' is neither" in run("select sn.ecsv --bao a a_cov b", 1).err
+    assert "need their matrix" in run("select sn.ecsv --bao a a_cov b", 1).err
+    assert "'c' is neither" in run("select sn.ecsv --bao a a_cov c", 1).err
 
 
 def test_the_default_cosmology_is_announced(run):

@@ -150,7 +150,6 @@ def test_keywords_go_to_the_method(shape):
             "'mine': it does not depend",
         ),
         (("distmod", 0), {}, "empty or not finite"),
-        (("growth_rate", 0), {}, "depends on Om0"),
     ],
 )
 def test_a_bad_observation_is_named(args, options, cause):

@@ -1,0 +1,120 @@
+"""The parameters of a fit, as one vector."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .._typing import Array
+from ..cosmology.formulas import SPEED_OF_LIGHT
+from ..errors import DataError
+from ..probes import Probe
+from ..probes.parameters import LN_PER_MAG, RULERS, merged
+from .shapes import Shape
+
+MPC = "Mpc"
+#: In km/s/Mpc. A fit starts there, and stays there if no probe depends on the scale.
+START_H0 = 70.0
+
+
+class Layout:
+    """The weights of a `Shape`, then the rulers, the nuisance parameters, and a free Ok0.
+
+    The rulers are the units in which the probes know distances: r_d, the Mpc, and for each
+    sample of supernovae its M. The weights give distances in the first of them. Each further
+    ruler's parameter is the logarithm of the factor that converts those to its own unit.
+    """
+
+    def __init__(
+        self, probes: Mapping[str, Probe], shape: Shape, Ok0: float | None
+    ) -> None:
+        self.shape, self.Ok0, self.n_weights = shape, Ok0, shape.n_weights
+        #: For each probe, the rulers behind the M and the r_d that it needs.
+        self.named_rulers = {name: _named_rulers(name, probes) for name in probes}
+        #: For each probe, the ruler in which `Trial` gives it distances.
+        self.rulers: dict[str, str | None] = {}
+        used: list[str] = []
+        for name, probe in probes.items():
+            named = self.named_rulers[name]
+            own = [*named.values(), *[MPC] * probe.needs.scale]
+            self.rulers[name] = named.get(probe.ruler or "", own[0] if own else None)
+            used += own
+            if probe.needs.matter:
+                raise DataError(
+                    f"{name} depends on Om0 or Ob0, which these data do not measure: give it "
+                    "a value of its own, as Om0=0.3 does for growth"
+                )
+        order = sorted(dict.fromkeys(used), key=lambda r: (r == MPC, r == "r_d"))
+        #: The index of each ruler's parameter; None for the first.
+        self.columns = {
+            r: self.n_weights + i - 1 if i else None for i, r in enumerate(order)
+        }
+        declared = merged(probe.nuisance for probe in probes.values())
+        #: The users' own parameters. Each is held as its distance from its start, in sizes.
+        self.nuisance = {k: own for k, own in declared.items() if k not in RULERS}
+        self._first_nuisance = self.n_weights + len(order[1:])
+        self.n_free = self._first_nuisance + len(self.nuisance) + (Ok0 is None)
+
+    def describe_degeneracy(self) -> str:
+        """The message for data that leave a combination of these parameters free."""
+        if not self.nuisance:
+            return "these data cannot tell their own scales and Ok0 apart: add more"
+        return (
+            f"these data cannot tell {', '.join(self.nuisance)} from H0 or from one another: "
+            "give a prior, as in nuisance={name: (mean, sigma)}, or add data that fix the scale"
+        )
+
+    def curvature(self, parameters: Array) -> float:
+        """Ok0, given or fitted."""
+        return float(parameters[-1]) if self.Ok0 is None else self.Ok0
+
+    def factor(self, ruler: str | None) -> Array:
+        """The vector whose product with the parameters is the logarithm of a ruler's factor."""
+        return np.array(np.arange(self.n_free) == self.columns.get(ruler or ""), float)
+
+    def hubble_distance(
+        self, parameters: Array, ruler: str | None
+    ) -> tuple[float, Array]:
+        """c/H0 in units of a ruler, and the derivatives of its logarithm."""
+        derivatives = self.factor(ruler)
+        if ruler not in self.columns:
+            return SPEED_OF_LIGHT / START_H0, derivatives
+        today = self.shape.today @ parameters[: self.n_weights]
+        distance = float(today * np.exp(derivatives @ parameters))
+        derivatives[: self.n_weights] = self.shape.today / today
+        return distance, derivatives
+
+    def parameter(
+        self, parameters: Array, name: str, probe: str
+    ) -> tuple[float, Array]:
+        """M, r_d or a nuisance parameter as a probe sees it, and its derivatives."""
+        if own := self.nuisance.get(name):
+            index = self._first_nuisance + list(self.nuisance).index(name)
+            derivatives = own.size * (np.arange(self.n_free) == index)
+            return own.start + float(derivatives @ parameters), derivatives
+        (in_ruler, by_ruler), (in_mpc, by_mpc) = (
+            self.hubble_distance(parameters, ruler)
+            for ruler in (self.named_rulers[probe][name], MPC)
+        )
+        if name == "r_d":
+            return in_mpc / in_ruler, in_mpc / in_ruler * (by_mpc - by_ruler)
+        return np.log(in_ruler / in_mpc) / LN_PER_MAG, (by_ruler - by_mpc) / LN_PER_MAG
+
+
+def _named_rulers(name: str, probes: Mapping[str, Probe]) -> dict[str, str]:
+    """The rulers behind a probe's M and r_d. A sample's own M goes by the sample's name."""
+    probe, found = probes[name], {}
+    for ruler in probe.needs.rulers:
+        users = {k: p for k, p in probes.items() if ruler in p.needs.rulers}
+        users = {k: p for k, p in users.items() if p.needs.history}
+        if not users:
+            needed = "supernovae" if ruler == "M" else "BAO"
+            raise DataError(
+                f"{name} gives {ruler}, which measures nothing without {needed}"
+            )
+        samples = [k for k, p in users.items() if ruler == p.ruler == "M"]
+        if name not in samples and samples[1:]:
+            raise DataError(
+                f"{name} gives one M, but each of {', '.join(samples)} has its own"
+            )
+        found[ruler] = name if name in samples else samples[0] if samples else ruler
+    return found

@@ -1,0 +1,185 @@
+"""The columns of a table of BAO: a row for each value, or a row for each redshift."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array, Path
+from ..errors import DataError
+from ..tables.columns import Columns
+from ..tables.names import key
+from .column_names import BAO, BAO_KINDS
+from .reader import Column, Named, Reader
+from .table_covariance import TableErrors
+
+_PER_R_D = r"(/|_?over_?) ?\(?r_?[ds](rag)?\)?(?![\w,])|D_?M ?/ ?D_?H"
+_MEASURED = {
+    kind: Column(
+        [name for name, own in BAO_KINDS.items() if own == kind],
+        errors=f"{kind}_err",
+        above=0,
+        allowed=_PER_R_D,
+    )
+    for kind in dict.fromkeys(BAO_KINDS.values())
+}
+COLUMNS = {
+    "z": Column(BAO["z"], errors="z_err", above=0),
+    "value": Column(BAO["value"], errors="err", above=0),
+    "kind": Column(BAO["kind"], None),
+    **_MEASURED,
+    "correlation": Column(
+        ("r", "rho", "corr", "correlation", "rmh", "rhomh", "rdmdh", "roff")
+    ),
+}
+UNKNOWN = "is none of DM_over_rs, DH_over_rs, DV_over_rs and F_AP"
+_CORRECTIONS = {
+    r"(r|rho|corr|cov)(?!ef|[ds]$|[ds]fid|drag)\w*": (
+        "may hold a correlation. To use it, name it as 'correlation'"
+    ),
+    r"r[ds](rag)?fid\w*|fid\w*r[ds]": "may be a fiducial r_d, by which the values are scaled",
+    r"da(over)?r[ds]": "holds D_A / r_d. Multiply it and its error by 1 + z, and call it DM",
+}
+
+
+def _has_kinds(table: Columns) -> bool:
+    return any(key(str(column[0])[:20]) in BAO_KINDS for column in table.columns)
+
+
+def holds_bao(table: Columns) -> bool:
+    """Whether a column lists kinds of BAO, or has the name of one.
+
+    "DM" and "dH" may be a distance modulus and an error of H, so they need more evidence.
+    """
+    keys = {key(name) for name in table.names}
+    named = {k for k in keys if k in BAO_KINDS}
+    is_pair = {"dm", "dh"} <= named and not keys & {"h", "hz", "m"}
+    is_alone = bool(named & {"dh", "dv"}) and not keys & {
+        "h",
+        "hz",
+        "v",
+        "mu",
+        "mb",
+        "mag",
+    }
+    return _has_kinds(table) or is_pair or is_alone or bool(named - {"dm", "dh", "dv"})
+
+
+def assemble(
+    table: Columns, matrix: Path | None, kind: str | None, named: Named
+) -> dict[str, Any]:
+    """The arguments of `BAOSample`."""
+    reader = Reader(table, COLUMNS, named)
+    if kind is not None and matrix is None:
+        raise DataError("covariance_kind describes a matrix, and none is given")
+    is_long = named.keys() & {"kind", "value"} or _has_kinds(table)
+    is_wide = not is_long and any(reader.find(k) is not None for k in _MEASURED)
+    found = (_by_redshift if is_wide else _by_value)(reader, matrix, kind)
+    reader.finish(
+        _CORRECTIONS, quiet=r"\w*(syst?|corr|rho)\w*|r|dz" if matrix else "dz"
+    )
+    found["provenance"] = {"table": table.source} | found.pop("about")
+    found["provenance"]["columns"] = table.described(reader.roles)
+    return found
+
+
+def _by_value(reader: Reader, matrix: Path | None, kind: str | None) -> dict[str, Any]:
+    """Rows of z, value and kind. Of just three columns, unknown ones go by that order."""
+    table, roles = reader.table, ("z", "value", "kind")
+    found = {role: reader.find(role) for role in roles}
+    if None in found.values() and len(table.names) != 3:
+        raise DataError(
+            f"{table.source} has {len(table.names)} columns, where a BAO table has three, "
+            f"or names its z, value and kind; {table.listing()}. Name the ones to use"
+        )
+    left = [i for i in range(len(table.names)) if i not in found.values()]
+    reader.roles = {
+        k: left.pop(0) if i is None else i for k, i in found.items()
+    } | reader.roles
+    words = table.texts(reader.roles["kind"])
+    for row, word in enumerate(words):
+        if key(word) not in BAO_KINDS or re.search(r"[*×]|fid", word):
+            raise table.refuse(reader.roles["kind"], row, f"{word[:40]!r} {UNKNOWN}")
+    z, value = reader.numbers("z"), reader.numbers("value")
+    errors, about = TableErrors.of(reader, "value", value), {}
+    if matrix is not None:
+        covariance, rule = errors.with_matrix(matrix, kind, z)
+        about["covariance"] = rule if errors.variances.any() else str(matrix)
+    elif not errors.variances.any():
+        raise DataError(
+            f"{table.source} holds BAO, which need their matrix, or a column of errors"
+        )
+    else:
+        rows = np.unique(z, return_inverse=True)[1]
+        covariance = _correlated(reader, errors.variances, np.arange(len(z)), rows)
+    return {
+        "z": z,
+        "value": value,
+        "kind": words,
+        "covariance": covariance,
+        "about": about,
+    }
+
+
+def _by_redshift(
+    reader: Reader, matrix: Path | None, kind: str | None
+) -> dict[str, Any]:
+    """A row for each redshift, with a column for each kind that may have gaps."""
+    table, entries = reader.table, list[Any]()
+    reader.roles = {"z": reader.need("z")} | reader.roles
+    for own in (
+        k for k in _MEASURED if k in reader.roles or reader.find(k) is not None
+    ):
+        rows = np.flatnonzero(~table.missing(reader.roles[own]))
+        if "err" not in (errors := reader.errors(own, rows, sided=False)):
+            raise reader.lacking(f"{own}_err")
+        values = reader.numbers(own, rows)
+        entries += zip(rows, [own] * len(rows), values, errors["err"], strict=True)
+    entries.sort(key=lambda entry: entry[0])
+    # D_V and F_AP follow from D_M and D_H, so where a paper prints all four they repeat them.
+    kinds = {row: {e[1] for e in entries if e[0] == row} for row in range(len(table))}
+    entries = [
+        e for e in entries if e[1] in ("DM", "DH") or not {"DM", "DH"} <= kinds[e[0]]
+    ]
+    if not entries:
+        raise DataError(f"{table.source} has no value")
+    rows, words, value, error = map(np.array, zip(*entries, strict=True))
+    if (crowded := np.flatnonzero(np.bincount(rows) > 2)).size:
+        raise table.refuse(
+            reader.roles["z"], crowded, "only two of its values are independent"
+        )
+    z, about = reader.numbers("z", rows), {}
+    if matrix is None:
+        covariance = _correlated(reader, error**2, rows, rows)
+    else:
+        own_errors = TableErrors(error**2, "the table's errors", value)
+        covariance, about["covariance"] = own_errors.with_matrix(matrix, kind, z)
+    return {
+        "z": z,
+        "value": value,
+        "kind": words,
+        "covariance": covariance,
+        "about": about,
+    }
+
+
+def _correlated(reader: Reader, variances: Array, rows: Any, groups: Any) -> Any:
+    """The matrix, from any column that correlates the two values of a group.
+
+    `rows` gives the table's row for each value.
+    """
+    matrix, table = np.diag(variances), reader.table
+    if (index := reader.find("correlation")) is None:
+        return variances
+    for group in np.flatnonzero(np.bincount(groups) > 1):
+        first, *others = pair = np.flatnonzero(groups == group)
+        stated = np.unique(rows[pair][~table.missing(index)[rows[pair]]])
+        values = np.unique(
+            reader.numbers("correlation", stated if stated.size else rows[pair])
+        )
+        if len(others) > 1 or len(values) > 1 or abs(values[0]) >= 1:
+            cause = "it must be one correlation, between -1 and 1, of two values"
+            raise table.refuse(index, rows[pair], cause)
+        product = values[0] * np.sqrt(variances[pair].prod())
+        matrix[first, others[0]] = matrix[others[0], first] = product
+    return matrix

@@ -1,0 +1,242 @@
+"""Errors that are not Gaussian, and the change of variable that makes them so."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import PchipInterpolator
+from scipy.special import logsumexp, ndtr, ndtri
+
+from .._typing import Array, Values
+from ..covariance import frozen_array, require
+from ..errors import DataError
+
+DISTRIBUTIONS = ("gaussian", "lognormal")
+
+
+def n_effective(weights: Array) -> float:
+    """How many equal weights these are worth."""
+    scaled = weights / weights.max()
+    return float(scaled.sum() ** 2 / (scaled @ scaled))
+
+
+class Chain:
+    """Posterior samples of one quantity, made with a flat prior on it."""
+
+    def __init__(
+        self, samples: ArrayLike, weights: ArrayLike | None, unit: u.UnitBase
+    ) -> None:
+        self.samples = frozen_array(samples, "samples", 1, unit)
+        if np.unique(self.samples).size < 100:
+            raise DataError("a density needs at least 100 different samples")
+        self.weights = None if weights is None else self._checked(weights)
+        low, self.median, high = self.quantiles([0.16, 0.5, 0.84]).tolist()
+        self.plus, self.minus = high - self.median, self.median - low
+        if not min(self.plus, self.minus) > 0:
+            raise DataError("over a third of the samples have one and the same value")
+
+    def _checked(self, given: ArrayLike) -> Array:
+        weights, n = frozen_array(given, "weights", 1), len(self.samples)
+        if len(weights) != n:
+            raise DataError(f"there are {len(weights)} weights for {n} samples")
+        require(weights >= 0, weights, "weights", "at least 0 (not logarithms)")
+        if not weights.any() or n_effective(weights) < 50:
+            raise DataError("the weights leave fewer than 50 effective samples")
+        return weights
+
+    @property
+    def size(self) -> float:
+        """The effective number of samples."""
+        return len(self.samples) if self.weights is None else n_effective(self.weights)
+
+    def quantiles(self, fractions: ArrayLike) -> Array:
+        """The values below which these shares of the weight lie."""
+        weighted: Any = {"weights": self.weights, "method": "inverted_cdf"}
+        options = {} if self.weights is None else weighted
+        return np.asarray(np.quantile(self.samples, np.asarray(fractions), **options))
+
+    @cached_property
+    def _density_table(self) -> tuple[Array, Array]:
+        """A Gaussian kernel estimate in the logarithm, tabulated far into its tails."""
+        weights = np.ones(len(self.samples)) if self.weights is None else self.weights
+        # A nested sampler's first points lie anywhere, and weigh nothing.
+        counted = weights > 1e-12 * weights.max()
+        ln, weights = np.log(self.samples[counted]), weights[counted]
+        mean = np.average(ln, weights=weights)
+        spread = np.average((ln - mean) ** 2, weights=weights) ** 0.5
+        width = 0.9 * spread * n_effective(weights) ** -0.2
+        # Shrinking the samples keeps the kernel from adding to their variance.
+        ln = mean + (ln - mean) * np.sqrt(1 - (width / spread) ** 2)
+        counts, edges = np.histogram(ln, 1024, weights=weights)
+        centres = (edges[1:] + edges[:-1]) / 2
+        grid = np.linspace(edges[0] - 40 * width, edges[-1] + 40 * width, 2048)
+        kernels = -0.5 * ((grid[:, np.newaxis] - centres[counts > 0]) / width) ** 2
+        return grid, logsumexp(kernels, b=counts[counts > 0], axis=1) - grid
+
+    def log_density(self, x: Array) -> Array:
+        """The logarithm of the density of positive samples, up to a constant."""
+        return np.asarray(np.interp(np.log(x), *self._density_table))
+
+
+class _Ranks:
+    """A chain's own distribution function, as the Gaussian deviate of the same rank."""
+
+    def __init__(self, chain: Chain) -> None:
+        farthest = np.floor(2 * min(3, ndtri(1 - 5 / chain.size))) / 2
+        deviates = np.arange(-farthest, farthest + 0.1, 0.5)
+        self.x, kept = np.unique(chain.quantiles(ndtr(deviates)), return_index=True)
+        self.y = deviates[kept]
+        slopes = np.diff(self.y) / np.diff(self.x)
+        self._curve, self._tails = PchipInterpolator(self.x, self.y), slopes[[0, -1]]
+        # The density is a Gaussian in y times dy/dx, which moves its peak by this much.
+        tilt = np.polyfit((self.y[1:] + self.y[:-1]) / 2, np.log(slopes), 1)[0]
+        self.peak = float(np.clip(tilt, -0.5, 0.5))
+
+    def __call__(self, x: Array) -> Array:
+        inside = np.clip(x, self.x[0], self.x[-1])
+        slope = np.where(x < inside, *self._tails)
+        return np.asarray(self._curve(inside) + slope * (x - inside))
+
+    def inverse(self, y: Array) -> Array:
+        """The values that have these deviates."""
+        inside = np.clip(y, self.y[0], self.y[-1])
+        grid = np.interp(
+            np.linspace(0, len(self.x) - 1, 2000), range(len(self.x)), self.x
+        )
+        x = np.interp(inside, self._curve(grid), grid)
+        return np.asarray(x + (y - inside) / np.where(y < inside, *self._tails))
+
+
+class Likelihoods:
+    """The likelihoods of several values, each as a Gaussian in a stretched variable.
+
+    With the median m, a value x becomes ``m + ln(1 + k (x - m)) / k``. For k = 1/m that is
+    a log-normal error. For unequal errors, k gives the shifted log-normal that has their
+    three percentiles, and for equal ones x stays x. A chain that no shifted log-normal
+    describes is stretched by its own distribution function instead.
+    """
+
+    def __init__(
+        self,
+        median: Array,
+        plus: Array,
+        minus: Array,
+        lognormal: Values = False,
+        chains: Mapping[int, Chain] | None = None,
+    ) -> None:
+        self.median, self.plus, self.minus = median, plus, minus
+        self.lognormal = np.broadcast_to(lognormal, median.shape)
+        # With equal errors, a stretch too small to matter stands for none.
+        skew = np.log(plus / minus)
+        skew[np.abs(skew) < 1e-12] = 1e-12
+        positive = np.where(self.lognormal, median, 1)
+        #: The error of the logarithm, with the sign of k.
+        self._width = np.where(self.lognormal, plus / positive, skew)
+        self._k = np.where(self.lognormal, 1 / positive, np.expm1(skew) / plus)
+        #: The Gaussian errors of the stretched values.
+        self.errors: Array = self._width / self._k
+        # Percentiles describe a density, whose peak lies off its median.
+        peak = np.where(self.lognormal, 0, -self._width)
+        self._ranks = {
+            i: _Ranks(chain)
+            for i, chain in (chains or {}).items()
+            if not self._describes(i, chain)
+        }
+        for i, ranks in self._ranks.items():
+            peak[i] = ranks.peak
+        #: The stretched values at which the likelihoods peak.
+        self.centres: Array = median + peak * self.errors
+
+    def _describes(self, i: int, chain: Chain) -> bool:
+        """Whether the shifted log-normal has the chain's quantiles, within its noise."""
+        fractions = np.linspace(0.02, 0.98, 49)
+        logarithms = self._logarithm(chain.quantiles(fractions), i)
+        misfit = np.abs(ndtr(logarithms / self._width[i]) - fractions).max()
+        return bool(misfit < max(0.02, 1.6 / chain.size**0.5))
+
+    def _logarithm(self, x: Array, rows: Any = slice(None)) -> Array:
+        """``ln(1 + k (x - m))``. Six errors out on the steep side, a tangent takes over."""
+        x = self._k[rows] * (x - self.median[rows])
+        near = np.maximum(x, np.expm1(-6 * np.abs(self._width[rows])))
+        return np.asarray(np.log1p(near) + (x - near) / (1 + near))
+
+    def stretched(self, x: Array) -> Array:
+        """The Gaussian variables for these values, which run along the last axis."""
+        y = np.asarray(self.median + self._logarithm(x) / self._k)
+        for i, ranks in self._ranks.items():
+            y[..., i] = self.median[i] + self.errors[i] * ranks(x[..., i])
+        return y
+
+    def unstretched(self, y: Array) -> Array:
+        """The inverse of `stretched`."""
+        ln = self._k * (y - self.median)
+        near = np.maximum(ln, -6 * np.abs(self._width))
+        x = self.median + (np.expm1(near) + (ln - near) * np.exp(near)) / self._k
+        for i, ranks in self._ranks.items():
+            x[..., i] = ranks.inverse((y[..., i] - self.median[i]) / self.errors[i])
+        return np.asarray(x)
+
+    def log_likelihood(self, x: Array) -> Array:
+        """For a single measurement: the logarithm of its likelihood, 0 at the median."""
+        (width,), (error,) = self._width, self.errors
+        if abs(width) < 1e-9:
+            return np.asarray(-0.5 * ((x - self.median[0]) / error) ** 2)
+        ln = self._logarithm(x, 0)
+        return np.asarray(-0.5 * (ln / width) ** 2 - ln * (not self.lognormal[0]))
+
+    def percentiles(self, centres: Array) -> tuple[Array, Array, Array]:
+        """The medians and the two errors of measurements that peak at other `centres`."""
+        median = self.unstretched(centres - self.centres + self.median)
+        factor = np.maximum(1 + self._k * (median - self.median), 1e-6)
+        if self._ranks:
+            factor[list(self._ranks)] = 1
+        factor[(self.plus == self.minus) & ~self.lognormal] = 1
+        return median, factor * self.plus, factor * self.minus
+
+    @property
+    def follows_a_chain(self) -> bool:
+        """Whether any value is stretched by its chain's own distribution function."""
+        return bool(self._ranks)
+
+    def doubts(self, fitted: Array, observed: Array, leverage: Array) -> Iterator[str]:
+        """Warnings about a fit to these measurements.
+
+        `fitted` and `observed` are stretched values. `leverage` is the variance of the
+        former, in units of each measurement's own.
+        """
+        error, best = self.errors * np.sqrt(leverage), self.unstretched(fitted)
+        near, low, high = (
+            self.unstretched(fitted + n * error) - best for n in (0.05, -2, 2)
+        )
+        linear = near / 0.05
+        misfit = np.maximum(np.abs(low + 2 * linear), np.abs(high - 2 * linear))
+        if (wrong := np.flatnonzero(misfit > 2.5 * linear + 1e-6 * self.errors)).size:
+            yield (
+                f"the measurement at index {wrong[0]} is far from Gaussian, as with two peaks, "
+                "and weighs so much that one Gaussian cannot describe the result. Put its "
+                "likelihood into a sampler with cosmo.at, or for lenses use infer_H0"
+            )
+        plain = (
+            (self.plus == self.minus) & ~self.lognormal & (fitted > 0) & (observed > 0)
+        )
+        if _errors_follow_values(observed[plain], self.errors[plain], fitted[plain]):
+            yield (
+                "its errors are a share of each measured value, so values that came out low "
+                "weigh more, and bias the fit by about its error or more. Give "
+                "distribution='lognormal' (--distribution lognormal)"
+            )
+
+
+def _errors_follow_values(observed: Array, errors: Array, fitted: Array) -> bool:
+    """Whether Gaussian errors rise and fall with the values' noise, by enough to matter."""
+    shares, noise = errors / observed, np.log(observed / fitted)
+    # The bias is about 1.5 share², and the error of the mean is share / sqrt(n).
+    if len(shares) < 5 or 1.5 * len(shares) < 0.7 * np.linalg.norm(1 / shares):
+        return False
+    if noise.std() < 0.3 * np.median(shares):  # a forecast without noise
+        return False
+    (slope, _), covariance = np.polyfit(noise, np.log(errors / fitted), 1, cov=True)
+    return bool(slope > max(0.6, 3 * covariance[0, 0] ** 0.5))

@@ -1,0 +1,42 @@
+"""The Gaussian prior of a named parameter, as one more measurement."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from astropy.cosmology import FLRW
+
+from .._typing import Array
+from ..covariance import DiagonalCovariance
+from .parameters import RULERS, Needs, Nuisance, merged
+from .protocol import Probe, Trial
+
+
+class NuisancePrior(Probe):
+    """As a probe, a prior has its chi-square and its tension, and is redrawn in mocks."""
+
+    only_ruler, sees_curvature = True, False
+
+    def __init__(self, name: str, own: Nuisance) -> None:
+        assert own.sigma is not None
+        self.name, self.label = name, f"prior of {name}"
+        self.ruler = name if name in RULERS else None
+        self.nuisance = {name: own._replace(sigma=None)}
+        self.z, self.value = np.zeros(1), np.array([own.start])
+        self.covariance = DiagonalCovariance([own.sigma**2])
+
+    @classmethod
+    def of_all(cls, probes: Iterable[Probe]) -> list["NuisancePrior"]:
+        """One for each parameter to which any of the probes gives a prior."""
+        declared = merged(probe.nuisance for probe in probes)
+        return [cls(name, own) for name, own in declared.items() if own.sigma]
+
+    def find_needs(self) -> Needs:
+        is_ruler = self.name in RULERS
+        return Needs(history=False, scale=is_ruler, rulers=(self.name,) * is_ruler)
+
+    def predict(self, cosmo: FLRW, M: float, r_d: float, **nuisance: float) -> Array:
+        return np.array([np.asarray(({"M": M, "r_d": r_d} | nuisance)[self.name])])
+
+    def linearise(self, trial: Trial) -> tuple[Array, Array]:
+        value, derivatives = trial.parameter(self.name)
+        return np.array([value]), derivatives[np.newaxis]

@@ -1,0 +1,144 @@
+"""What a probe needs from a fit: a cosmology, and parameters by name."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from typing import Any, NamedTuple, Self
+
+import astropy.units as u
+import numpy as np
+from astropy.cosmology import FLRW
+
+from .. import _checks
+from .._typing import Array
+from ..cosmology import DataDrivenFLRW
+from ..errors import DataError
+
+LN_PER_MAG = np.log(10) / 5  # the change in ln(distance) for one magnitude
+
+
+class Nuisance(NamedTuple):
+    """A parameter that is fitted beside the cosmology."""
+
+    #: Where a fit starts, and the mean of any prior.
+    start: float
+    #: The width of a Gaussian prior, or None for a flat one.
+    sigma: float | None = None
+    #: The unit in which a probe is handed the value, if it is to be a Quantity.
+    unit: u.UnitBase | None = None
+
+    @classmethod
+    def of(cls, name: str, given: Any) -> Self:
+        """From what a user gives: a starting value, or the mean and width of a prior."""
+        if isinstance(given, cls):
+            return given
+        parts = list(given) if isinstance(given, tuple | list) else [given]
+        if not str(name).isidentifier() or len(parts) not in (1, 2):
+            raise DataError(
+                f"a nuisance is a name with a start, or with (mean, sigma), not {name!r} "
+                f"with {given!r}"
+            )
+        unit = getattr(parts[0], "unit", None)
+        own = RULER_UNITS.get(name, unit or u.one)
+        start = _checks.number(parts[0], f"the nuisance {name}", own)
+        sigmas = [_checks.positive(s, f"the sigma of {name}", own) for s in parts[1:]]
+        return cls(start, sigmas[0] if sigmas else None, unit and own)
+
+    @property
+    def size(self) -> float:
+        """The scale on which it matters."""
+        return self.sigma or abs(self.start) or 1.0
+
+    def with_unit(self, value: float) -> Any:
+        """A value as a probe is handed it."""
+        return value if self.unit is None else value * self.unit
+
+
+#: The parameters that tie distances to a ruler: the absolute magnitude of a supernova, and
+#: the sound horizon. Any probe may ask for them without declaring them.
+RULERS = {"M": Nuisance(-19.3), "r_d": Nuisance(147.1)}
+RULER_UNITS = {"M": u.mag, "r_d": u.Mpc}
+
+
+def merged(declarations: Iterable[Mapping[str, Any]]) -> dict[str, Nuisance]:
+    """One entry for each name that any of several probes declare."""
+    found: dict[str, Nuisance] = {}
+    for declared in declarations:
+        for name, given in declared.items():
+            own = Nuisance.of(name, given)
+            other = found.setdefault(name, own)
+            if own.unit != other.unit and name not in RULERS:
+                raise DataError(f"the nuisance {name} is given in two different units")
+            if own.sigma and other.sigma and own[:2] != other[:2]:
+                raise DataError(
+                    f"the nuisance {name} has two priors, {other[:2]} and {own[:2]}: keep one, "
+                    "or give the two parameters different names"
+                )
+            found[name] = own if own.sigma else other
+    return found
+
+
+class Needs(NamedTuple):
+    """What a probe's values depend on, besides its own nuisance parameters."""
+
+    #: The shape of the expansion history.
+    history: bool = True
+    #: The length of a Mpc, so that the probe helps to measure H0.
+    scale: bool = False
+    #: Which of M and r_d.
+    rulers: tuple[str, ...] = ()
+    #: The density of matter or of baryons.
+    matter: bool = False
+
+
+@cache
+def example(stretch: float = 1.0, change: str = "") -> DataDrivenFLRW:
+    """A universe much like ours, with all lengths times `stretch` and one other `change`."""
+    is_other = change == "history"
+    Om0, Ob0 = (0.25, 0.04) if change == "matter" else (0.3, 0.05)
+    return DataDrivenFLRW(
+        70 / stretch,
+        Om0,
+        Tcmb0=2.7255,
+        Ob0=Ob0,
+        coefficients=[1, 0.2, -0.13, 0.06] if is_other else [1, 0.22, -0.15, 0.05],
+        z_max=1e4,
+        z_eq=3400,
+        Ok0=0.02 * is_other,
+        H0_rd=70 * RULERS["r_d"].start * (1.1 if change == "r_d" else 1),
+        extrapolate="allow",
+    )
+
+
+def find_needs(
+    predict: Callable[[FLRW, dict[str, float]], Array], nuisance: Mapping[str, Nuisance]
+) -> Needs:
+    """Find what predictions depend on, by changing one thing at a time in an example."""
+    start = {name: own.start for name, own in (dict(nuisance) | RULERS).items()}
+
+    def tried(cosmo: DataDrivenFLRW, **changes: float) -> Array:
+        assert cosmo.r_d is not None
+        with np.errstate(all="ignore"):
+            return predict(cosmo, start | {"r_d": float(cosmo.r_d.value)} | changes)
+
+    expected = tried(example())
+    if not (np.size(expected) and np.isfinite(expected).all()):
+        raise DataError("what a cosmology predicts for it is empty or not finite")
+
+    def differs(cosmo: DataDrivenFLRW, **changes: float) -> bool:
+        return not np.allclose(tried(cosmo, **changes), expected, rtol=1e-6, atol=0)
+
+    for name in nuisance.keys() - RULERS.keys():
+        if not differs(example(), **{name: start[name] + 0.1 * nuisance[name].size}):
+            raise DataError(f"it does not depend on its nuisance {name}")
+    uses = {"M": differs(example(), M=-19.0), "r_d": differs(example(change="r_d"))}
+    # A longer Mpc makes every distance and ruler longer, and supernovae brighter.
+    scale = differs(example(1.2), M=start["M"] - np.log(1.2) / LN_PER_MAG)
+    needs = Needs(
+        differs(example(change="history")),
+        scale,
+        tuple(name for name, used in uses.items() if used),
+        differs(example(change="matter")),
+    )
+    if not (any(needs) or nuisance):
+        raise DataError("it does not depend on the cosmology")
+    return needs

@@ -1,0 +1,39 @@
+"""Find measurements that stand twice, as they are or rounded."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Array
+
+#: Redshifts, values and variances.
+Rows = tuple[Array, Array, Array]
+
+_FEW = 300  # rows, up to which all pairs are compared
+_ROUNDING = 0.02  # in units of a value's error
+
+
+def shared_rows(one: Rows, other: Rows) -> NDArray[np.intp]:
+    """The rows of the first set that are in the second too."""
+    (z, values, variances), (z2, values2, variances2) = one, other
+    _, rows, theirs = np.intersect1d(
+        z + 1j * values, z2 + 1j * values2, return_indices=True
+    )
+    # One value alone can be equal by chance, but then hardly its error too.
+    if len(rows) == 1 and not np.isclose(variances[rows], variances2[theirs], 0.02, 0):
+        rows = rows[:0]
+    if max(len(z), len(z2)) > _FEW:
+        return np.asarray(rows)
+    close = np.abs(z[:, np.newaxis] - z2) < 5e-4
+    close &= (values[:, np.newaxis] - values2) ** 2 < _ROUNDING**2 * variances2
+    close &= np.abs(variances[:, np.newaxis] / variances2 - 1) < 0.2
+    rounded = np.flatnonzero(close.any(axis=1))
+    is_copy = len(rounded) >= max(3, min(len(z), len(z2)) / 2)
+    return np.asarray(rounded if is_copy else rows, np.intp)
+
+
+def repeated_rows(rows: Rows) -> NDArray[np.intp]:
+    """The rows that repeat an earlier one, unless they are few enough to be chance."""
+    z, values, _ = rows
+    order = np.lexsort((values, z))
+    again = order[1:][(np.diff(np.array(rows)[:, order]) == 0).all(axis=0)]
+    return np.sort(np.asarray(again if len(again) > len(z) / 50 else [], np.intp))
