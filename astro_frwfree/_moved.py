@@ -19,6 +19,7 @@ MOVED = {
     "samples": "probes.supernovae",
     "series": "expansion",
     "probes.lens": "probes.lenses",
+    "parametric.joint": "parametric.posterior",
     "io": "tables",
     "io.binary": "tables.binary",
     "io.cells": "tables.cells",

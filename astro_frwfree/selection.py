@@ -29,17 +29,17 @@ def compare_bases(
     Parameters
     ----------
     sample : SupernovaSample or BAOSample
-        As in `reconstruct`. The paper's table needs ``method="wagner19"``.
+        The supernovae, or None for BAO alone.
     bases : iterable of str, optional
         The bases to try.
     n_basis : iterable of int, optional
         The numbers of functions to try. One that the data cannot support gets no row.
     method : str, optional
-        As in `reconstruct`. The paper's table needs ``method="wagner19"``.
+        The estimator, as in `reconstruct`. The paper's table needs ``"wagner19"``.
     bao : BAOSample or list of BAOSample, optional
-        As in `reconstruct`. The paper's table needs ``method="wagner19"``.
+        BAO to fit as well.
     Ok0 : float or "free", optional
-        As in `reconstruct`. The paper's table needs ``method="wagner19"``.
+        The curvature, or ``"free"`` to measure it with BAO.
     reference : FLRW, optional
         The model on which truncation is measured, by default the paper's ΛCDM.
 

@@ -42,19 +42,20 @@ def band(
     errors : dict
         The standard deviation of each uncertain parameter, by name.
     quantity : str or callable
-        As in `confidence.band`. The functions of `lensing` can be given by name.
+        The name of a method, a property or a function in `lensing`, or a function that
+        takes a cosmology first.
     *args : tuple
-        As in `confidence.band`. The functions of `lensing` can be given by name.
+        Passed on to `quantity`.
     correlation : array_like, optional
         The correlation matrix of those parameters, in their order.
     n_draws : int, optional
-        As in `confidence.band`. The functions of `lensing` can be given by name.
+        The number of Monte-Carlo draws.
     rng : int or numpy.random.Generator, optional
-        As in `confidence.band`. The functions of `lensing` can be given by name.
+        A seed or a generator.
     levels : sequence of float, optional
-        As in `confidence.band`. The functions of `lensing` can be given by name.
+        The probabilities of the intervals to compute at once.
     **kwargs : dict
-        As in `confidence.band`. The functions of `lensing` can be given by name.
+        Passed on to `quantity`.
 
     Returns
     -------

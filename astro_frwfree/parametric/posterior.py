@@ -1,35 +1,17 @@
-"""Flat ΛCDM for any probes, through the solver that `measure` uses."""
+"""The posterior of flat ΛCDM, on a grid of Om0."""
 
-from collections.abc import Mapping
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..expansion import AllTimeSeries
-from ..expansion.lcdm import lcdm_comoving, lcdm_slope
-from ..expansion.polynomials import gauss_legendre
-from ..fitting.all_time import Z_EQ
 from ..fitting.layout import MPC
-from ..fitting.shapes import RadialShape
-from ..fitting.solver import Solution, Solver, named_values
-from ..probes import Probe
+from ..fitting.problem import Problem
+from ..fitting.solver import named_values
+from .models import Model, solve
 
 OM0_RANGE = (0.01, 1.0)
-
-
-def solve(probes: Mapping[str, Probe], Om0: float) -> Solution:
-    """Fit the scales alone, with ΛCDM as a series over all time."""
-    t, _ = gauss_legendre(40)
-    own = legendre.legfit(2 * t - 1, lcdm_slope(t, Om0, a_eq=1 / Z_EQ), 19)
-    z_max = max(float(probe.z.max(initial=1e-3)) for probe in probes.values())
-    shape = RadialShape(AllTimeSeries(own, z_max=z_max, z_eq=Z_EQ), own[:, np.newaxis])
-    return Solver(probes, shape, 0.0).run(
-        partial(lcdm_comoving, Om0=Om0, a_eq=1 / Z_EQ)
-    )
 
 
 class Posterior(NamedTuple):
@@ -44,12 +26,12 @@ class Posterior(NamedTuple):
     nuisance: dict[str, tuple[Any, Any]]
 
     @classmethod
-    def of(cls, probes: Mapping[str, Probe]) -> "Posterior":
+    def of(cls, problem: Problem) -> "Posterior":
         """Narrow the grid until it resolves the peak."""
         ends = OM0_RANGE
         for _ in range(8):
             grid, rows, named = np.linspace(*ends, 25), [], []
-            for solution in map(partial(solve, probes), grid):
+            for solution in (solve(problem, Model(Om0)) for Om0 in grid):
                 distance, shifts = solution.scales.get(MPC, (np.nan, np.zeros(1)))
                 volume = np.linalg.det(solution.modes) / solution.parameters[0]
                 rate = SPEED_OF_LIGHT / distance
