@@ -109,7 +109,10 @@ class Trial:
     def _cosmology(self, steps: Array, ruler: str | None) -> DataDrivenFLRW:
         """The cosmology at this step, with a mode for each parameter."""
         layout, shape = self._layout, self._layout.shape
-        distance, by_distance = layout.hubble_distance(self._point, ruler)
+        with np.errstate(all="ignore"):
+            distance, by_distance = layout.hubble_distance(self._point, ruler)
+        if not 1e-30 < distance < 1e30:
+            raise Unphysical
         modes = np.zeros((layout.n_free, len(shape.matrix) + 2))
         modes[: layout.n_weights, :-2], modes[:, -1] = shape.matrix.T, by_distance
         modes[-1, -2] = layout.Ok0 is None

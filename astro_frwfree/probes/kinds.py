@@ -68,7 +68,7 @@ def _magnitudes(table: Columns) -> int | None:
         for i, name in enumerate(table.names)
         if key(name) in MAGNITUDE and np.isnan(table.floats(i)).all()
     ]
-    index = table.find(MAGNITUDE, texts)
+    index = table.find(supernova_columns.magnitude_names(table), texts)
     is_length = index is not None and u.Mpc.is_equivalent(table.unit(index) or u.mag)
     return None if is_length else index
 

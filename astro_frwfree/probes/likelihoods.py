@@ -208,12 +208,16 @@ class Likelihoods:
         former, in units of each measurement's own.
         """
         error, best = self.errors * np.sqrt(leverage), self.unstretched(fitted)
-        near, low, high = (
-            self.unstretched(fitted + n * error) - best for n in (0.05, -2, 2)
+        linear = (self.unstretched(fitted + 0.05 * error) - best) / 0.05
+        # How far the true ends of the 68% and 95% intervals lie from the Gaussian's.
+        misfit = np.max(
+            [
+                np.abs(self.unstretched(fitted + n * error) - best - n * linear) / n**2
+                for n in (-2, -1, 1, 2)
+            ],
+            axis=0,
         )
-        linear = near / 0.05
-        misfit = np.maximum(np.abs(low + 2 * linear), np.abs(high - 2 * linear))
-        if (wrong := np.flatnonzero(misfit > 2.5 * linear + 1e-6 * self.errors)).size:
+        if (wrong := np.flatnonzero(misfit > 0.6 * linear + 1e-6 * self.errors)).size:
             yield (
                 f"the measurement at index {wrong[0]} is far from Gaussian, as with two peaks, "
                 "and weighs so much that one Gaussian cannot describe the result. Put its "

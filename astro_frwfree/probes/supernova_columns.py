@@ -40,6 +40,13 @@ _LIGHT_CURVE = ("x1", "c", "color", "colour", "stretch")
 _COSMOMC = ("name", "zcmb", "zhel", "dz", "mb", "dmb", "x1", "dx1", "color")
 
 
+def magnitude_names(table: Columns) -> list[str]:
+    """The names of magnitudes, the best first. Beside "m", a small "dm" is its error."""
+    keys = [key(name) for name in table.names]
+    is_error = {"m", "dm"} <= {*keys} and not np.any(table.floats(keys.index("dm")) > 5)
+    return [name for name in MAGNITUDE if name != "dm" or not is_error]
+
+
 def assign(table: Columns, named: Named) -> Reader:
     """Find the columns of redshifts, magnitudes, their errors and names."""
     reader = Reader(table, COLUMNS, named)
@@ -51,7 +58,7 @@ def assign(table: Columns, named: Named) -> Reader:
     if not table.has_header and not reader.roles:
         _name_by_position(table)
     for role in ("z", "z_hel", "mag", "name"):
-        reader.find(role)
+        reader.find(role, magnitude_names(table) if role == "mag" else None)
     roles = reader.roles
     may_be_raw = "mag" not in roles or key(table.names[roles["mag"]]) in PEAK
     if "z" in roles and "mag" not in named and may_be_raw:
