@@ -8,8 +8,10 @@ import numpy as np
 
 from .._typing import Array
 from ..errors import DataError, DataWarning, warn
+from ..tables.cells import with_errors
 from ..tables.columns import Columns
 from ..tables.names import key, without_unit
+from .column_names import own_error_keys
 
 # What in a name says that the column is not the plain quantity.
 _FACTOR = re.compile(
@@ -43,6 +45,14 @@ def check_name(table: Columns, index: int, allowed: str = "") -> None:
             "applied. Convert the column to the plain quantity with 1-sigma errors, and give "
             "it a plain name"
         )
+
+
+def has_errors(table: Columns, index: int) -> bool:
+    """Whether a column has errors in its cells, or in a column that is named after it."""
+    keys = own_error_keys([key(table.names[index])])
+    return any(key(name) in keys for name in table.names) or any(
+        with_errors(c)[1] > 0 for c in table.texts(index)[:20]
+    )
 
 
 def systematic_keys(stems: Iterable[str]) -> list[str]:

@@ -9,7 +9,8 @@ from .._typing import Array, Path
 from ..errors import DataError
 from ..tables.columns import Columns
 from ..tables.names import key
-from .column_names import BAO, BAO_KINDS
+from .accounting import has_errors
+from .column_names import BAO, BAO_KINDS, VALUES
 from .reader import Column, Named, Reader
 from .table_covariance import TableErrors
 
@@ -43,26 +44,24 @@ _CORRECTIONS = {
 
 
 def _has_kinds(table: Columns) -> bool:
-    return any(key(str(column[0])[:20]) in BAO_KINDS for column in table.columns)
+    is_named = {"value", "kind"} <= {key(name) for name in table.names}
+    return is_named or any(key(str(c[0])[:20]) in BAO_KINDS for c in table.columns)
 
 
 def holds_bao(table: Columns) -> bool:
     """Whether a column lists kinds of BAO, or has the name of one.
 
-    "DM" and "dH" may be a distance modulus and an error of H, so they need more evidence.
+    Short names such as "DM", "dH" and "dv" have other meanings. They count only in a table
+    that has no other kind of values.
     """
     keys = {key(name) for name in table.names}
-    named = {k for k in keys if k in BAO_KINDS}
-    is_pair = {"dm", "dh"} <= named and not keys & {"h", "hz", "m"}
-    is_alone = bool(named & {"dh", "dv"}) and not keys & {
-        "h",
-        "hz",
-        "v",
-        "mu",
-        "mb",
-        "mag",
-    }
-    return _has_kinds(table) or is_pair or is_alone or bool(named - {"dm", "dh", "dv"})
+    named, others = keys & BAO_KINDS.keys(), keys & (VALUES - {"dm", "e"})
+    is_spelled_out = bool(named - {"dm", "dh", "dv", "fap"})
+    measured = [i for i, name in enumerate(table.names) if key(name) in named - {"dm"}]
+    if "dm" in named:
+        measured = [i for i in measured if has_errors(table, i)]
+    is_only = bool(measured) and not others
+    return _has_kinds(table) or is_spelled_out or is_only
 
 
 def assemble(
@@ -98,7 +97,7 @@ def _by_value(reader: Reader, matrix: Path | None, kind: str | None) -> dict[str
     } | reader.roles
     words = table.texts(reader.roles["kind"])
     for row, word in enumerate(words):
-        if key(word) not in BAO_KINDS or re.search(r"[*×]|fid", word):
+        if key(word) not in BAO_KINDS or re.search(r"\w ?[*×] ?[\w(]|fid", word):
             raise table.refuse(reader.roles["kind"], row, f"{word[:40]!r} {UNKNOWN}")
     z, value = reader.numbers("z"), reader.numbers("value")
     errors, about = TableErrors.of(reader, "value", value), {}

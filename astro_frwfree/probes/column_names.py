@@ -84,11 +84,12 @@ def sided_error_keys(stems: Iterable[str], *, bare: bool) -> list[list[str]]:
     ]
 
 
-_VALUES = (*MAGNITUDE, *DDT, *(k for _, keys in QUANTITIES.values() for k in keys))
+#: The names of values of any kind but BAO.
+VALUES = {*MAGNITUDE, *DDT, *(k for _, keys in QUANTITIES.values() for k in keys)}
 #: The names that mark a line as a header.
 KNOWN = frozenset(
-    {*REDSHIFT, *HELIOCENTRIC, *NAME, *LENS_NAME, *Z_LENS, *Z_SOURCE, *_VALUES}
-    | {*error_keys(_VALUES), *(k for keys in BAO.values() for k in keys)}
+    {*REDSHIFT, *HELIOCENTRIC, *NAME, *LENS_NAME, *Z_LENS, *Z_SOURCE, *VALUES}
+    | {*error_keys(VALUES), *(k for keys in BAO.values() for k in keys)}
     | {*BAO_KINDS, "zerr"}
     | {"dt", "samples", "weight", "variance", "dmedian", "dsmedian", "dlsmedian"}
 )

@@ -7,7 +7,8 @@ from ..errors import DataError
 from ..tables.columns import Columns
 from ..tables.names import key
 from . import bao_tables, lens_tables, observation_tables, supernova_columns
-from .column_names import MAGNITUDE, MODULUS, QUANTITIES, Z_SOURCE, own_error_keys
+from .accounting import has_errors
+from .column_names import MAGNITUDE, MODULUS, QUANTITIES, Z_SOURCE
 from .reader import Named, roles_of
 
 #: The roles that a user can give to the columns of each kind.
@@ -51,10 +52,10 @@ def kind_of(table: Columns, named: Named) -> str:
     measured = [
         table.names[i]
         for role, i in rivals.items()
-        if _has_errors(table, i)
+        if has_errors(table, i)
         and (role[0] == "D" or np.nanmedian(table.floats(i)) > 30)
     ]
-    if measured and (_has_errors(table, index) or key(name) in MODULUS):
+    if measured and (has_errors(table, index) or key(name) in MODULUS):
         raise _doubt(
             table, f"{name!r} would make it supernovae, and {measured[0]!r} not"
         )
@@ -71,13 +72,6 @@ def _magnitudes(table: Columns) -> int | None:
     index = table.find(supernova_columns.magnitude_names(table), texts)
     is_length = index is not None and u.Mpc.is_equivalent(table.unit(index) or u.mag)
     return None if is_length else index
-
-
-def _has_errors(table: Columns, index: int) -> bool:
-    keys = own_error_keys([key(table.names[index])])
-    return (
-        any(key(name) in keys for name in table.names) or "±" in table.texts(index)[0]
-    )
 
 
 def _doubt(table: Columns, cause: str) -> DataError:

@@ -36,24 +36,21 @@ _GREATEST_MODULUS = 55
 
 def quantities(table: Columns) -> dict[str, int]:
     """The columns of numbers that hold any of the `QUANTITIES`."""
-    found: dict[str, int] = {}
-    for index, name in enumerate(table.names):
-        # VizieR's e_z is no E(z), and its E_H no second H.
-        if name[:2] in ("e_", "E_") or np.isnan(values := table.floats(index)).all():
-            continue
-        role = next(
-            (k for k, (_, keys) in QUANTITIES.items() if key(name) in keys), None
-        )
-        # "DM" may be a distance modulus or a dispersion measure. D_M in Mpc shows itself.
-        is_length = u.Mpc.is_equivalent(table.unit(index) or u.mag)
-        is_large = "_" in plain(name) and np.nanmax(values) > _GREATEST_MODULUS
-        if key(name) == "dm" and (is_length or (is_large and not table.unit(index))):
-            role = "D_M"
-        if role in found:
-            table.find([key(name)])  # which refuses two columns of one name
-        if role is not None:
-            found.setdefault(role, index)
-    return found
+    # VizieR's e_z is no E(z), and its E_H no second H.
+    barred = [i for i, name in enumerate(table.names) if name[:2] in ("e_", "E_")]
+    known = {"dm"}.union(*(keys for _, keys in QUANTITIES.values()))
+    named = (i for i, name in enumerate(table.names) if key(name) in known)
+    barred += [i for i in named if np.isnan(table.floats(i)).all()]
+    found = {role: table.find(keys, barred) for role, (_, keys) in QUANTITIES.items()}
+    # "DM" may be a distance modulus or a dispersion measure. D_M in Mpc shows itself.
+    if (index := table.find(["dm"], barred)) is not None:
+        unit, is_subscript = table.unit(index), "_" in plain(table.names[index])
+        is_large = np.nanmax(table.floats(index)) > _GREATEST_MODULUS
+        if u.Mpc.is_equivalent(unit) if unit else is_subscript and is_large:
+            found["D_M"] = index
+    columns = {role: index for role, index in found.items() if index is not None}
+    # Beside another quantity, "E" follows from it, or is something else altogether.
+    return {k: v for k, v in columns.items() if k != "E"} or columns
 
 
 def _the_one(table: Columns, found: dict[str, Any]) -> str:
@@ -76,7 +73,10 @@ def assemble(
     about, options = {"table": table.source}, dict[str, Any]()
     if kind is not None and matrix is None:
         raise DataError("covariance_kind describes a matrix, and none is given")
-    if not chosen and (index := reader.find("samples")) is not None:
+    found = chosen or {k: v for k, v in quantities(table).items() if reader.may_use(v)}
+    if ("samples" in named or not found) and (
+        index := reader.find("samples")
+    ) is not None:
         if matrix is not None:
             raise DataError(
                 f"{table.source} names files of samples, which take no matrix"
@@ -88,9 +88,6 @@ def assemble(
             raise DataError(
                 f"{table.source}: {idle.pop()} is named, but its values are used"
             )
-        found = chosen or {
-            k: v for k, v in quantities(table).items() if reader.may_use(v)
-        }
         role = _the_one(table, found)
         reader.roles[role] = found[role]
         z, options["value"] = reader.numbers("z"), reader.numbers(role)
@@ -110,7 +107,10 @@ def assemble(
         or not _is_dz(reader)
     ):
         options["z_err"] = reader.errors("z", sided=False, zero_allowed=True).get("err")
-    reader.finish(_CORRECTIONS, quiet=r"\w*syst?\w*" if matrix else None)
+    is_nearby = role.startswith("D") and z.min() < 0.1
+    reader.finish(
+        _CORRECTIONS if is_nearby else {}, quiet=r"\w*syst?\w*" if matrix else None
+    )
     about["columns"] = table.described(reader.roles)
     return QUANTITIES[role][0], z, options | {"name": role}, about
 

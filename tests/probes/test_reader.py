@@ -313,6 +313,8 @@ class TestBAOAsPapersPrintThem:
     [
         (["z,H,sigma_H,M", "0.5,90.5,3,F"], "observations"),
         (["z,H,H_err,M", "0.5,90.5,3,10.8"], "observations"),
+        (["z,H,err,E,samples,DV", "0.5,90.5,3,1.3,200,1.5"], "observations"),
+        (["z,m,err,FAP", "0.5,22.3,0.1,0.01"], "supernovae"),
         (["z,H,dH", "0.5,90.5,3"], "observations"),
         (["z,D_M,err", "0.5,1900.5,30"], "observations"),
         (["z,samples", "0.5,a.txt"], "observations"),
