@@ -5,18 +5,15 @@ It assumes a homogeneous, isotropic universe, and nothing about what that is mad
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import (
     _interrupts,  # noqa: F401 (first, so that it acts before the slow imports)
     _moved,
-    calibration,
     confidence,
     datasets,
     lensing,
-    parametric,
     realizations,
-    selection,
     simulation,
     time_delays,
 )
@@ -35,6 +32,9 @@ from .errors import (
 from .fitting import measure, reconstruct
 from .fitting.result import Reconstruction
 from .probes import BAOSample, Observation, Probe, SupernovaSample
+
+if TYPE_CHECKING:
+    from . import calibration, parametric, selection
 
 # Read from their files on first use, by `__getattr__`.
 DataDriven26: DataDrivenFLRW
@@ -87,18 +87,17 @@ __all__ = [
     "time_delays",
 ]
 
-_moved.install()
-
-_NEED_MATPLOTLIB = ("figures", "paper", "plotting")
+# Imported on first use, since they take time. Three of them need matplotlib.
+_LAZY = ("calibration", "figures", "paper", "parametric", "plotting", "selection")
 
 
 def __getattr__(name: str) -> Any:
     if name in realizations.NAMES:
         return realizations.load(name)
-    if name in _NEED_MATPLOTLIB:
+    if name in _LAZY:
         return importlib.import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _moved.attribute(__name__, name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *_NEED_MATPLOTLIB]
+    return sorted({*__all__, *_LAZY})

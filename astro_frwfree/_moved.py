@@ -2,6 +2,9 @@
 
 import importlib
 import sys
+from functools import partial
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
@@ -53,20 +56,32 @@ MOVED = {
 }
 
 
-def install(*, commands: bool = False) -> None:
-    """Make each old path another name for the module that took its place.
+class _OldPaths(MetaPathFinder, Loader):
+    """Imports an old path as the module that took its place, once it is asked for."""
 
-    The paths of the `commands` wait until those are imported, which takes time.
-    """
-    for old, new in MOVED.items():
-        if old.startswith("cli.") != commands:
-            continue
-        path = f"{__package__}.{old}"
-        module = importlib.import_module(f"{__package__}.{new}")
-        if any(other.startswith(f"{old}.") for other in MOVED):
-            # A former package gets a copy, so that its old members stay out of the new one.
-            members, module = vars(module), ModuleType(path)
-            vars(module).update(members, __name__=path, __path__=[], __spec__=None)
-        parent, _, name = path.rpartition(".")
-        sys.modules[path] = module
-        setattr(sys.modules[parent], name, module)
+    def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
+        package, _dot, old = name.partition(".")
+        if package != __package__ or old not in MOVED:
+            return None
+        is_package = any(other.startswith(f"{old}.") for other in MOVED)
+        return ModuleSpec(name, self, is_package=is_package)
+
+    def exec_module(self, module: ModuleType) -> None:
+        old = module.__name__.partition(".")[2]
+        new = importlib.import_module(f"{__package__}.{MOVED[old]}")
+        if hasattr(module, "__path__"):
+            # A former package stays apart, so that its old members stay out of the new one.
+            vars(module).update({k: v for k, v in vars(new).items() if k[:2] != "__"})
+            vars(module)["__getattr__"] = partial(attribute, module.__name__)
+        else:
+            sys.modules[module.__name__] = new
+
+
+def attribute(package: str, name: str) -> ModuleType:
+    """An old module as an attribute of its package, for that package's ``__getattr__``."""
+    if f"{package}.{name}".partition(".")[2] not in MOVED:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return importlib.import_module(f"{package}.{name}")
+
+
+sys.meta_path.append(_OldPaths())

@@ -13,15 +13,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import Any, NoReturn
 
-from .. import _interrupts, _moved
+from .. import _interrupts
 from .._version import __version__
 from ..cosmology.evaluator import ACCEPT_EXTRAPOLATION
 from ..errors import DataWarning, FitError
 from . import fitting, hubble_constant, lens_catalogues, mocks, outputs, reports
 
 PROGRAM = "astro-frwfree"
-
-_moved.install(commands=True)
 
 
 class _Parser(argparse.ArgumentParser):
