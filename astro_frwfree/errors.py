@@ -15,6 +15,11 @@ __all__ = [
     "MonteCarloWarning",
 ]
 
+#: The end of every message about thin data that the standard prior is partly to blame for.
+TRY_STATIONARY = (
+    'Or measure with prior="stationary", which is better behaved on thin data'
+)
+
 
 class DataError(ValueError):
     """A sample or a file cannot be used."""

@@ -13,7 +13,7 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.evaluator import Evaluator
 from ..cosmology.formulas import FORMULAS, Formula
 from ..cosmology.sampling import shifted
-from ..errors import ExtrapolationError, MonteCarloWarning, warn
+from ..errors import TRY_STATIONARY, ExtrapolationError, MonteCarloWarning, warn
 from ..expansion import LinearHistory
 from ..expansion.all_time import FAR
 from ..expansion.draws import ends, replace_impossible
@@ -40,6 +40,11 @@ def report_second_error(cosmo: DataDrivenFLRW, what: str) -> None:
             "out, or first replace H0 with clone(H0=...)",
             MonteCarloWarning,
         )
+
+
+def _has_wider_prior(cosmo: DataDrivenFLRW) -> bool:
+    """Whether it was measured with a prior other than the stationary one."""
+    return cosmo.meta.get("basis") in ("all-time", "flexible all-time")
 
 
 class Ensemble:
@@ -80,7 +85,9 @@ class Ensemble:
                 warn(
                     f"{n} of {n_draws} draws did not expand throughout the data, and were "
                     "drawn again. Errors this large are not Gaussian: read the intervals, "
-                    "not the standard deviation",
+                    "not the standard deviation"
+                    + f". {TRY_STATIONARY}"
+                    * _has_wider_prior(cosmo),
                     MonteCarloWarning,
                 )
         return cls(cosmo, offsets, H0)
@@ -90,6 +97,11 @@ class Ensemble:
         """The matter density of each draw, which varies if it was matched to the series."""
         derived = self.cosmo.derived
         return np.asarray(derived.matter((self._offsets @ derived.modes).T, np.maximum))
+
+    @cached_property
+    def _ends(self) -> Array:
+        """The redshift up to which each draw expands."""
+        return ends(self.series)
 
     def report_held(self) -> None:
         """Warn if the default Om0 is so uncertain that its draws reach a bound."""
@@ -126,7 +138,7 @@ class Ensemble:
         # Its 1/E passes through zero smoothly, which is what a band of E needs.
         stalled = np.zeros(self.n_draws, bool)
         if self.series.line_of_sight and formula.kind != "efunc":
-            stalled = ends(self.series) < min(formula.looks_back_to(high), FAR)
+            stalled = self._ends < min(formula.looks_back_to(high), FAR)
         if not stalled.any():
             return prepared(self.series, slice(None))
         parts = [
@@ -150,7 +162,8 @@ class Ensemble:
 
     def n_stalled(self, z: float) -> int:
         """How many draws stop growing before this redshift."""
-        return int(np.sum(ends(self.series, z) < min(z, self.series.reach)))
+        reached = self._ends if self.series.line_of_sight else ends(self.series, z)
+        return int(np.sum(reached < min(z, self.series.reach)))
 
     def n_stalling_in(
         self, call: Callable[[DataDrivenFLRW], object], models: list[DataDrivenFLRW]

@@ -70,10 +70,10 @@ def judge(
         )
 
 
-def judge_scale(H0: float) -> None:
-    """Warn of an H0, in km/s/Mpc, that is far from any that was ever measured."""
+def doubt_of_scale(H0: float) -> str | None:
+    """A warning if H0, in km/s/Mpc, is far from any that was ever measured."""
     if _PLAUSIBLE_H0[0] < H0 < _PLAUSIBLE_H0[1]:
-        return
+        return None
     if H0 > 1e4:
         cause = "are distances in Gpc, with no unit in their column's name?"
     elif H0 < 1:
@@ -82,4 +82,4 @@ def judge_scale(H0: float) -> None:
         cause = "does a column called H hold magnitudes, or is an M or r_d wrong?"
     else:
         cause = "is a distance of another kind than its name says, or in Mpc/h?"
-    warn(f"H0 = {H0:.3g} km/s/Mpc is far from any measured value: {cause}", DataWarning)
+    return f"H0 = {H0:.3g} km/s/Mpc is far from any measured value: {cause}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks
 from .._typing import Array
-from ..errors import DataWarning, FitError, warn
+from ..errors import TRY_STATIONARY, DataWarning, FitError, warn
 from .all_time import Z_EQ, AllTime
 from .layout import MPC
 from .least_squares import r_factor
@@ -52,6 +52,7 @@ class AllTimeProblem(Problem):
         """Fit, and if `judged`, refuse or warn of what the data do not bear out."""
         prior = prior_called(self.functions.prior)
         solver = SoftSolver(self.probes, self.shape, self.Ok0, prior)
+        solver.advice += self._better_prior
         if judged:
             self._check_beforehand(solver)
         solution = solver.run(self.functions.start)
@@ -71,10 +72,16 @@ class AllTimeProblem(Problem):
             if len(solver.prior.amplitudes) < len(prior.amplitudes):
                 warn(
                     "under the whole prior, these data do not settle on an expanding universe. "
-                    "Its widest part was left out, so the bands may be too narrow: add data",
+                    "Its widest part was left out, so the bands may be too narrow: add data"
+                    + self._better_prior,
                     DataWarning,
                 )
         return fit
+
+    @property
+    def _better_prior(self) -> str:
+        """The end of a message about thin data, if another prior would serve them better."""
+        return "" if self.functions.prior == "stationary" else f". {TRY_STATIONARY}"
 
     def _check_beforehand(self, solver: SoftSolver) -> None:
         n_rulers = len(solver.layout.columns) + len(solver.layout.nuisance)
@@ -91,11 +98,12 @@ class AllTimeProblem(Problem):
         self.judge(fit.chi2_by_probe, n_free, solution.residuals, leverages)
         self.judge_scale(fit.H0)
         if doubt := _rests_on_prior(fit, solution):
-            warn(doubt, DataWarning)
+            warn(doubt + self._better_prior, DataWarning)
         elif MPC in fit.scales and (error := np.linalg.norm(fit.scales[MPC][1])) > 0.2:
             warn(
                 f"these data fix H0 to only {error:.0%}, too loosely for Gaussian errors: add "
-                "nearby supernovae, which carry a scale down to z = 0",
+                "nearby supernovae, which carry a scale down to z = 0"
+                + self._better_prior,
                 DataWarning,
             )
         if apart := [row for row in fit.tension() if row["sigma"] > _TENSION]:
@@ -147,9 +155,10 @@ def measure(
     z_eq : float, optional
         The redshift at which matter and radiation were equal. It hardly matters below
         z = 100, and infinity leaves radiation out.
-    prior : {"standard", "flexible"}, optional
-        The second allows more structure, and its bands of H are up to a fifth wider.
-        Repeat a fit with it to see how much the prior matters.
+    prior : {"standard", "flexible", "stationary"}, optional
+        How the expansion history is kept smooth. "stationary" treats all redshifts alike,
+        and has the most reliable bands. Repeat a fit with another to see how much the
+        prior matters.
 
     Returns
     -------

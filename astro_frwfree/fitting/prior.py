@@ -4,31 +4,46 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Legendre
+from numpy.polynomial import Chebyshev, Legendre, legendre
 
 from .._typing import Array
 from .least_squares import r_factor
 
+PRIORS = ("standard", "flexible", "stationary")
+_N_TERMS = 16
+
 
 class Prior(NamedTuple):
-    """Each weight c_k is Gaussian around 0, with a width A ρ^k for one of a grid of A and ρ."""
+    """A mixture of Gaussians around c = 0, over a grid of shapes and of amplitudes A."""
 
-    #: Columns of Legendre coefficients: 1, and then the function of each c_k.
+    #: Columns of Legendre coefficients: the constant 1, and then the function of each c_k.
     functions: Array
-    #: The widths for A = 1: a row for each ρ, and a column for each k from 1.
+    #: For each shape and A = 1, the widths of the c_k if they are independent, or else a
+    #: matrix R such that their covariance is ``R @ R.T``.
     profiles: Array
     amplitudes: Array
+
+    @property
+    def roots(self) -> Array:
+        """The `profiles` as matrices."""
+        if self.profiles.ndim == 3:
+            return self.profiles
+        return self.profiles[:, np.newaxis] * np.eye(self.profiles.shape[1])
 
     def posterior(self, r: Array, y: Array) -> tuple[Array, Array, Array]:
         """Average over the grid by evidence, for the data ``r @ c = y`` with unit errors.
 
-        It gives the mean of c, a square root of its covariance, and the widths' rms.
+        It returns the mean of c, a square root of its covariance, and the posterior mean
+        of A² within each shape times that shape's probability.
         """
-        left, strengths, axes = np.linalg.svd(r * self.profiles[:, np.newaxis])
-        axes = axes * self.profiles[:, np.newaxis]
+        roots = self.roots
+        left, strengths, axes = np.linalg.svd(r @ roots)
+        axes = axes @ roots.transpose(0, 2, 1)
         along = (y @ left)[:, np.newaxis]
         signal = self.amplitudes[:, np.newaxis] * strengths[:, np.newaxis]
-        total = 1 + signal**2  # with an axis each for ρ, A and the directions of c
+        total = (
+            1 + signal**2
+        )  # with an axis each for the shape, A and the directions of c
         ln_evidence = -0.5 * np.sum(along**2 / total + np.log(total), axis=-1)
         weights = np.exp(ln_evidence - ln_evidence.max())
         weights /= weights.sum()
@@ -41,7 +56,12 @@ class Prior(NamedTuple):
         root = r_factor(
             np.concatenate([within, between], axis=1).reshape(-1, len(mean))
         )
-        return mean, root, np.sqrt(weights @ self.amplitudes**2 @ self.profiles**2)
+        return mean, root, weights @ self.amplitudes**2
+
+    def chosen_by(self, r: Array, y: Array) -> Array:
+        """A root R of the one Gaussian prior, ``R @ R.T``, that such data prefer on average."""
+        scales = np.sqrt(self.posterior(r, y)[2])[:, np.newaxis, np.newaxis]
+        return r_factor(np.hstack(list(scales * self.roots)).T).T
 
 
 def _tapered(n: int) -> Array:
@@ -57,16 +77,45 @@ def _tapered(n: int) -> Array:
     return matrix
 
 
-PRIORS = ("standard", "flexible")
+def _fading() -> Array:
+    """1, and then ``(1 - t) P_k(2t - 1)`` from k = 0, all of which vanish at t = 1."""
+    matrix = np.eye(_N_TERMS)
+    for k in range(_N_TERMS - 1):
+        product = Legendre([0.5, -0.5]) * Legendre.basis(k)
+        matrix[: k + 2, k + 1] = product.coef
+    return matrix
+
+
+def _matern_roots(lengths: Array) -> Array:
+    """Roots of the covariance of the Legendre terms of Matérn-5/2 processes in t.
+
+    The terms are fitted to the process's slopes as well as its values. With values alone
+    they would ring at the ends of the range, and triple the error of the deceleration today.
+    """
+    x, n = np.cos(np.linspace(0, np.pi, 201)), _N_TERMS - 1  # x = 2t - 1
+    slopes = legendre.legval(x, legendre.legder(np.eye(n))).T
+    fit = np.linalg.pinv(np.vstack([legendre.legvander(x, n - 1), slopes]))
+    apart, roots = x[:, np.newaxis] - x, []
+    for rate in np.sqrt(5) / (2 * lengths):
+        q = rate * np.abs(apart)
+        decay = np.exp(-q)
+        of_values = (1 + q + q**2 / 3) * decay
+        mixed = rate**2 / 3 * apart * (1 + q) * decay
+        of_slopes = rate**2 / 3 * (1 + q - q**2) * decay
+        covariance = np.block([[of_values, mixed], [mixed.T, of_slopes]])
+        roots.append(np.linalg.cholesky(fit @ covariance @ fit.T))
+    return np.array(roots)
 
 
 @cache
 def prior_called(name: str) -> Prior:
-    """One of `PRIORS`. The flexible one was chosen on mocks, for bands of H that cover."""
+    """One of `PRIORS`. The manual's page on the method describes them."""
+    if name == "stationary":
+        roots = _matern_roots(np.geomspace(0.1, 0.4, 7))
+        return Prior(_fading(), roots, np.geomspace(0.05, 1.5, 12))
     functions, lowest = (
-        (np.eye(16), 0.6) if name == "standard" else (_tapered(12), 0.66)
+        (np.eye(_N_TERMS), 0.6) if name == "standard" else (_tapered(12), 0.66)
     )
-    profiles = np.linspace(lowest, 0.9, 7)[:, np.newaxis] ** np.arange(
-        1, functions.shape[1]
-    )
+    ratios = np.linspace(lowest, 0.9, 7)[:, np.newaxis]
+    profiles = ratios ** np.arange(1, functions.shape[1])
     return Prior(functions, profiles, np.geomspace(0.02, 3, 12))

@@ -11,13 +11,13 @@ import numpy as np
 
 from .. import datasets
 from .._typing import Array
-from ..errors import DataError, FitError
+from ..errors import DataError, DataWarning, FitError, warn
 from ..probes import BAOSample, Probe, check_independent, named
 from ..probes.nuisance_prior import NuisancePrior
 from ..probes.parameters import example
 from ..time_delays import H0LICOW
 from .all_time import Z_EQ, AllTime
-from .goodness import judge, judge_scale
+from .goodness import doubt_of_scale, judge
 from .least_squares import r_factor
 from .solver import Solver
 
@@ -114,8 +114,9 @@ class Problem:
 
     def judge_scale(self, H0: u.Quantity | None) -> None:
         """Warn of an implausible H0, unless a probe's own warning has named the cause."""
-        if H0 is not None and not any(any(p.doubts()) for p in self.probes.values()):
-            judge_scale(H0.value)
+        doubt = None if H0 is None else doubt_of_scale(H0.value)
+        if doubt and not any(any(probe.doubts()) for probe in self.probes.values()):
+            warn(doubt, DataWarning)
 
     def _check_absolute_magnitudes(self) -> None:
         """Refuse an M that belongs to magnitudes of another zero point than the sample's."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import block_diag, eigh
 from scipy.special import chdtrc, ndtri
 
 from .._typing import Array
@@ -50,11 +50,11 @@ class Comparison(NamedTuple):
         n = 0 if self.prior is None else self.prior.profiles.shape[1]
         if self.prior is not None:  # whose widths the others alone choose
             held = r_factor(np.vstack([others, np.eye(size)[: size - n - 1]]))
-            _, _, widths = self.prior.posterior(
+            root = self.prior.chosen_by(
                 held[-n - 1 : -1, -n - 1 : -1], held[-n - 1 : -1, -1]
             )
-            scale = np.concatenate([np.ones(size - n - 1), widths, [1]])
-            own, others = own * scale, others * scale
+            scale = block_diag(np.eye(size - n - 1), root, 1)
+            own, others = own @ scale, others @ scale
 
         # What the probe measures better than the prior does, as the others predict it.
         left, strengths, axes = np.linalg.svd(own[:, :-1], full_matrices=False)
