@@ -1,7 +1,7 @@
 """Samples of baryon acoustic oscillations."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -64,7 +64,7 @@ class BAOSample(Probe):
     value: Array
     kind: NDArray[np.str_]
     covariance: Covariance
-    provenance: dict[str, str]
+    provenance: dict[str, str] = field(default_factory=dict)
 
     def __init__(
         self,

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
@@ -115,7 +115,7 @@ class SupernovaSample(Probe):
     covariance: Covariance
     z_hel: Array
     names: NDArray[np.str_] | None
-    provenance: dict[str, str]
+    provenance: dict[str, str] = field(default_factory=dict)
     calibrators: Array | None = None
 
     def __init__(
