@@ -13,7 +13,7 @@ from ..expansion import AllTimeSeries, LinearHistory, Series
 from ..expansion.all_time import MAX_TERMS
 from ..expansion.draws import linear_in_distance
 from ..expansion.lcdm import Matching
-from ..expansion.matter import implied_Om0
+from ..expansion.matter import early_Om0, implied_Om0
 from .validators import PLACEHOLDER_H0
 
 
@@ -78,10 +78,16 @@ def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
     """The parameters that were left open, or that an older format did not record."""
     Om0, fitted, origin = cosmo.Om0, cosmo.Om0_fitted, cosmo.H0_origin
     modes, Om0_origin = cosmo.mode_rows[:, :-1], cosmo.Om0_origin
+    if Om0_origin == "measured" and not cosmo.z_eq:
+        raise ValueError(
+            "Om0_origin 'measured' needs a series over all time, with z_eq"
+        )
     if Om0 is None:
         if Om0_origin in (None, "given"):
             Om0_origin = "density" if cosmo.z_eq else "shape"
-        if Om0_origin == "density":
+        if Om0_origin == "measured":
+            Om0 = round(float(early_Om0(series)), 12)
+        elif Om0_origin == "density":
             Om0 = implied_Om0(series, modes)[0]
         else:
             Om0 = Matching(series, modes).Om0()
@@ -148,19 +154,23 @@ def consequences(cosmo: FLRW, changes: dict[str, Any]) -> dict[str, Any]:
             found["modes"] = rows * np.append(np.ones(rows.shape[1] - 1), 0)
         if cosmo.H0.value != H0 or cosmo.H0_origin == "placeholder":
             found["H0_origin"] = "given"
+    # A measured Om0 is found again in the same way, and any other in the default one.
+    again = "measured" if cosmo.Om0_origin == "measured" else None
     if "Om0" in changes:
-        found["Om0_fitted"] = found["Om0_origin"] = None
+        found["Om0_fitted"] = None
+        found["Om0_origin"] = again if changes["Om0"] is None else None
     elif cosmo.Om0_fitted and (differs("coefficients") or differs("Ok0")):
-        found["Om0"] = found["Om0_origin"] = None
+        found["Om0"], found["Om0_origin"] = None, again
     elif differs("Om0_origin") and changes["Om0_origin"] == "given":
         found["Om0_fitted"] = 0
     elif differs("Om0_origin"):
         found["Om0"] = None
-    if (
-        "modes" in changes
-        and "H0_rd_modes" not in changes
-        and not np.array_equal(np.ravel(changes["modes"]), cosmo.modes)
-    ):
+    has_new_modes = "modes" in changes and not np.array_equal(
+        np.ravel(changes["modes"]), cosmo.modes
+    )
+    if has_new_modes or "Ob0" in changes:
+        found["Ob0_modes"] = ()
+    if has_new_modes and "H0_rd_modes" not in changes:
         found["H0_rd_modes"] = ()
         if np.asarray(changes["modes"]).any():  # how r_d moves with these is not known
             found["H0_rd"] = 0.0

@@ -1,4 +1,4 @@
-"""Densities and temperatures: bookkeeping, which changes no distance and no time."""
+"""Densities and temperatures. They change no distance and no time."""
 
 from functools import cache, cached_property, partial
 
@@ -36,7 +36,7 @@ def _plain(z: ArrayLike) -> Values:
 
 
 class Densities:
-    """The part of `DataDrivenFLRW` that is there for code that reads it."""
+    """The part of `DataDrivenFLRW` that says what the universe holds."""
 
     evaluator: Evaluator
 

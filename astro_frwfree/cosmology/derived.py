@@ -1,4 +1,4 @@
-"""The parameters that follow the series from draw to draw: Om0 and the sound horizon."""
+"""The parameters that follow the series from draw to draw: Om0, Ob0 and r_d."""
 
 from collections.abc import Callable
 from typing import NamedTuple, Self
@@ -15,11 +15,11 @@ _SHORTEST = 0.1
 
 
 class Derived(NamedTuple):
-    """Om0 and H0 r_d, as functions of ``shifts = x @ modes`` for standard-normal x.
+    """Om0, Ob0 and H0 r_d, as functions of ``shifts = x @ modes`` for standard-normal x.
 
-    The sound horizon is a length, and so is ``c / (H0 sqrt(Om0))``. Each is drawn linearly
-    in the same unit as the distances. Its ratio to a distance then keeps its precision,
-    however uncertain H0 is.
+    The sound horizon is a length, and so is ``c / (H0 sqrt(Om0))``, and the same with Ob0.
+    Each is drawn linearly in the same unit as the distances. Its ratio to a distance then
+    keeps its precision, however uncertain H0 is.
     """
 
     Om0: float
@@ -27,10 +27,11 @@ class Derived(NamedTuple):
     least_Om0: float
     #: False if Om0 itself is drawn linearly, as for the short series.
     Om0_is_length: bool
+    Ob0: float
     #: In km/s, or 0 without BAO.
     H0_rd: float
     #: A row for each mode. The columns are the relative shift of the series' slope today,
-    #: the shift of Om0, and the relative shift of H0 r_d.
+    #: the shift of Om0, and the relative shifts of H0 r_d and of Ob0.
     modes: Array
 
     @classmethod
@@ -39,13 +40,16 @@ class Derived(NamedTuple):
         series = cosmo.series
         today = cosmo.mode_rows[:, :-2] @ series.today
         today /= series.today @ series.coefficients
-        is_length = cosmo.Om0_origin == "density" and cosmo.Om0 > 0
+        is_length = cosmo.Om0_origin in ("density", "measured") and cosmo.Om0 > 0
+        fixed_baryons = 0.0 if cosmo.Ob0_modes.value.any() else cosmo.Ob0
+        relative = cosmo.H0_rd_modes.value, cosmo.Ob0_modes.value
         return cls(
             cosmo.Om0,
-            float(max(cosmo.Ob0, 0 if is_length else min(cosmo.Om0, 1e-3))),
+            float(max(fixed_baryons, 0 if is_length else min(cosmo.Om0, 1e-3))),
             is_length,
+            float(cosmo.Ob0),
             float(cosmo.H0_rd.value),
-            np.column_stack([today, cosmo.Om0_modes, cosmo.H0_rd_modes.value]),
+            np.column_stack([today, cosmo.Om0_modes, *relative]),
         )
 
     @staticmethod
@@ -61,6 +65,11 @@ class Derived(NamedTuple):
         else:
             Om0 = self.Om0 + shifts[1]
         return maximum(Om0, self.least_Om0)
+
+    def baryons(self, shifts: Values, Om0: Values, maximum: Maximum = max) -> Values:
+        """Ob0, which never exceeds the draw's `Om0`."""
+        Ob0 = self.Ob0 / self._length(shifts[0], -shifts[3] / 2, maximum) ** 2
+        return -maximum(-Ob0, -Om0)
 
     def is_held(self, Om0: Array) -> Values:
         """Which draws of Om0 lie on one of its bounds."""

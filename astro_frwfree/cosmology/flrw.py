@@ -13,7 +13,7 @@ from .._astropy import TwoRedshifts, with_unit
 from .._typing import Array
 from ..expansion import LinearHistory
 from ..expansion.lcdm import Matching
-from ..expansion.matter import implied_Om0
+from ..expansion.matter import early_Om0_shifts, implied_Om0
 from . import validators as check
 from .construction import consequences, migrated, refuse_rounded, series_of, settled
 from .densities import Densities
@@ -37,8 +37,8 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
     H0 : float or Quantity
         The Hubble constant, in km/s/Mpc if it has no unit.
     Om0, Tcmb0, Neff, m_nu, Ob0
-        Bookkeeping for code that reads them: they change no distance and no time,
-        and dark energy is whatever they leave of E². ``Om0`` defaults to the matter
+        What the universe holds besides dark energy, which is whatever they leave of E².
+        They change no distance and no time. ``Om0`` defaults to the matter
         density that the series implies: see ``Om0_origin``.
     coefficients : array_like
         The :math:`c_j` below, in any scale.
@@ -58,16 +58,19 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
     Om0_fitted : bool
         Whether ``Om0`` follows from the series, so that it varies with it in bands. By
         default it does unless ``Om0`` is given. Equality does not look at it.
-    Om0_origin : {"given", "shape", "density"}
-        How ``Om0`` was found. With "density", the default for a series over all time,
-        ``Om0 H0²`` is the density of matter that the series implies. With "shape", it is
-        the ``Om0`` of the ΛCDM model that best matches the distances at any H0. Equality
-        does not look at it.
+    Om0_origin : {"given", "shape", "density", "measured"}
+        How ``Om0`` was found. With "measured", as after a fit to ``planck-early``, it is
+        the density of the matter that dominates at the series' early end. With "density",
+        the default for a series over all time, ``Om0 H0²`` is the density of matter that
+        the distances imply. With "shape", it is the ``Om0`` of the ΛCDM model that best
+        matches the distances at any H0. Equality does not look at it.
     H0_rd : float or Quantity
         H0 times the sound horizon `r_d`, in km/s, as BAO measure it. The default of 0
         stands for a fit without BAO.
     H0_rd_modes : array_like
         For each row of ``modes``, the shift of ``H0_rd`` relative to its value.
+    Ob0_modes : array_like
+        The same for ``Ob0``, which by default is exact.
     z_eq : float
         The redshift at which matter and radiation were equal, for a series over all time.
         The default of 0 stands for the paper's series.
@@ -122,6 +125,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
     Om0_origin: Parameter = own("How Om0 was found.", check.matter_origin, None)
     H0_rd: Parameter = own("H0 times the sound horizon, or 0.", check.speed, 0.0)
     H0_rd_modes: Parameter = own("Relative shifts of H0_rd.", check.vector, ())
+    Ob0_modes: Parameter = own("Relative shifts of Ob0.", check.vector, ())
     z_eq: Parameter = own(
         "Equality of matter and radiation, or 0.", check.equality, 0.0
     )
@@ -148,13 +152,14 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
             state["modes"] = np.broadcast_to(0 * u.one, width, subok=True)
 
         n_rows = self.modes.size // width
-        if not self.H0_rd_modes.value.any():
-            state["H0_rd_modes"] = np.broadcast_to(0 * u.one, n_rows, subok=True)
-        elif self.H0_rd_modes.size != n_rows:
-            raise ValueError(
-                f"H0_rd_modes needs a number for each of the {n_rows} rows of modes, "
-                f"not {self.H0_rd_modes.size}"
-            )
+        for name in ("H0_rd_modes", "Ob0_modes"):
+            if not (shifts := getattr(self, name)).value.any():
+                state[name] = np.broadcast_to(0 * u.one, n_rows, subok=True)
+            elif shifts.size != n_rows:
+                raise ValueError(
+                    f"{name} needs a number for each of the {n_rows} rows of modes, "
+                    f"not {shifts.size}"
+                )
 
         series = series_of(self)
         state.update(settled(self, series))
@@ -208,6 +213,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         over. It keeps ``Om0``, and scales `r_d` like every other length. An ``Om0`` that
         followed from the series is found again for a new series or curvature, or if you
         pass ``Om0=None``. New ``modes`` drop `r_d`, unless you give ``H0_rd_modes`` too.
+        A new ``Ob0`` counts as exact.
 
         Parameters
         ----------
@@ -287,6 +293,9 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         """How far each mode moves ``Om0``: not at all if that was given."""
         if self.Om0_origin == "given":
             return np.zeros(len(self.mode_rows))
+        if self.Om0_origin == "measured":
+            shifts = early_Om0_shifts(self.series, self.mode_rows[:, :-2])
+            return float(self.Om0) * shifts
         if self.Om0_origin == "density":
             return implied_Om0(self.series, self.mode_rows[:, :-1])[1]
         return Matching(self.series, self.mode_rows[:, :-1]).shifts(self.Om0)

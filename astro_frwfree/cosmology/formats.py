@@ -18,7 +18,7 @@ from .._astropy import model_class
 from .flrw import DataDrivenFLRW
 from .validators import EXTRAPOLATE, OM0_ORIGINS, ORIGINS
 
-_ARRAYS = ("coefficients", "modes", "H0_rd_modes", "m_nu")
+_ARRAYS = ("coefficients", "modes", "H0_rd_modes", "Ob0_modes", "m_nu")
 _WORDS = {"extrapolate": EXTRAPOLATE, "H0_origin": ORIGINS, "Om0_origin": OM0_ORIGINS}
 
 
@@ -51,7 +51,7 @@ class _Evaluation:
 
 
 def to_model(cosmology: DataDrivenFLRW, *_: object, method: str) -> Model:
-    """A fittable model of one method, with each parameter that is a word as 0, 1 or 2."""
+    """A fittable model of one method, with each parameter that is a word as its index."""
     function = getattr(cosmology, method)
     if not callable(function):
         raise ValueError(f"{type(cosmology).__name__}.{method} is not callable.")

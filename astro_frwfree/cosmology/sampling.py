@@ -106,7 +106,7 @@ class Sampling:
 
     @cached_property
     def derived(self: FLRW) -> Derived:
-        """How Om0 and the sound horizon follow the modes.
+        """How Om0, Ob0 and the sound horizon follow the modes.
 
         :meta private:
         """
@@ -120,7 +120,7 @@ class Sampling:
         """
         shared, bound = shared_state(self)
         modes = np.broadcast_to(0 * u.one, self.mode_rows.shape[1], subok=True)
-        exact = {"modes": modes, "H0_rd_modes": modes[:1]}
+        exact = {"modes": modes, "H0_rd_modes": modes[:1], "Ob0_modes": modes[:1]}
         return shared | exact | {"Om0_fitted": 0, "Om0_origin": "given"}, bound
 
 
@@ -166,6 +166,7 @@ def shifted(cosmo: FLRW, offsets: Array, H0: float | None, name: str = "") -> An
     for attribute, function in bound.items():
         state[attribute] = MethodType(function, drawn)
     state.update(shared, **arrays, Om0=Om0, Ok0=Ok0, z_max=series.z_max)
+    state["Ob0"] = derived.baryons(moved, Om0)
     state["Ode0"] = float(1.0 - (Om0 + radiation + Ok0))
     state["evaluator"] = Evaluator(series, rate, Om0, cosmo.extrapolate)
     object.__setattr__(drawn, "meta", {})

@@ -37,8 +37,10 @@ class Unitless:
         Functions of ``(z, x=None, H0=None)``.
     time_delay_distance, lensing_distance_ratio : callable
         Functions of ``(z_lens, z_source, x=None, H0=None)``.
-    Om0, r_d : callable
-        Functions of ``(x=None)`` and of ``(x=None, H0=None)``.
+    Om0, Ob0 : callable
+        Functions of ``(x=None)``.
+    r_d : callable
+        A function of ``(x=None, H0=None)``.
 
     Examples
     --------
@@ -87,7 +89,7 @@ class Unitless:
         self.angular_diameter_distance_z1z2 = two("angular_diameter_distance")
         self.time_delay_distance = lens("time_delay_distance")
         self.lensing_distance_ratio = lens("lensing_distance_ratio")
-        self.Om0, self.r_d = self._Om0, self._r_d
+        self.Om0, self.Ob0, self.r_d = self._Om0, self._Ob0, self._r_d
 
     def __reduce__(self) -> tuple[Callable[..., "Unitless"], tuple[Any, ...]]:
         state = self._series, self._modes, self._hubble, self._xp.__name__
@@ -112,6 +114,13 @@ class Unitless:
         _, _, expands = self._draw(library, x, None)
         return library.result(expands, derived.matter(shifts, library.maximum))
 
+    def _Ob0(self, x: Any = None) -> Any:
+        library = self._library(x)
+        derived, shifts = self._derived_shifts(library, x)
+        _, _, expands = self._draw(library, x, None)
+        Om0 = derived.matter(shifts, library.maximum)
+        return library.result(expands, derived.baryons(shifts, Om0, library.maximum))
+
     def _r_d(self, x: Any = None, H0: Any = None) -> Any:
         library = self._library(x, H0)
         derived, shifts = self._derived_shifts(library, x)
@@ -122,7 +131,9 @@ class Unitless:
 
     def _derived_shifts(self, library: Library, x: Any) -> tuple[Derived, Any]:
         if self._derived is None:
-            raise ValueError("version 0.1 pickled no Om0 or r_d: call unitless() again")
+            raise ValueError(
+                "version 0.1 pickled no densities and no r_d: call unitless() again"
+            )
         shifts = self._offsets(library, x) @ library.array(self._derived.modes)
         return self._derived, shifts
 

@@ -13,7 +13,7 @@ from ..covariance import frozen_array
 FORMAT_VERSION = 3
 EXTRAPOLATE = ("warn", "raise", "allow")
 ORIGINS = ("measured", "given", "placeholder")
-OM0_ORIGINS = ("given", "shape", "density")
+OM0_ORIGINS = ("given", "shape", "density", "measured")
 PLACEHOLDER_H0 = 67.74  # Planck 2015, as in the paper
 SPEED_UNIT = u.km / u.s
 _REQUIRED = FLRW.parameters["H0"].default  # astropy's marker has no public name

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from .._typing import Array
+from .._typing import Array, Values
 from .all_time import AllTimeSeries
 from .lcdm import Matching
 from .linear import LinearHistory
@@ -13,6 +13,23 @@ from .polynomials import gauss_legendre
 REACHES_CMB = 1000
 _LAST_BAO = 2.33  # the Lyman-alpha forest; from here on, matter dominates
 _OM0_RANGE = (1e-3, 10.0)
+
+
+def early_Om0(series: LinearHistory) -> Values:
+    """The Om0 of the matter that dominates at the early end of a series over all time.
+
+    With matter and radiation alone, the distance's slope by t is the constant
+    ``2 sqrt((1 + a_eq) / Om0)``. At t = 1 that slope is the sum of the coefficients.
+    """
+    coefficients = series.coefficients
+    slope = coefficients.sum(axis=0) / (series.today @ coefficients)
+    return 4 * (1 + 1 / series.form["z_eq"]) / slope**2
+
+
+def early_Om0_shifts(series: LinearHistory, shifts: Array) -> Array:
+    """The relative change of `early_Om0` for each row of shifts of the coefficients."""
+    today = series.today / (series.today @ series.coefficients)
+    return np.asarray(2 * shifts @ (today - 1 / series.coefficients.sum()))
 
 
 def implied_Om0(series: LinearHistory, modes: Array) -> tuple[float, Array]:
