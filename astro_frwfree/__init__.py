@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from . import calibration, parametric, selection
 
 # Read from their files on first use, by `__getattr__`.
+DataDriven27: DataDrivenFLRW
 DataDriven26: DataDrivenFLRW
 DataDriven26DES: DataDrivenFLRW
 DataDriven26Union3: DataDrivenFLRW
@@ -52,6 +53,7 @@ __all__ = [
     "DataDriven26",
     "DataDriven26DES",
     "DataDriven26Union3",
+    "DataDriven27",
     "DataDrivenFLRW",
     "DataError",
     "DataWarning",

@@ -20,6 +20,7 @@ def _short(supernovae: str, *bao: str, method: str = "magnitude") -> Reconstruct
 
 _EARLY = "desi-dr2", "planck-acoustic", "planck-rd"
 _FITS: dict[str, Callable[[], Reconstruction]] = {
+    "DataDriven27": partial(measure, "pantheon-plus", "desi-dr2", "planck-early"),
     "DataDriven26": partial(measure, "pantheon-plus", *_EARLY),
     "DataDriven26DES": partial(measure, "des-dovekie", *_EARLY),
     "DataDriven26Union3": partial(measure, "union3", *_EARLY),
@@ -44,6 +45,8 @@ def load(name: str) -> DataDrivenFLRW:
 def refit(name: str) -> DataDrivenFLRW:
     """A built-in cosmology made afresh from the data."""
     fit = _FITS[_checks.choice(name, "a built-in cosmology", NAMES)]()
+    if fit.Om0 is not None:
+        return fit.to_cosmology(name=name)
     # For scripts that read them from Planck18; neither changes a distance. The baryons
     # are Planck's: those of 2015 beside its H0, or else Ob0 h² = 0.02237 of 2018.
     Ob0 = 0.0486 if fit.H0 is None else round(223.7 / fit.H0.value**2, 5)

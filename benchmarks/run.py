@@ -29,6 +29,7 @@ from astropy.cosmology import FlatLambdaCDM, Planck18, z_at_value
 import astro_frwfree as frw
 from astro_frwfree import (
     DataDriven26,
+    DataDriven27,
     Pantheon18,
     confidence,
     datasets,
@@ -103,8 +104,8 @@ def peak_bytes(function: Callable[[], Any]) -> int:
 
 
 def whole() -> Iterator[Result]:
-    """DataDriven26 on redshifts up to 10, a sampler's step, and the fit behind it."""
-    z, x = RNG.uniform(0.01, 10, 1_000_000), RNG.standard_normal(DataDriven26.n_modes)
+    """DataDriven27 on redshifts up to 10, a sampler's step, and the fit behind it."""
+    z, x = RNG.uniform(0.01, 10, 1_000_000), RNG.standard_normal(DataDriven27.n_modes)
     for name, values, least in (
         ("luminosity_distance", z, 50),
         ("angular_diameter_distance", z, 50),
@@ -113,19 +114,23 @@ def whole() -> Iterator[Result]:
         ("age", z, 5),
         ("lookback_time", z, 5),
     ):
-        t = seconds(
-            *(partial(getattr(c, name), values) for c in (DataDriven26, LCDM)), rounds=4
-        )
-        yield faster(
-            f"DataDriven26.{name}, {np.size(values):g}, FlatLambdaCDM", *t, least
-        )
+        calls = [partial(getattr(c, name), values) for c in (DataDriven27, LCDM)]
+        what = f"DataDriven27.{name}, {np.size(values):g}, FlatLambdaCDM"
+        yield faster(what, *seconds(*calls, rounds=4), least)
+    for what, call in {
+        "1e6 distances": lambda c: c.luminosity_distance(z),
+        "at": lambda c: c.at(x[: c.n_modes]),
+        "a band": lambda c: confidence.band(c, "H", z[:100]),
+    }.items():
+        t = seconds(*(partial(call, c) for c in (DataDriven27, DataDriven26)), rounds=4)
+        yield cost(f"DataDriven27, {what} (DataDriven26's)", *t, 1.1)
     t = seconds(
-        lambda: DataDriven26.at(x, H0=71.0).time_delay_distance(0.5, 2.0),
+        lambda: DataDriven27.at(x, H0=71.0).time_delay_distance(0.5, 2.0),
         lambda: LCDM.luminosity_distance(0.7),
     )
     yield cost("at and a time-delay distance (FlatLambdaCDM's distances)", *t, 2)
 
-    names = "pantheon-plus", "desi-dr2", "planck-acoustic", "planck-rd"
+    names = "pantheon-plus", "desi-dr2", "planck-early"
     at_hand = dict(datasets.available().iterrows("name", "at_hand"))
     if all(at_hand[name] == "yes" for name in names):
         data, *others = map(datasets.load, names)
@@ -164,7 +169,7 @@ def methods() -> Iterator[Result]:
                         repeat=3 if np.size(z) > 10 else 300,
                     )
                 )
-                for c in (DataDriven26, Planck18)
+                for c in (DataDriven27, Planck18)
             ]
             for name in names
         }

@@ -36,6 +36,24 @@ def desi(data):
 
 
 @pytest.fixture(scope="session")
+def flagship(desi):
+    """The data of DataDriven27."""
+    return [datasets.load("pantheon-plus"), desi, datasets.load("planck-early")]
+
+
+@pytest.fixture(scope="session")
+def mocks_of(bao_survey):
+    """Make small mocks of supernovae, BAO and planck-early in any universe."""
+    likes = simulation.pantheon_like(n=300), bao_survey, datasets.load("planck-early")
+
+    def mocks_of(truth, rng=None):
+        noise, rng = rng is not None, np.random.default_rng(rng)
+        return [simulation.mock(truth, like, noise=noise, rng=rng) for like in likes]
+
+    return mocks_of
+
+
+@pytest.fixture(scope="session")
 def lcdm():
     return FlatLambdaCDM(70, 0.3)
 

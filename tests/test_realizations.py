@@ -99,6 +99,37 @@ def test_data_driven_26(call, value, percent):
     assert_meets(band.best, band.std, value, value * percent / 100)
 
 
+@pytest.mark.parametrize(
+    ("name", "z", "values", "errors"),
+    [
+        (
+            "comoving_distance",
+            [0.5, 1, 2, 3, 6, 10],
+            [1929, 3359, 5286, 6487, 8417, 9636],
+            [10.4, 12.8, 20, 25, 41, 48],
+        ),
+        (
+            "H",
+            [0, 0.5, 1, 2, 3, 6, 10],
+            [67.28, 91.1, 120.7, 202.5, 306.2, 697, 1370],
+            [0.68, 0.73, 0.97, 1.8, 4, 11, 15],
+        ),
+        ("age", [0, 6, 10], [13.741, 0.935, 0.474], [0.043, 0.0065, 0.0052]),
+        (
+            "deceleration_parameter",
+            [0, 0.5, 1],
+            [-0.26, -0.07, 0.09],
+            [0.3, 0.06, 0.05],
+        ),
+        ("de_density_scale", [0.5, 1], [1.13, 1.03], [0.06, 0.08]),
+    ],
+)
+def test_data_driven_27(name, z, values, errors):
+    band = confidence.band(astro_frwfree.DataDriven27, name, z, rng=0)
+    for row in zip(band.best, band.std, values, errors, strict=True):
+        assert_meets(*row)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_nothing_warns_below_the_cmb(method):
     assert np.isfinite(getattr(DataDriven26, method)([1e-8, 3, 1090])).all()

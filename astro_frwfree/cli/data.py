@@ -154,7 +154,8 @@ class _Loader:
             found += self.load(word, matrix, "BAO") if exists else [None]
             if not isinstance(found[-1], BAOSample):
                 raise ValueError(
-                    f"--bao takes desi-dr2, or a table and its matrix, and {word!r} is neither"
+                    "--bao takes BAO such as desi-dr2, or a table and its matrix, and "
+                    f"{word!r} is neither"
                 )
         return found
 

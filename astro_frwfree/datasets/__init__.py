@@ -39,6 +39,17 @@ def check_independent(names: Sequence[str]) -> None:
             raise DataError(
                 f"{one} and {other} share supernovae, which would count twice"
             )
+    check_sources(names)
+
+
+def check_sources(names: Iterable[str]) -> None:
+    """Refuse different releases that overlap however they are cut. Other names pass."""
+    known = [name for name in dict.fromkeys(names) if name in RELEASES]
+    for one, other in combinations(known, 2):
+        for source in set(RELEASES[one].made_of) & set(RELEASES[other].made_of):
+            raise DataError(
+                f"{one} and {other} both contain {source}, which would count twice: keep one"
+            )
 
 
 def available() -> Table:
@@ -110,7 +121,7 @@ def load(
 
     Returns
     -------
-    SupernovaSample, BAOSample or Observation
+    SupernovaSample, BAOSample, EarlyUniverse or Observation
         Its ``provenance`` records the files and all of these choices.
 
     Examples

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..covariance import LowRankCovariance
 from ..errors import DataError
-from ..probes import BAOSample, Observation, Probe, SupernovaSample
+from ..probes import BAOSample, EarlyUniverse, Observation, Probe, SupernovaSample
 from ..probes.reader import read_table
 from ..tables.matrices import read_matrix
 from .files import File
@@ -43,6 +43,8 @@ class Release(NamedTuple):
     plot_errors: bool = False
     #: The same data in other published forms, which only `download` fetches.
     others: tuple[str, ...] = ()
+    #: What it is made of, if other releases are too. No cut makes those independent.
+    made_of: tuple[str, ...] = ()
 
 
 def _supernovae(
@@ -99,12 +101,29 @@ def _chronometers(table: Path, systematics: Path | None = None) -> Observation:
     return observation
 
 
+def _planck_early() -> EarlyUniverse:
+    """From the summaries of Lemos & Lewis's chains. CAMB gave the first from their θ*."""
+    errors = np.array([0.032, 0.279, 0.00122])
+    correlation = [[1, -0.074, -0.216], [-0.074, 1, -0.925], [-0.216, -0.925, 1]]
+    return EarlyUniverse(
+        [94.292, 147.46, 0.14143], np.outer(errors, errors) * correlation
+    )
+
+
+def _desi_release(citation: str, table: str, matrix: str) -> Release:
+    about: Any = {"probe": "BAO", "cut": None, "made_of": ("DESI's galaxies",)}
+    return Release(citation, _desi, (table, matrix), **about)
+
+
 def _pantheon(read: Callable[..., Probe], *files: str) -> Release:
     return Release("Scolnic et al. 2018, ApJ 859, 101", read, files, files[:1])
 
 
 _total, _systematic = partial(_supernovae, "total"), partial(_supernovae, "systematic")
 _LEMOS = "Lemos & Lewis 2023, PRD 107, 103505, from Planck's data"
+_DESI_DR2 = "DESI Collaboration 2025, arXiv:2503.14738"
+_COPY = "from a third party's copy"
+_ACOUSTIC, _HORIZON = "Planck's acoustic scale", "Planck's sound horizon"
 _BINS = "sys_DS17f.txt", "lcparam_DS17f.txt"
 _PLUS = Release(
     "Scolnic et al. 2022, ApJ 938, 113; Brout et al. 2022, ApJ 938, 110",
@@ -141,13 +160,28 @@ RELEASES = {
         _total,
         ("lcparam_full.txt", "mag_covmat.txt"),
         others=("full_long.dataset", "mu_mat_union3_cosmo=2_mu.fits"),
+        made_of=("Union3's supernovae",),
     ),
-    "desi-dr2": Release(
-        "DESI Collaboration 2025, arXiv:2503.14738",
-        _desi,
-        tuple(f"desi_gaussian_bao_ALL_GCcomb_{part}.txt" for part in ("mean", "cov")),
-        probe="BAO",
-        cut=None,
+    "union3.1": Release(
+        f"Rubin et al., arXiv:2601.19854; Hoyt et al., arXiv:2601.19424; {_COPY}",
+        _total,
+        ("bins_union_3_1.csv", "covariance.txt"),
+        made_of=("Union3's supernovae",),
+    ),
+    "desi-dr1": _desi_release(
+        "DESI Collaboration 2024, arXiv:2404.03002",
+        "desi_2024_gaussian_bao_ALL_GCcomb_mean.txt",
+        "desi_2024_gaussian_bao_ALL_GCcomb_cov.txt",
+    ),
+    "desi-dr2": _desi_release(
+        _DESI_DR2,
+        "desi_gaussian_bao_ALL_GCcomb_mean.txt",
+        "desi_gaussian_bao_ALL_GCcomb_cov.txt",
+    ),
+    "desi-dr2-lya-fs": _desi_release(
+        f"{_DESI_DR2}; DESI Collaboration 2026, arXiv:2607.27410; {_COPY}",
+        "data_fs_lya.csv",
+        "covariance_fs_lya.txt",
     ),
     "chronometers": Release(
         "Moresco et al. 2020, ApJ 898, 82",
@@ -165,6 +199,7 @@ RELEASES = {
         (),
         probe="BAO",
         cut=None,
+        made_of=(_ACOUSTIC,),
     ),
     "planck-rd": Release(
         _LEMOS,
@@ -172,5 +207,9 @@ RELEASES = {
         (),
         probe="r_d",
         cut=None,
+        made_of=(_HORIZON,),
+    ),
+    "planck-early": Release(
+        _LEMOS, _planck_early, (), probe="CMB", cut=None, made_of=(_ACOUSTIC, _HORIZON)
     ),
 }

@@ -17,7 +17,9 @@ from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import FitError
 from ..expansion import LinearHistory
 from ..expansion.draws import linear_in_distance
+from ..expansion.matter import early_Om0, early_Om0_shifts
 from ..probes import BAOSample, Probe, SupernovaSample, named
+from ..probes.early_universe import early_universe
 from .all_time import AllTime
 from .layout import MPC
 from .solver import Solution, named_values
@@ -125,6 +127,8 @@ class Fit:
         scale = ""
         if self.H0 is not None and self.H0_err is not None:
             scale = f", H0 = {self.H0.value:.2f} ± {self.H0_err.value:.2f} km/s/Mpc"
+        if self.Om0 is not None:
+            scale += f", Om0 = {self.Om0:.4f} ± {self.Om0_err:.4f}"
         return (
             f"<Reconstruction: {self.n_basis} {self.basis} functions, method {self.method}, "
             f"chi2 = {self.chi2:.2f} for {self.dof} degrees of freedom{scale}>"
@@ -172,6 +176,29 @@ class Fit:
     def M_err(self) -> u.Quantity | None:
         """Its standard deviation."""
         return self._measured.get("M_err")
+
+    @cached_property
+    def matter(self) -> tuple[float, Array] | None:
+        """Om0 and how each mode shifts its logarithm, or None if it was not measured.
+
+        :meta private:
+        """
+        if early_universe(self.probes) is None:
+            return None
+        series, modes = self.series(), self.series_terms[1]
+        return float(early_Om0(series)), early_Om0_shifts(series, modes[:, :-1])
+
+    @property
+    def Om0(self) -> float | None:
+        """The density of baryons and cold dark matter, or None without ``planck-early``."""
+        return None if self.matter is None else self.matter[0]
+
+    @property
+    def Om0_err(self) -> float | None:
+        """The standard deviation of `Om0`."""
+        if self.matter is None:
+            return None
+        return self.matter[0] * float(np.linalg.norm(self.matter[1]))
 
     @property
     def nuisance(self) -> dict[str, tuple[Any, Any]]:

@@ -7,9 +7,11 @@ import numpy as np
 from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError
+from ..expansion.matter import early_Om0, early_Om0_shifts
 from ..probes import Probe
+from ..probes.early_universe import early_universe
 from ..probes.parameters import LN_PER_MAG, RULERS, merged
-from .shapes import Shape
+from .shapes import Shape, Unphysical
 
 MPC = "Mpc"
 #: In km/s/Mpc. A fit starts there, and stays there if no probe depends on the scale.
@@ -32,16 +34,19 @@ class Layout:
         self.named_rulers = {name: _named_rulers(name, probes) for name in probes}
         #: For each probe, the ruler in which `Trial` gives it distances.
         self.rulers: dict[str, str | None] = {}
+        #: The probe that measures the matter density, if there is one.
+        self.early = early_universe(probes)
+        self.needing_matter = [k for k, probe in probes.items() if probe.needs.matter]
         used: list[str] = []
         for name, probe in probes.items():
             named = self.named_rulers[name]
             own = [*named.values(), *[MPC] * probe.needs.scale]
             self.rulers[name] = named.get(probe.ruler or "", own[0] if own else None)
             used += own
-            if probe.needs.matter:
+            if probe.needs.matter and self.early is None:
                 raise DataError(
-                    f"{name} depends on Om0 or Ob0, which these data do not measure: give it "
-                    "a value of its own, as Om0=0.3 does for growth"
+                    f"{name} depends on Om0 or Ob0, which these data do not measure: add "
+                    "planck-early, or give it a value of its own, as Om0=0.3 does for growth"
                 )
         order = sorted(dict.fromkeys(used), key=lambda r: (r == MPC, r == "r_d"))
         #: The index of each ruler's parameter; None for the first.
@@ -82,6 +87,18 @@ class Layout:
         distance = float(today * np.exp(derivatives @ parameters))
         derivatives[: self.n_weights] = self.shape.today / today
         return distance, derivatives
+
+    def matter_density(self, parameters: Array) -> tuple[float, Array]:
+        """Om0 h² at the early end of a series over all time, and its logarithm's derivatives."""
+        shape, n = self.shape, self.n_weights
+        distance, by_distance = self.hubble_distance(parameters, MPC)
+        coefficients = shape.matrix @ parameters[:n]
+        if min(distance, coefficients.sum()) <= 0:
+            raise Unphysical
+        series, derivatives = shape.series.like(coefficients, 0.0), -2 * by_distance
+        derivatives[:n] += early_Om0_shifts(series, shape.matrix.T)
+        h = SPEED_OF_LIGHT / distance / 100
+        return float(early_Om0(series)) * h**2, derivatives
 
     def parameter(
         self, parameters: Array, name: str, probe: str

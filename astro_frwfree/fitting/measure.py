@@ -9,6 +9,7 @@ import numpy as np
 from .. import _checks
 from .._typing import Array
 from ..errors import TRY_STATIONARY, DataWarning, FitError, warn
+from ..probes.early_universe import early_universe
 from .all_time import Z_EQ, AllTime
 from .layout import MPC
 from .least_squares import r_factor
@@ -38,11 +39,19 @@ class AllTimeProblem(Problem):
         data: Iterable[Any],
         Ok0: float | str = 0.0,
         z_eq: float = Z_EQ,
-        prior: str = "standard",
+        prior: str | None = None,
     ) -> Self:
         """From the arguments of `measure`."""
         curvature, z_eq = _checks.curvature(Ok0), _checks.equality_redshift(z_eq)
         problem = Problem(gather(data), curvature).checked()
+        measures_matter = early_universe(problem.probes) is not None
+        if measures_matter and not abs(z_eq / Z_EQ - 1) < 0.1:
+            raise ValueError(
+                "the CMB's matter density assumes standard radiation, with z_eq within a tenth "
+                f"of {Z_EQ:g}, not {z_eq:g}. For another, take planck-acoustic and planck-rd"
+            )
+        if prior is None:
+            prior = "stationary" if measures_matter else "standard"
         functions = AllTime(problem.z_max, z_eq, _checks.choice(prior, "prior", PRIORS))
         return cls(
             problem.probes, curvature, functions=functions, shape=functions.shape()
@@ -138,7 +147,7 @@ def _rests_on_prior(fit: Reconstruction, solution: Solution) -> str | None:
 
 
 def measure(
-    *data: Any, Ok0: float | str = 0.0, z_eq: float = Z_EQ, prior: str = "standard"
+    *data: Any, Ok0: float | str = 0.0, z_eq: float = Z_EQ, prior: str | None = None
 ) -> Reconstruction:
     """Measure the whole expansion history, and its scale if the data fix one.
 
@@ -157,14 +166,14 @@ def measure(
         z = 100, and infinity leaves radiation out.
     prior : {"standard", "flexible", "stationary"}, optional
         How the expansion history is kept smooth. "stationary" treats all redshifts alike,
-        and has the most reliable bands. Repeat a fit with another to see how much the
-        prior matters.
+        and has the most reliable bands. It is the default with ``planck-early``, and
+        "standard" is otherwise. Repeat a fit with another to see how much the prior matters.
 
     Returns
     -------
     Reconstruction
-        Its ``H0``, ``M`` and ``r_d`` are None where the data fix no scale. ``nuisance`` has
-        the value and the error of every named parameter.
+        Its ``H0``, ``M`` and ``r_d`` are None where the data fix no scale, and its ``Om0``
+        without ``planck-early``. ``nuisance`` has the value and the error of every named parameter.
 
     Warns
     -----

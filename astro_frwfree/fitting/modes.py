@@ -19,12 +19,17 @@ def _effects(series: LinearHistory, modes: Array, z: Array) -> tuple[Array, Arra
     return distance + scale, slope + scale
 
 
-def principal_axes(series: LinearHistory, modes: Array) -> Array:
-    """The rotation to as few modes as there can be, ordered by their effect below z = 10."""
+def principal_axes(series: LinearHistory, modes: Array, *others: Array) -> Array:
+    """The rotation to as few modes as there can be, ordered by their effect below z = 10.
+
+    `others` are the relative shifts of further quantities whose errors must be kept whole.
+    """
     distance, slope = _effects(series, modes, np.expm1(np.linspace(0.05, 2.4, 30)))
     scale = (modes[:, -1] - modes[:, :-2] @ series.today)[:, np.newaxis]
     # The slope of a series is about three times as uncertain as the series.
-    effects = np.column_stack([distance, (slope - scale) / 3 + scale, modes[:, -2]])
+    effects = np.column_stack(
+        [distance, (slope - scale) / 3 + scale, modes[:, -2], *others]
+    )
     axes, strengths, _ = np.linalg.svd(effects, full_matrices=False)
     axes = axes[:, strengths > 1e-11 * strengths[0]].T
     return np.asarray(axes * np.where(axes @ modes[:, 1:2] < 0, -1, 1))

@@ -77,10 +77,11 @@ def _tapered(n: int) -> Array:
     return matrix
 
 
-def _fading() -> Array:
-    """1, and then ``(1 - t) P_k(2t - 1)`` from k = 0, all of which vanish at t = 1."""
-    matrix = np.eye(_N_TERMS)
-    for k in range(_N_TERMS - 1):
+@cache
+def fading(n: int) -> Array:
+    """The constant 1, and n - 1 functions ``(1 - t) P_k(2t - 1)``, which vanish at t = 1."""
+    matrix = np.eye(n)
+    for k in range(n - 1):
         product = Legendre([0.5, -0.5]) * Legendre.basis(k)
         matrix[: k + 2, k + 1] = product.coef
     return matrix
@@ -112,7 +113,7 @@ def prior_called(name: str) -> Prior:
     """One of `PRIORS`. The manual's page on the method describes them."""
     if name == "stationary":
         roots = _matern_roots(np.geomspace(0.1, 0.4, 7))
-        return Prior(_fading(), roots, np.geomspace(0.05, 1.5, 12))
+        return Prior(fading(_N_TERMS), roots, np.geomspace(0.05, 1.5, 12))
     functions, lowest = (
         (np.eye(_N_TERMS), 0.6) if name == "standard" else (_tapered(12), 0.66)
     )

@@ -75,6 +75,9 @@ class Problem:
 
     def checked(self) -> Self:
         """Refuse data that would count twice, or that leave a free curvature open."""
+        datasets.check_sources(
+            probe.provenance.get("dataset", "") for probe in self.probes.values()
+        )
         check_independent(self.probes)
         self._check_absolute_magnitudes()
         if self.Ok0 is None and (cause := self._why_curvature_is_open()):

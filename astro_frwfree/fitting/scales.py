@@ -10,10 +10,13 @@ from .._typing import Array
 from .._version import __version__
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
+from ..cosmology.standard_physics import T_CMB
 from ..cosmology.validators import PLACEHOLDER_H0
 from ..errors import FitError
 from ..expansion.draws import linear_in_distance
+from ..probes.early_universe import early_universe
 from ..probes.protocol import LN_PER_MAG, Probe
+from .contents import measured_contents
 from .fit import Fit
 from .layout import MPC
 from .modes import horizon_along, principal_axes
@@ -72,11 +75,21 @@ def cosmology_of(
     horizon = -fit.scales["r_d"][1] if "r_d" in fit.scales else np.zeros(len(modes))
     if series.line_of_sight:
         series = series.like(factor * coefficients, fit.Ok0)
-        axes = principal_axes(series, modes)
-        if "r_d" in fit.scales:
-            horizon = horizon_along(axes, series, modes, horizon)
+        if contents := _contents(fit, parameters):
+            axes = principal_axes(series, modes, horizon)
+            horizon, contents["Ob0_modes"] = (
+                axes @ horizon,
+                axes @ contents["Ob0_modes"],
+            )
+            if {"Ob0", "modes"} & parameters.keys():
+                del contents["Ob0_modes"]
+        else:
+            axes = principal_axes(series, modes)
+            if "r_d" in fit.scales:
+                horizon = horizon_along(axes, series, modes, horizon)
+            contents = {"Tcmb0": T_CMB * (series.form["z_eq"] < np.inf)}
         modes = linear_in_distance(series, axes @ modes)
-        parameters = {"Tcmb0": 2.7255 * (series.form["z_eq"] < np.inf)} | parameters
+        parameters = contents | parameters
     if "r_d" in fit.scales and "modes" not in parameters:
         parameters = {"H0_rd": fit.H0_rd, "H0_rd_modes": horizon} | parameters
     cosmo = DataDrivenFLRW(
@@ -93,6 +106,18 @@ def cosmology_of(
     if series.line_of_sight:
         cosmo.meta["points"] = _points(fit, cosmo.clone(extrapolate="allow"))
     return cosmo if Ok0 == cosmo.Ok0 else cosmo.clone(Ok0=Ok0, name=cosmo.name)
+
+
+def _contents(fit: Fit, given: dict[str, Any]) -> dict[str, Any]:
+    """The densities that the fit measured, if any, for a cosmology that is `given` more."""
+    if (early := early_universe(fit.probes)) is None or fit.matter is None:
+        return {}
+    (Om0, by_Om0), (distance, by_distance) = fit.matter, fit.scales[MPC]
+    density = Om0 * (SPEED_OF_LIGHT / distance / 100) ** 2, by_Om0 - 2 * by_distance
+    contents = measured_contents(early, fit.scales, density)
+    if given.get("Om0") is not None:
+        del contents["Om0_origin"]
+    return contents
 
 
 def _points(fit: Fit, cosmo: DataDrivenFLRW) -> dict[str, Any]:

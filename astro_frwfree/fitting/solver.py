@@ -120,6 +120,7 @@ class Solver:
             ruler, needs = layout.rulers[name], probe.needs
             is_tied = needs.rulers == (probe.ruler,) and needs.scale == probe.absolute
             is_tied &= needs.history and type(probe).linearise is not Probe.linearise
+            is_tied &= not needs.matter
             if ruler is None or ruler in fitted or not is_tied:
                 continue
             model, derivatives = probe.linearise(Trial(layout, parameters, name))

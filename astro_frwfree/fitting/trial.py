@@ -10,11 +10,13 @@ from .._typing import Array
 from ..confidence.ensemble import Ensemble
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
+from ..cosmology.standard_physics import T_CMB
+from .contents import measured_contents
 from .layout import MPC, Layout
 from .shapes import Linearised, Unphysical
 
 _STEP = 1e-4  # of central differences; it leaves room for a user's own rounding
-_UNUSED_OM0 = 0.3  # `Layout` refuses a probe whose values depend on it
+_UNUSED_OM0 = 0.3  # for a probe whose values do not depend on it
 
 
 class Trial:
@@ -63,6 +65,10 @@ class Trial:
         """M, r_d in Mpc or a nuisance parameter."""
         return self._layout.parameter(self._point, name, self._probe)
 
+    def matter_density(self) -> tuple[float, Array]:
+        """Om0 h²."""
+        return self._layout.matter_density(self._point)
+
     def differentiate(
         self, predict: Callable[[Ensemble], Array]
     ) -> tuple[Array, Array]:
@@ -106,6 +112,15 @@ class Trial:
             raise Unphysical
         return values[:, 0], (values[:, 1 : n + 1] - values[:, n + 1 :]) / (2 * steps)
 
+    def _contents(self, steps: Array) -> dict[str, Any]:
+        """The densities of the cosmology at this step, as far as the probe depends on them."""
+        layout = self._layout
+        if layout.early is None or self._probe not in layout.needing_matter:
+            return {"Om0": _UNUSED_OM0, "Tcmb0": T_CMB}
+        scales = {r: layout.hubble_distance(self._point, r) for r in (MPC, "r_d")}
+        found = measured_contents(layout.early, scales, self.matter_density())
+        return found | {"Ob0_modes": found["Ob0_modes"] * steps}
+
     def _cosmology(self, steps: Array, ruler: str | None) -> DataDrivenFLRW:
         """The cosmology at this step, with a mode for each parameter."""
         layout, shape = self._layout, self._layout.shape
@@ -117,13 +132,12 @@ class Trial:
         modes[: layout.n_weights, :-2], modes[:, -1] = shape.matrix.T, by_distance
         modes[-1, -2] = layout.Ok0 is None
         more: dict[str, Any] = {"z_max": shape.series.z_max, "Ok0": self._Ok0}
+        more |= self._contents(steps)
         if "r_d" in layout.named_rulers[self._probe]:
             in_r_d, by_r_d = layout.hubble_distance(self._point, "r_d")
             more |= {"H0_rd": SPEED_OF_LIGHT / in_r_d, "H0_rd_modes": -by_r_d * steps}
         return DataDrivenFLRW(
             SPEED_OF_LIGHT / distance,
-            _UNUSED_OM0,
-            Tcmb0=2.7255,
             coefficients=shape.matrix @ self._weights,
             modes=modes * steps[:, np.newaxis],
             extrapolate="allow",

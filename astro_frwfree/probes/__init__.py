@@ -1,6 +1,7 @@
 """The kinds of measurement, and what it takes to add one of your own."""
 
 from .bao import BAOSample
+from .early_universe import EarlyUniverse
 from .independence import check_independent as check_independent
 from .independence import named as named
 from .observation import Observation
@@ -11,6 +12,7 @@ from .supernovae import SupernovaSample
 __all__ = [
     "BAOSample",
     "Column",
+    "EarlyUniverse",
     "Observation",
     "Probe",
     "SupernovaSample",

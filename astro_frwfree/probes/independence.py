@@ -27,7 +27,7 @@ def check_independent(probes: Mapping[str, Probe]) -> None:
     for (first, one), (second, other) in combinations(probes.items(), 2):
         if cause := one.overlap(other):
             raise DataError(f"{first} and {second} {cause}, which would count twice")
-        if cause := one.likely_overlap(other):
+        if cause := one.likely_overlap(other) or other.likely_overlap(one):
             warn(
                 f"{first} and {second} {cause}. If they have measurements in common, those "
                 "count twice, and the errors of the fit are too small",

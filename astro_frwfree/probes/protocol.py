@@ -44,6 +44,9 @@ class Trial(Protocol):
     def parameter(self, name: str) -> tuple[float, Array]:
         """M, r_d in Mpc or a nuisance parameter, and its own derivatives."""
 
+    def matter_density(self) -> tuple[float, Array]:
+        """Om0 h² at the early end of the history, for a probe that needs the scale."""
+
     def differentiate(
         self, predict: Callable[[Ensemble], Array]
     ) -> tuple[Array, Array]:
@@ -286,6 +289,22 @@ class Probe(ABC):
         other = copy.copy(self)
         other.__dict__["z"] = self.z + shifts
         return other
+
+    def adapted_to(self, cosmo: FLRW) -> Self:
+        """The probe from which a mock of a universe is made.
+
+        Parameters
+        ----------
+        cosmo : FLRW
+            That universe.
+
+        Returns
+        -------
+        Probe
+            By default this one. A probe that assumes something of the universe, such as
+            the masses of neutrinos, returns a copy that assumes what is true there.
+        """
+        return self
 
     def redrawn(self, rng: np.random.Generator) -> Self:
         """A copy with random errors added to the values, and to uncertain redshifts.

@@ -79,6 +79,7 @@ def mock(
         for name, own in declared.items()
     }
     _checks.positive(truth["r_d"], "r_d")
+    like = like.adapted_to(cosmo)
     values = like.predicted(cosmo, truth)
     kind = "mock" if noise else "noise-free mock"
     exact = like.with_values(values, {"simulated": f"{kind} of {cosmo}"})

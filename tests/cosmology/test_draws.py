@@ -11,12 +11,19 @@ import pytest
 from astropy.cosmology import FLRW
 from numpy.testing import assert_allclose
 
-from astro_frwfree import DataDriven26, DataDrivenFLRW, PantheonDESI, confidence
+from astro_frwfree import (
+    DataDriven26,
+    DataDriven27,
+    DataDrivenFLRW,
+    PantheonDESI,
+    confidence,
+)
 
 from .test_sampling import small
 
 PARENTS = {
     "DataDriven26": DataDriven26,
+    "DataDriven27": DataDriven27,
     "short": PantheonDESI,
     "curved, with neutrinos": small(0.1, z_eq=3400, Tcmb0=2.7, m_nu=[0, 0, 0.1] * u.eV),
 }

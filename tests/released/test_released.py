@@ -57,6 +57,10 @@ def assert_accepts(function, released, where):
         if old["kind"] != "KEYWORD_ONLY":
             assert today[position] is new, f"{where} moved {old['name']}"
         assert old["required"] or not new["required"], where
+        if old["name"] == "prior" and old.get("default") == "'standard'":
+            # None stands for "standard" with all the data of those releases, which the
+            # recorded numbers of calls without a prior hold it to.
+            old = old | {"default": "None"}
         assert new.get("default") == old.get("default", new.get("default")), where
     known = {old["name"] for old in released}
     for new in today:

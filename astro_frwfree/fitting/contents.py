@@ -1,0 +1,32 @@
+"""The matter, baryons and neutrinos of a fit that measures the matter density."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._typing import Array
+from ..cosmology import standard_physics
+from ..cosmology.formulas import SPEED_OF_LIGHT
+from ..probes import EarlyUniverse
+from .layout import MPC
+
+#: A value, and the shifts of its logarithm along some directions.
+Shifting = tuple[float, Array]
+
+
+def measured_contents(
+    early: EarlyUniverse, scales: Mapping[str, Shifting], matter: Shifting
+) -> dict[str, Any]:
+    """The arguments of `DataDrivenFLRW` that say what the universe holds.
+
+    `scales` has c/H0 in Mpc and in units of r_d, and `matter` is Om0 h². The baryons are
+    those with which that matter gives that r_d.
+    """
+    (in_mpc, by_mpc), (in_r_d, by_r_d) = scales[MPC], scales["r_d"]
+    baryons = standard_physics.baryon_density(in_mpc / in_r_d, matter[0])
+    shifts = standard_physics.baryon_shifts(by_mpc - by_r_d, matter[1])
+    return standard_physics.radiation_parameters(early.m_nu) | {
+        "Om0_origin": "measured",
+        # An absurdly small r_d would ask for more baryons than there is matter.
+        "Ob0": min(baryons, 0.999 * matter[0]) * (100 * in_mpc / SPEED_OF_LIGHT) ** 2,
+        "Ob0_modes": shifts + 2 * by_mpc,
+    }
