@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from astropy.cosmology import FLRW
-from astropy.table import QTable
+from astropy.table import QTable, vstack
 from numpy.typing import ArrayLike
 
 from . import _checks, simulation
@@ -15,10 +15,12 @@ from .cosmology.formulas import SPEED_OF_LIGHT
 from .expansion.draws import replace_impossible
 from .fitting.curves import Curves
 from .fitting.layout import MPC
+from .fitting.matter_curves import MatterCurves
 from .fitting.measure import AllTimeProblem, measure
 from .fitting.problem import gather
 from .fitting.result import Reconstruction
 from .fitting.short_problem import METHODS, ShortProblem
+from .probes.early_universe import early_universe
 from .probes.parameters import RULERS, merged
 
 __all__ = ["coverage"]
@@ -33,7 +35,7 @@ def coverage(
     n_basis: int | None = None,
     method: Any = "magnitude",
     Ok0: float | str | None = None,
-    prior: str = "standard",
+    prior: str | None = None,
     z: ArrayLike | None = None,
     z_lens: float | None = None,
     levels: Sequence[float] = LEVELS,
@@ -84,8 +86,9 @@ def coverage(
         band holds the truth (``coverage_68``, ...), the ``bias`` of the median fit, the
         ``scatter`` of the fits and their median ``error`` (both 68% half-widths), all
         relative to the truth. Where the data fix a scale, H takes the place of E, distances
-        are in Mpc, and H0 has a row. Mocks whose best fit stalls stay in, and
-        ``meta["n_stalled"]`` counts them.
+        are in Mpc, and H0 has a row. Where they measure matter, so have ``Om0``, ``age`` and
+        ``de_density_scale``, whose bias, scatter and error are absolute because it can be
+        zero. Mocks whose best fit stalls stay in, and ``meta["n_stalled"]`` counts them.
 
     Examples
     --------
@@ -112,7 +115,7 @@ def coverage(
         problem, options, z_max = AllTimeProblem.of(data, Ok0, prior=prior), (), np.inf
         usual = [0.1, 0.5, 1, 2, 3, 6, 10]
     else:
-        if prior != "standard":
+        if prior not in (None, "standard"):
             raise ValueError("only method 'measure' has a prior")
         first, *others = gather(data).values()
         problem, options = ShortProblem.of(first, others, method, Ok0), (basis, n_basis)  # type: ignore[arg-type]
@@ -134,7 +137,10 @@ def coverage(
     }
     generator = np.random.default_rng(rng)
     half = np.array([*map(_checks.level, levels), 0.68]) / 2
-    fitted, ends, n_stalled = [], [], 0
+    quantiles = [*(0.5 - half), *(0.5 + half)]
+    early = early_universe(exact)
+    matter = None if early is None else MatterCurves(grid, early.m_nu)
+    fitted, ends, matter_fitted, matter_ends, n_stalled = [], [], [], [], 0
     for _ in range(n_mocks):
         mocks = {
             name: simulation.redraw(probe, generator) for name, probe in exact.items()
@@ -146,7 +152,11 @@ def coverage(
         if method == "measure" and not stalls:  # as in `confidence.band`
             replace_impossible(fit.series(), fit.draw_modes, offsets, generator)
         draws = _values(curves, fit, offsets)
-        ends.append(sorted_quantiles(np.sort(draws), [*(0.5 - half), *(0.5 + half)]))
+        ends.append(sorted_quantiles(np.sort(draws), quantiles))
+        if matter is not None:
+            matter_fitted.append(matter.of_fit(fit, 0 * offsets[:1])[:, 0])
+            draws = matter.of_fit(fit, offsets)
+            matter_ends.append(sorted_quantiles(np.sort(draws), quantiles))
         if progress is not None:
             progress()
 
@@ -156,20 +166,54 @@ def coverage(
         target = _in_mpc(curves, target, SPEED_OF_LIGHT / truth.H0.value)
         table["quantity"][table["quantity"] == "E"] = "H"
         table.insert_row(0, ("H0", 0.0))
-    low, high = np.split(np.array(ends) / target, 2, axis=1)
-    for level, held in zip(
-        levels, np.mean((low <= 1) & (high >= 1), axis=0), strict=False
-    ):
-        table[f"coverage_{100 * level:g}"] = held
-    least, median, most = np.quantile(
-        np.array(fitted) / target, [0.16, 0.5, 0.84], axis=0
-    )
-    table["bias"], table["scatter"] = 1 / median - 1, (most - least) / 2 / median**2
-    table["error"] = np.median(high[:, -1] - low[:, -1], axis=0) / 2 / median**2
+    table.update(_held(np.array(ends) - target, levels))
+    median, scatter, error = _spread(np.array(fitted) / target, np.array(ends) / target)
+    # These were reciprocals.
+    table["bias"] = 1 / median - 1
+    table["scatter"], table["error"] = scatter / median**2, error / median**2
+    if matter is not None:
+        rows = _matter_rows(matter, truth, matter_fitted, matter_ends, levels)
+        table = vstack([table, rows])
     table.meta.update(
         method=method, n_mocks=n_mocks, n_stalled=n_stalled, z_lens=curves.z_lens
     )
     return table
+
+
+def _held(misses: Array, levels: Sequence[float]) -> dict[str, Array]:
+    """How often each level's interval holds the truth, from its ends minus the truth."""
+    low, high = np.split(misses, 2, axis=1)
+    held = np.mean((low <= 0) & (high >= 0), axis=0)
+    return {f"coverage_{100 * p:g}": own for p, own in zip(levels, held, strict=False)}
+
+
+def _spread(fitted: Array, ends: Array) -> tuple[Array, Array, Array]:
+    """The fits' median and 68% half-width, and the median half-width of their last interval."""
+    least, median, most = np.quantile(fitted, [0.16, 0.5, 0.84], axis=0)
+    low, high = np.split(ends, 2, axis=1)
+    return median, (most - least) / 2, np.median(high[:, -1] - low[:, -1], axis=0) / 2
+
+
+def _matter_rows(
+    curves: MatterCurves,
+    truth: FLRW,
+    fitted: list[Array],
+    ends: list[Array],
+    levels: Sequence[float],
+) -> QTable:
+    """The rows of `coverage` for Om0, ages and the density of dark energy."""
+    target = curves.of_cosmology(truth)
+    unit = np.where(curves.names == "de_density_scale", 1, target)
+    misfits, misses = ((np.array(values) - target) / unit for values in (fitted, ends))
+    spread = zip(("bias", "scatter", "error"), _spread(misfits, misses), strict=True)
+    return QTable(
+        {
+            "quantity": curves.names,
+            "z": curves.z,
+            **_held(misses, levels),
+            **dict(spread),
+        }
+    )
 
 
 def _values(curves: Curves, fit: Reconstruction, offsets: Array | None) -> Array:

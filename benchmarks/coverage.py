@@ -1,11 +1,13 @@
 """The coverage of measure's bands, as the manual's validation page gives it.
 
-    python benchmarks/coverage.py [N_MOCKS]
+    python benchmarks/coverage.py stationary|others [N_MOCKS]
 
 It needs the real data, for their redshifts and covariances.
 """
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 from astropy.table import vstack
@@ -27,7 +29,7 @@ def with_dark_energy(density):
         matter = 0.31 * (1 + z) ** 3 * (3401 + z) / 3401
         return np.sqrt(matter + 0.69 * density(z) / density(0 * z[:1]))
 
-    return simulation.universe(efunc)
+    return simulation.universe(efunc, Om0=0.31)
 
 
 def with_w(w):
@@ -45,44 +47,79 @@ HELD_OUT = [
     with_w(lambda z: -1 + 0.2 * np.cos(2 * np.pi * np.log1p(z) / 0.6)),
     with_w(lambda z: -1 - 0.15 * np.sin(2 * np.pi * np.log1p(z) / 1.1)),
 ]
+# These were invented after the stationary prior was fixed, and run once.
+LATER = [
+    with_w(lambda z: -0.8 + 0 * z),
+    with_w(lambda z: -1.25 + 1.0 * z / (1 + z)),
+    with_w(lambda z: -1 - 0.3 * np.exp(-(((z - 0.8) / 0.3) ** 2))),
+    with_w(lambda z: -1 + 0.25 * np.exp(-z) * np.cos(5 * z)),
+    with_dark_energy(lambda z: 1 - np.tanh(np.log10(1 + z))),  # emergent
+    with_dark_energy(lambda z: 1 - 0.25 * z),  # negative from z = 4 on
+    with_dark_energy(lambda z: 1 + 0.006 * (1 + z) ** 3),  # tracks matter at 1.3%
+    with_dark_energy(lambda z: (1 + 0.15 * (1 + z) ** 3.6) ** (1 / 1.2) / (1 + z) ** 2),
+]
 SIGN_CHANGE = with_dark_energy(lambda z: np.tanh(3 * (1.8 - z)))
+
+
+# The survey of the next decade: 300 bins of 0.004 mag.
+FUTURE = SupernovaSample(
+    np.linspace(0.01, 1.7, 300), np.zeros(300), np.full(300, 0.004**2)
+)
 
 
 def show(title, truths, data, **options):
     """Print the range of the 68% bands' coverage over universes and redshifts."""
-    table = vstack(
-        [calibration.coverage(t, data, method="measure", **options) for t in truths],
-        metadata_conflicts="silent",
-    )
-    rate, z = np.isin(table["quantity"], ["H0", "H", "E"]), table["z"]
+    with ProcessPoolExecutor() as pool:
+        one = partial(calibration.coverage, sample=data, method="measure", **options)
+        table = vstack(list(pool.map(one, truths)), metadata_conflicts="silent")
+    quantity, z = table["quantity"], table["z"]
+    kinds = {
+        "distances": np.isin(quantity, ["D_L", "D"]),
+        "H": np.isin(quantity, ["H", "E"]),
+        "ages": quantity == "age",
+        "dark energy": quantity == "de_density_scale",
+    }
+    groups = {name: quantity == name for name in ("H0", "Om0")}
+    for name, rows in kinds.items():
+        groups |= {
+            f"{name} to z = 3": rows & (z <= 3),
+            f"{name} beyond": rows & (z > 3),
+        }
     print(title)
-    for name, rows in {
-        "distances to z = 3": ~rate & (z <= 3),
-        "distances beyond": ~rate & (z > 3),
-        "H to z = 3": rate & (z > 0) & (z <= 3),
-        "H beyond": rate & (z > 3),
-        "H0": z == 0,
-    }.items():
+    for name, rows in groups.items():
         if rows.any():
             held, error = 100 * table["coverage_68"][rows], table["error"][rows].mean()
             print(
-                f"  {name:20}{held.min():4.0f} to {held.max():3.0f}%, mean {held.mean():.0f}%, "
+                f"  {name:24}{held.min():4.0f} to {held.max():3.0f}%, mean {held.mean():.0f}%, "
                 f"error {error:.2%}",
                 flush=True,
             )
 
 
-if __name__ == "__main__":
+def stationary(options):
+    """The data of DataDriven27, and thinner and richer ones."""
+    today = [datasets.load(n) for n in ("pantheon-plus", "desi-dr2", "planck-early")]
+    options = options | {"prior": "stationary"}
+    show("the eight", simulation.UNIVERSES, today, **options)
+    show("invented later", HELD_OUT + LATER, today, **options)
+    show("a change of sign", [SIGN_CHANGE], today, **options)
+    show("next decade", simulation.UNIVERSES, [FUTURE, *today[1:]], **options)
+    options["z"] = [0.1, 0.5, 1, 2]
+    show("supernovae alone", simulation.UNIVERSES, today[:1], **options)
+    show("chronometers alone", simulation.UNIVERSES, "chronometers", **options)
+
+
+def others(options):
+    """The data of DataDriven26 under the two other priors, and each route to H0."""
     names = "pantheon-plus", "desi-dr2", "planck-acoustic", "planck-rd"
-    today, z = [datasets.load(name) for name in names], np.linspace(0.01, 1.7, 300)
-    future = SupernovaSample(z, z, np.full(300, 0.004**2))
+    today = [datasets.load(name) for name in names]
     for prior in ("standard", "flexible"):
-        options = {"prior": prior, "n_mocks": int(*sys.argv[1:] or [1000]), "rng": 0}
+        options = options | {"prior": prior}
         show(f"{prior}: the eight", simulation.UNIVERSES, today, **options)
         show(f"{prior}: held out", HELD_OUT, today, **options)
         show(f"{prior}: a change of sign", [SIGN_CHANGE], today, **options)
         grid = [0.1, 0.3, 0.5, 0.7, 1, 1.5]
-        show(f"{prior}: 300 bins", simulation.UNIVERSES, future, z=grid, **options)
+        show(f"{prior}: 300 bins", simulation.UNIVERSES, FUTURE, z=grid, **options)
     options |= {"prior": "standard", "z": [0.5]}
     for route, data in {
         "Cepheids": ["pantheon-plus-sh0es"],
@@ -90,3 +127,8 @@ if __name__ == "__main__":
         "chronometers": [*today[:2], "chronometers"],
     }.items():
         show(f"H0 from {route}", ["lcdm", "evolving", "late-thaw"], data, **options)
+
+
+if __name__ == "__main__":
+    part = {"stationary": stationary, "others": others}[sys.argv[1]]
+    part({"n_mocks": int(*sys.argv[2:] or [1000]), "rng": 0})
