@@ -17,9 +17,22 @@ from ..confidence.ensemble import Ensemble, report_second_error
 from ..cosmology import DataDrivenFLRW
 from ..covariance import DenseCovariance
 from .closest import Match, closest_lcdm, closest_w0wa
+from .departure import Departure, departure_from_lcdm
 from .fits import LambdaCDMFit, fit_lcdm
+from .w0wa import W0WaFit, fit_w0wa
 
-__all__ = ["LambdaCDMFit", "Match", "band", "closest_lcdm", "closest_w0wa", "fit_lcdm"]
+__all__ = [
+    "Departure",
+    "LambdaCDMFit",
+    "Match",
+    "W0WaFit",
+    "band",
+    "closest_lcdm",
+    "closest_w0wa",
+    "departure_from_lcdm",
+    "fit_lcdm",
+    "fit_w0wa",
+]
 
 
 def band(

@@ -15,7 +15,7 @@ from ..errors import FitError, MonteCarloWarning, warn
 from ..fitting.problem import Problem, gather
 from ..fitting.short_problem import ShortProblem
 from ..probes import BAOSample, SupernovaSample
-from .models import LIMITS, Model, best_fit, solve
+from .models import LIMITS, Model, best_fit, solve, solve_lcdm
 from .posterior import OM0_RANGE, Posterior
 from .refits import PaperDistances, refits
 
@@ -52,7 +52,7 @@ def _from_posterior(problem: Problem, n_draws: int, rng: Seed) -> LambdaCDMFit:
     grid, chi2, weights, H0, nuisance = Posterior.of(problem)
     fine = np.linspace(grid[0], grid[-1], 2001)
     Om0 = float(fine[CubicSpline(grid, chi2)(fine).argmin()])
-    solution = solve(problem, Model(Om0))
+    solution = solve_lcdm(problem, Om0)
     n_free, total = len(solution.modes) + 1, sum(solution.chi2.values())
     problem.judge(solution.chi2, n_free, solution.residuals, solution.leverages)
     if max(weights[0], weights[-1]) > 0.05 * weights.max():

@@ -1,37 +1,91 @@
 """Fit a parametric model to any probes, through the solver that `measure` uses."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from functools import lru_cache, partial
 from typing import NamedTuple
 
+import astropy.units as u
 import numpy as np
+from astropy.cosmology import Flatw0waCDM
 from numpy.polynomial import legendre
+from scipy.optimize import least_squares
 
+from .._checks import HUBBLE_UNIT
 from .._typing import Array
+from ..cosmology.formulas import SPEED_OF_LIGHT
+from ..cosmology.standard_physics import (
+    NEUTRINO_MASSES,
+    radiation_density,
+    radiation_parameters,
+)
+from ..cosmology.validators import PLACEHOLDER_H0
 from ..errors import FitError
 from ..expansion import AllTimeSeries
-from ..expansion.lcdm import lcdm_slope
 from ..expansion.polynomials import gauss_legendre
+from ..expansion.variable import RadiationVariable
 from ..fitting.all_time import Z_EQ
+from ..fitting.layout import MPC
+from ..fitting.prior import fading
 from ..fitting.problem import Problem
 from ..fitting.shapes import RadialShape
-from ..fitting.solver import Blocks, Solution, Solver
+from ..fitting.solver import Solution, Solver
+from ..probes.early_universe import early_universe
 
 _TERMS = 20  # of the series that stands for a model, which is then right to about 1e-9
-LIMITS = {"Om0": (1e-3, 3.0)}
+LIMITS = {"Om0": (1e-3, 3.0), "w0": (-5.0, 3.0), "wa": (-30.0, 5.0)}
+_FARTHEST = 1500.0  # the highest redshift that a measurement can have
 
 
 class Model(NamedTuple):
-    """Flat ΛCDM. Om0 includes the radiation."""
+    """A flat universe whose dark energy has ``w = w0 + wa (1 - a)``, by default ΛCDM."""
 
+    #: With a `density`, that of baryons and cold dark matter. Otherwise it includes radiation.
     Om0: float = 0.3
     z_eq: float = Z_EQ
+    w0: float = -1.0
+    wa: float = 0.0
+    #: Om0 h² if the data measure it. Photons and neutrinos then have their physical densities.
+    density: float | None = None
+    m_nu: tuple[float, ...] = NEUTRINO_MASSES
+
+    @classmethod
+    def for_data(cls, problem: Problem, Om0: float = 0.3) -> "Model":
+        """ΛCDM, with physical radiation if the data measure the matter density."""
+        if (early := early_universe(problem.probes)) is None:
+            return cls(Om0)
+        return cls(Om0, density=float(early.value[2]), m_nu=early.m_nu)
+
+    def with_density_of(self, solution: Solution) -> "Model":
+        """The model with the Om0 h² of a solution, and so the radiation that goes with its H0."""
+        density, _ = solution.layout.matter_density(solution.parameters)
+        return self._replace(density=density)
+
+    def _dark_energy(self, a: Array) -> Array:
+        """Its density relative to today's."""
+        return np.exp(3 * (self.wa * (a - 1) - (1 + self.w0 + self.wa) * np.log(a)))
 
     def coefficients(self) -> Array:
         """The model as a series over all time, in units of c/H0."""
-        t, _ = gauss_legendre(2 * _TERMS)
-        slope = lcdm_slope(t, self.Om0, a_eq=1 / self.z_eq)
-        return np.asarray(legendre.legfit(2 * t - 1, slope, _TERMS - 1))
+        variable, (t, _) = RadiationVariable(1 / self.z_eq), gauss_legendre(2 * _TERMS)
+        if self.density is None:
+            a = np.maximum(variable.a(t), 1e-12)
+            dark = (1 - self.Om0) * self._dark_energy(a) * a**4 / (1 - t) ** 2
+            squared = np.maximum(self.Om0 + dark, 1e-12)
+            slope = 2 * (1 + variable.a_eq) / np.sqrt(squared)
+            return np.asarray(legendre.legfit(2 * t - 1, slope, _TERMS - 1))
+
+        t = t * variable.t(_FARTHEST)
+        a = np.append(1, variable.a(t))
+        others = self.Om0 * (
+            a**-3 + radiation_density(1 / a - 1, self.m_nu) / self.density
+        )
+        E2 = np.maximum(others + (1 - others[0]) * self._dark_energy(a), 1e-12)
+        slope = 1 / (np.sqrt(E2[1:]) * variable.rate(a[1:], 1 - t))
+        # The series must end at the slope from which a fit reads the matter density.
+        early, functions = 2 * np.sqrt((1 + variable.a_eq) / self.Om0), fading(_TERMS)
+        design = legendre.legvander(2 * t - 1, _TERMS - 1) @ functions[:, 1:]
+        weights = np.linalg.lstsq(design, slope - early)[0]
+        return np.asarray(functions @ np.append(early, weights))
 
     def derivative(self, name: str) -> Array:
         """That of the coefficients by one parameter."""
@@ -60,51 +114,107 @@ def solve(problem: Problem, model: Model) -> Solution:
     return solver.run(solver.layout.shape.series.comoving)
 
 
-def linearised(
+def solve_lcdm(problem: Problem, Om0: float) -> Solution:
+    """`solve` for ΛCDM, with the radiation that goes with the H0 that it finds."""
+    solution = solve(problem, model := Model.for_data(problem, Om0))
+    if model.density is None:
+        return solution
+    return solve(problem, model.with_density_of(solution))
+
+
+def responses(
     problem: Problem, model: Model, solution: Solution, changes: Sequence[Array]
-) -> tuple[Solver, Array, Blocks]:
-    """The solver, the parameters and the data's blocks, for changes around a solved model."""
-    solver = solver_around(problem, model, changes)
-    point = np.insert(solution.parameters, 1, np.zeros(len(changes)))
-    return solver, point, solver.linearise(point)[0]
+) -> Array:
+    """How the whitened data respond to each of some changes of a solved model's coefficients.
+
+    There is a column for each change, and then one of residuals. What the scales and the
+    nuisance parameters can absorb is taken out of all of them.
+    """
+    n, solver = len(changes), solver_around(problem, model, changes)
+    point = np.insert(solution.parameters, 1, np.zeros(n))
+    system = np.vstack(list(solver.linearise(point)[0].values()))
+    wanted = np.column_stack([system[:, 1 : n + 1] * point[0], system[:, -1]])
+    return without(np.delete(system[:, :-1], np.s_[1 : n + 1], axis=1), wanted)
+
+
+def without(absorbed: Array, columns: Array) -> Array:
+    """What is left of `columns` after a least-squares fit by the `absorbed` ones."""
+    absorbed = absorbed / np.maximum(np.linalg.norm(absorbed, axis=0), 1e-300)
+    return np.asarray(columns - absorbed @ np.linalg.lstsq(absorbed, columns)[0])
 
 
 class BestFit(NamedTuple):
     """A model with the least chi-square."""
 
     model: Model
-    #: For its scales alone.
+    #: The solution for the model's scales and nuisance parameters.
     solution: Solution
     #: The covariance of the model's free parameters.
     covariance: Array
 
+    @property
+    def H0(self) -> u.Quantity | None:
+        """The Hubble constant, or None if the data fix no scale."""
+        if MPC not in (scales := self.solution.scales):
+            return None
+        return SPEED_OF_LIGHT / scales[MPC][0] * HUBBLE_UNIT
+
+    @property
+    def cosmology(self) -> Flatw0waCDM:
+        """The model as an astropy cosmology, with the placeholder H0 if there is no scale."""
+        model, H0 = self.model, PLACEHOLDER_H0 if self.H0 is None else self.H0
+        make = partial(Flatw0waCDM, H0, w0=model.w0, wa=model.wa)
+        if model.density is not None:
+            return make(model.Om0, **radiation_parameters(model.m_nu))
+        # Massless radiation, at the temperature that gives the model's z_eq.
+        radiation, at_1_kelvin = model.Om0 / (1 + model.z_eq), make(0.3, Tcmb0=1)
+        Tcmb0 = (radiation / (at_1_kelvin.Ogamma0 + at_1_kelvin.Onu0)) ** 0.25
+        return make(model.Om0 - radiation, Tcmb0=Tcmb0)
+
 
 def best_fit(problem: Problem, model: Model, free: Sequence[str]) -> BestFit:
-    """Gauss-Newton on the `free` parameters, from a starting model."""
-    low, high = np.transpose([LIMITS[name] for name in free])
-    solution, own = solve(problem, model), slice(1, len(free) + 1)
-    for _ in range(100):
+    """Fit the `free` parameters, from a starting model."""
+    fit = _descend(problem, model, free)
+    if model.density is None:
+        return fit
+    # Radiation depends on H0, but so little that a second pass settles it.
+    return _descend(problem, fit.model.with_density_of(fit.solution), free)
+
+
+def _descend(problem: Problem, start: Model, free: Sequence[str]) -> BestFit:
+    """Least squares in the `free` parameters, with the scales solved for at each step."""
+
+    @lru_cache(maxsize=2)
+    def solved(*values: float) -> tuple[Model, Solution]:
+        model = start._replace(**dict(zip(free, values, strict=True)))  # type: ignore[arg-type]
+        return model, solve(problem, model)
+
+    first, listed = [getattr(start, name) for name in free], ", ".join(free)
+    n_data = sum(map(len, problem.probes.values()))
+    if n_data <= len(solved(*first)[1].modes) + len(free):
+        raise FitError(f"{n_data} measurements are too few to fit and test {listed}")
+
+    def residuals(values: Array) -> Array:
+        try:
+            blocks = solved(*values.tolist())[1].blocks.values()
+        except FitError:  # the optimiser then takes a shorter step
+            return np.full(n_data, np.inf)
+        return np.concatenate([block[:, -1] for block in blocks])
+
+    def jacobian(values: Array) -> Array:
+        model, solution = solved(*values.tolist())
         changes = [model.derivative(name) for name in free]
-        solver, point, blocks = linearised(problem, model, solution, changes)
-        step = solver.step(blocks, point)
-        shifts, modes = step.shift[own] / point[0], step.modes[:, own] / point[0]
-        values = np.array([getattr(model, name) for name in free])
-        # No step goes more than halfway to a limit.
-        room = np.where(shifts < 0, values - low, high - values) / 2
-        if room.min() < 1e-4:
-            name = free[int(room.argmin())]
+        return -responses(problem, model, solution, changes)[:, :-1]
+
+    limits = np.transpose([LIMITS[name] for name in free])
+    found = least_squares(residuals, first, jacobian, limits, ftol=1e-12, xtol=1e-7)
+    for name, room in zip(free, np.abs(found.x - limits).min(axis=0), strict=True):
+        if room < 2e-4:
             raise FitError(
                 "the best {} is not between {} and {}".format(name, *LIMITS[name])
             )
-        shifts /= max(1, np.max(np.abs(shifts) / room))
-        chi2 = sum(solution.chi2.values())
-        for length in 0.5 ** np.arange(12):
-            moved = dict(zip(free, (values + length * shifts).tolist(), strict=True))
-            with suppress(FitError):
-                trial = solve(problem, model._replace(**moved))
-                if sum(trial.chi2.values()) < chi2 + 1e-6:
-                    model, solution = model._replace(**moved), trial
-                    break
-        if step.gain < 1e-7 or length < 1e-3:
-            return BestFit(model, solution, modes.T @ modes)
-    raise FitError(f"the fit of {', '.join(free)} did not converge")
+    if not found.success:
+        raise FitError(f"the fit of {listed} did not converge")
+    _, strengths, axes = np.linalg.svd(found.jac, full_matrices=False)
+    modes = axes / np.maximum(strengths, 1e-12)[:, np.newaxis]
+    return BestFit(*solved(*found.x.tolist()), modes.T @ modes)

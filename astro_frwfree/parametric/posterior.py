@@ -9,7 +9,7 @@ from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..fitting.layout import MPC
 from ..fitting.problem import Problem
 from ..fitting.solver import named_values
-from .models import Model, solve
+from .models import solve_lcdm
 
 OM0_RANGE = (0.01, 1.0)
 
@@ -31,7 +31,8 @@ class Posterior(NamedTuple):
         ends = OM0_RANGE
         for _ in range(8):
             grid, rows, named = np.linspace(*ends, 25), [], []
-            for solution in (solve(problem, Model(Om0)) for Om0 in grid):
+            for Om0 in grid:
+                solution = solve_lcdm(problem, Om0)
                 distance, shifts = solution.scales.get(MPC, (np.nan, np.zeros(1)))
                 volume = np.linalg.det(solution.modes) / solution.parameters[0]
                 rate = SPEED_OF_LIGHT / distance

@@ -10,6 +10,8 @@ from astropy.cosmology import FlatLambdaCDM, Flatw0waCDM
 from numpy.testing import assert_allclose, assert_array_equal
 
 from astro_frwfree import (
+    BAOSample,
+    DataError,
     DataWarning,
     SupernovaSample,
     calibration,
@@ -426,3 +428,75 @@ def test_the_hardest_universe_is_covered(data):
         )
         assert table["coverage_68"][1:3].min() >= least
         assert table["coverage_68"][3:].min() >= 0.6
+
+
+@pytest.mark.parametrize(
+    ("name", "Om0", "error"), [("union3.1", 0.334, 0.024), ("desi-dr1", 0.294, 0.015)]
+)
+def test_the_published_Om0_of_further_releases(data, name, Om0, error):
+    fit = parametric.fit_lcdm(name, n_draws=4000, rng=0)
+    assert fit.Om0 == pytest.approx(Om0, abs=1e-3)
+    assert fit.band.std == pytest.approx(error, rel=0.06)
+
+
+def test_the_full_shape_of_the_forest(data):
+    whole = datasets.load("desi-dr2-lya-fs")
+    rows = whole.z == 2.33
+    matrix = np.asarray(whole.covariance)[np.ix_(rows, rows)]
+    forest = BAOSample(whole.z[rows], whole.value[rows], whole.kind[rows], matrix)
+    assert parametric.departure_from_lcdm(forest).lcdm.Om0 == pytest.approx(
+        0.325, abs=2e-3
+    )
+    assert "third party" in whole.provenance["citation"]
+
+
+@pytest.mark.parametrize(
+    ("names", "H0", "Om0"),
+    [
+        ("des-dovekie desi-dr2", (67.01, 0.68), (0.3150, 0.0065)),
+        ("union3 desi-dr2", (65.70, 1.04), (0.328, 0.011)),
+        ("union3.1 desi-dr2", (66.24, 1.02), (0.322, 0.010)),
+        ("pantheon-plus desi-dr2-lya-fs", (67.21, 0.68), (0.3131, 0.0065)),
+    ],
+)
+def test_matter_from_each_release(data, names, H0, Om0):
+    fit = measure(*names.split(), "planck-early")
+    assert_meets(fit.H0, fit.H0_err, *H0)
+    assert_meets(fit.Om0, fit.Om0_err, *Om0)
+
+
+@pytest.mark.filterwarnings("ignore:.*(from the prior|too loosely|drawn again)")
+def test_the_stationary_prior_without_matter(data):
+    names = "pantheon-plus", "desi-dr2", "planck-acoustic", "planck-rd"
+    fit = measure(*names, prior="stationary")
+    assert_meets(fit.H0, fit.H0_err, 67.27, 0.68)
+    for names, call, H0_percent, percent in (
+        (["chronometers"], ("H", 0.5), 20, 7),
+        (["desi-dr2", "planck-rd"], ("comoving_distance", 1), 9, 0.38),
+    ):
+        fit = measure(names, prior="stationary")
+        band = confidence.band(fit.to_cosmology(), *call, rng=0)
+        assert float(100 * fit.H0_err / fit.H0) == pytest.approx(H0_percent, rel=0.25)
+        assert 100 * float(band.imprecision()) == pytest.approx(percent, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("desi-dr1", "desi-dr2"),
+        ("desi-dr2", "desi-dr2-lya-fs"),
+        ("desi-dr1", "desi-dr2-lya-fs"),
+        ("union3", "union3.1"),
+        ("pantheon-plus", "union3.1"),
+    ],
+)
+def test_overlapping_releases_are_refused(data, names):
+    with pytest.raises(DataError, match="count twice"):
+        measure(names)
+    if "pantheon-plus" not in names:  # which may be cut apart from the other
+        loaded = [datasets.load(name) for name in names]
+        with pytest.raises(DataError, match="both contain"):
+            measure(loaded)
+    if "desi" in names[0]:
+        with pytest.raises(DataError, match="both contain"):
+            reconstruct(None, bao=loaded)

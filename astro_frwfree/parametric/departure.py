@@ -1,0 +1,154 @@
+"""How far data depart from ΛCDM, with no model of what else there might be."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from astropy.cosmology import Flatw0waCDM
+from scipy.special import logsumexp, ndtri_exp
+
+from .. import _checks
+from .._typing import Array, Seed
+from ..fitting.least_squares import r_factor
+from ..fitting.prior import PRIORS, Prior, prior_called
+from ..fitting.problem import Problem, gather
+from .models import Model, best_fit, responses, without
+
+__all__ = ["Departure", "departure_from_lcdm"]
+
+_AMPLITUDES = np.geomspace(0.002, 0.2, 12)
+_AT_ONCE = 20_000  # mocks, which then take 30 MB
+
+
+@dataclass(frozen=True)
+class Departure:
+    """The result of `departure_from_lcdm`."""
+
+    #: The Gaussian deviation, to either side, whose probability is `p_value`.
+    sigma: float
+    #: How often ΛCDM would give data with at least this much evidence against it.
+    p_value: float
+    #: The natural logarithm of the evidence for a smooth departure, over that for none.
+    ln_evidence: float
+    #: The best flat ΛCDM model. If the data fix no scale, its H0 is the placeholder 67.74.
+    lcdm: Flatw0waCDM
+    #: The chi-square of that model.
+    chi2: float
+
+
+def two_sided_sigma(ln_p: float) -> float:
+    """The Gaussian deviation that is exceeded, to either side, with the probability e**ln_p."""
+    return float(abs(ndtri_exp(min(ln_p, 0.0) - np.log(2))))
+
+
+class _Evidence:
+    """For data ``y = r @ c + noise`` with unit errors: c from a prior, against c = 0."""
+
+    def __init__(self, r: Array, prior: Prior) -> None:
+        self._axes, strengths, _ = np.linalg.svd(r @ prior.roots)
+        #: The variance of y, with an axis each for the prior's shape, A and y's direction.
+        self._variances = 1 + (prior.amplitudes[:, None] * strengths[:, None]) ** 2
+
+    def __call__(self, y: Array) -> Array:
+        """The logarithm of the ratio of the two evidences, for each row of y."""
+        gains = (y @ self._axes) ** 2 @ (1 - 1 / self._variances).transpose(0, 2, 1)
+        each = (gains - np.log(self._variances).sum(axis=-1)[:, np.newaxis]) / 2
+        n_shapes, _, n_amplitudes = each.shape
+        return np.asarray(
+            logsumexp(each, axis=(0, 2)) - np.log(n_shapes * n_amplitudes)
+        )
+
+    def _mocks(self, n: int, rng: np.random.Generator) -> Array:
+        """Rows of y: the first half with c = 0, and the rest with c from the prior."""
+        n_shapes, n_amplitudes, size = self._variances.shape
+        y = rng.standard_normal((2, n // 2, size))
+        shape, amplitude = (
+            rng.integers(k, size=n // 2) for k in (n_shapes, n_amplitudes)
+        )
+        y[1] *= np.sqrt(self._variances[shape, amplitude])
+        for i, axes in enumerate(self._axes):
+            y[1, shape == i] = y[1, shape == i] @ axes.T
+        return y.reshape(-1, size)
+
+    def ln_p_value(
+        self, observed: float, n_mocks: int, rng: np.random.Generator
+    ) -> float:
+        """The logarithm of how often c = 0 gives at least the `observed` evidence.
+
+        Mocks with c = 0 alone would never reach a large evidence B. So half are made with
+        a departure, and each is weighted by its odds of arising without one, 2 / (1 + B).
+        """
+        sizes = np.diff([*range(0, n_mocks, _AT_ONCE), n_mocks])
+        found = np.concatenate([self(self._mocks(n, rng)) for n in sizes])
+        ln_weights = -np.logaddexp(0, found)
+        if not (beyond := found >= observed - 1e-9).any():
+            return -observed  # p is always below 1 / B
+        return float(logsumexp(ln_weights[beyond]) - logsumexp(ln_weights))
+
+
+def departure_from_lcdm(
+    *data: Any, rng: Seed = None, n_mocks: int = 40_000, prior: str = "stationary"
+) -> Departure:
+    """How significantly data depart from flat ΛCDM, in any smooth way.
+
+    The statistic is the evidence for adding a smooth random function to the expansion
+    history of the best flat ΛCDM model, against adding nothing. Its p-value comes from
+    mocks, and so allows for having looked at every shape and size of departure.
+
+    Parameters
+    ----------
+    *data : probes, names of data sets, or lists of them
+        The data, as for `~astro_frwfree.measure`.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+    n_mocks : int, optional
+        The number of mocks. The default gives sigma to about 0.01.
+    prior : {"stationary", "standard", "flexible"}, optional
+        Which of the priors of `~astro_frwfree.measure` gives the function its shapes.
+
+    Returns
+    -------
+    Departure
+        With ``sigma`` and ``p_value``.
+
+    Examples
+    --------
+    >>> from astropy.cosmology import Flatw0waCDM
+    >>> from astro_frwfree import parametric, simulation
+    >>> truth = Flatw0waCDM(70, 0.3, w0=-0.3, wa=-4)
+    >>> supernovae = simulation.pantheon_like(truth, noise=False)
+    >>> print(f"{parametric.departure_from_lcdm(supernovae, rng=0).sigma:.0f}")
+    5
+    """
+    n_mocks = _checks.count(n_mocks, "n_mocks", 100)
+    shapes = prior_called(_checks.choice(prior, "prior", PRIORS))
+    process = shapes._replace(amplitudes=_AMPLITUDES)
+    problem = Problem(gather(data)).checked()
+    lcdm = best_fit(problem, Model.for_data(problem), ["Om0"])
+    model, solution, _ = lcdm
+
+    # The function's size is relative to the slope of the distance at the big bang.
+    coefficients, functions = model.coefficients(), process.functions[:, 1:]
+    changes = np.zeros((n := functions.shape[1], len(coefficients)))
+    changes[:, : len(functions)] = coefficients.sum() * functions.T
+    system = responses(problem, model, solution, [model.derivative("Om0"), *changes])
+    rest = without(system[:, :1], system[:, 1:])
+    reduced = r_factor(np.vstack([rest, np.zeros((n + 1, n + 1))]))
+    r, y = reduced[:n, :n], reduced[:n, n]
+
+    # Errors that are too small would pass for a departure. They show in what it leaves over.
+    left_over = rest[:, -1] - rest[:, :-1] @ process.posterior(r, y)[0]
+    parts = np.split(left_over, np.cumsum([*map(len, problem.probes.values())])[:-1])
+    chi2 = {k: float(x @ x) for k, x in zip(problem.probes, parts, strict=True)}
+    problem.judge(chi2, len(solution.modes) + 1 + n, {})
+
+    evidence = _Evidence(r, process)
+    observed = float(evidence(y[np.newaxis])[0])
+    ln_p = evidence.ln_p_value(observed, n_mocks, np.random.default_rng(rng))
+    return Departure(
+        two_sided_sigma(ln_p),
+        float(np.exp(ln_p)),
+        observed,
+        lcdm.cosmology,
+        sum(solution.chi2.values()),
+    )
