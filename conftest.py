@@ -46,8 +46,8 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 
 
 def pytest_runtest_setup(item):
-    """The manual's page on H0 fits the releases."""
-    if item.path.name == "h0.rst" and not folder:
+    """Two pages of the manual fit the releases."""
+    if item.path.name in ("h0.rst", "dark_energy.rst") and not folder:
         pytest.skip("needs the real data: set ASTRO_FRWFREE_DATA")
 
 

@@ -17,7 +17,15 @@ from .. import _interrupts
 from .._version import __version__
 from ..cosmology.evaluator import ACCEPT_EXTRAPOLATION
 from ..errors import DataWarning, FitError
-from . import fitting, hubble_constant, lens_catalogues, mocks, outputs, reports
+from . import (
+    dark_energy,
+    fitting,
+    hubble_constant,
+    lens_catalogues,
+    mocks,
+    outputs,
+    reports,
+)
 
 PROGRAM = "astro-frwfree"
 
@@ -59,7 +67,14 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(
         required=True, metavar="COMMAND", parser_class=_CommandParser
     )
-    for module in (reports, lens_catalogues, hubble_constant, fitting, mocks):
+    for module in (
+        reports,
+        lens_catalogues,
+        hubble_constant,
+        fitting,
+        dark_energy,
+        mocks,
+    ):
         module.add_commands(commands)
     return parser
 

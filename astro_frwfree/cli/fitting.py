@@ -94,14 +94,13 @@ def _name(fit: Reconstruction, args: Arguments, *first: str) -> str:
 def _save(fit: Reconstruction, cosmo: DataDrivenFLRW, args: Arguments) -> None:
     with replacing(args.output, args.overwrite) as draft:
         cosmo.write(str(draft), format="ascii.ecsv")
-    _describe(fit)
-    for probe in fit.probes.values():  # whose columns were just printed
-        args.used.pop(probe.provenance.get("table"), None)
+    describe(fit, args)
     print(cosmo)
     print(f"wrote {args.output}")
 
 
-def _describe(fit: Reconstruction) -> None:
+def describe(fit: Reconstruction, args: Arguments) -> None:
+    """Print the data of a fit, how well each is fitted, and the parameters."""
     tension = fit.tension()
     for (name, probe), row in zip(fit.probes.items(), tension, strict=True):
         count = f"{len(probe)} measurement{'s' * (len(probe) > 1)}"
@@ -117,6 +116,7 @@ def _describe(fit: Reconstruction) -> None:
         ):
             if entry in probe.provenance:
                 print(f"  {entry}: {probe.provenance[entry]}")
+        args.used.pop(probe.provenance.get("table"), None)  # its columns are printed
     print(
         f"fit: {fit.n_basis} {fit.basis} functions, method {fit.method}, chi2 = {fit.chi2:.2f} "
         f"for {fit.dof} degrees of freedom (reduced: {fit.reduced_chi2:.4f})"
@@ -129,6 +129,8 @@ def _describe(fit: Reconstruction) -> None:
             digits = 2 if unit else 3
             for value, error in pairs:
                 print(f"  {name} = {value:.{digits}f} ± {error:.{digits}f}{unit}")
+    if fit.Om0 is not None:
+        print(f"  Om0 = {fit.Om0:.4f} ± {fit.Om0_err:.4f}")
     if fit.Ok0_err:
         print(f"  Ok0 = {fit.Ok0:.3f} ± {fit.Ok0_err:.3f}")
 

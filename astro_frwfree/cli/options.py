@@ -25,7 +25,7 @@ class Command:
 
     def __init__(self, commands: Commands, run: Callable[[Arguments], None]) -> None:
         name, summary = (
-            run.__name__.removeprefix("run_"),
+            run.__name__.removeprefix("run_").replace("_", "-"),
             (run.__doc__ or "").partition("\n")[0],
         )
         self.parser: Parser = commands.add_parser(
@@ -102,6 +102,7 @@ class Command:
         required: bool = False,
         bao: bool = True,
         many: bool = False,
+        prior: str | None = None,
     ) -> None:
         """What `data.samples` reads, or for `many`, `data.probes`."""
         fallback = "" if required or default else " (default: a Pantheon-like survey)"
@@ -126,7 +127,7 @@ class Command:
         flag("--z-min Z", "keep supernovae above this redshift", float)
         flag("--z-max Z", "keep supernovae up to this redshift", float)
         if bao:
-            text = "add desi-dr2, or a table with any matrix after it; repeat it for more surveys"
+            text = "add desi-dr2 or other BAO, or a table with any matrix after it; may be repeated"
             flag("--bao BAO", text, nargs="+", action="extend")
         if many:
             flag(
@@ -142,9 +143,10 @@ class Command:
             text = "add a measurement of H0 in km/s/Mpc, r_d in Mpc, or M"
             ends |= {"nargs": 3, "metavar": ("NAME", "VALUE", "ERR")}
             flag("--observe", text, **ends)
-            self.flag(
-                "--prior", "how much structure measure allows", PRIORS, "standard"
-            )
+            text = "how the history is kept smooth"
+            if prior is None:
+                text += " (default: stationary with planck-early, otherwise standard)"
+            self.flag("--prior", text, PRIORS, prior)
 
     def distribution(self, **more: Any) -> None:
         """``--distribution``."""

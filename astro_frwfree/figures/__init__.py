@@ -21,9 +21,17 @@ from ..cosmology.flrw import describe_H0
 from ..expansion.matter import REACHES_CMB
 from ..fitting.curves import METHODS, NAMES, behind, default_lens
 from . import whole_history
+from .dark_energy import dark_energy_figure, dark_energy_table
 from .routes import H0_figure, H0_table
 
-__all__ = ["H0_figure", "H0_table", "report_figure", "report_table"]
+__all__ = [
+    "H0_figure",
+    "H0_table",
+    "dark_energy_figure",
+    "dark_energy_table",
+    "report_figure",
+    "report_table",
+]
 
 _ROUND = (
     *np.arange(1, 11) / 10,

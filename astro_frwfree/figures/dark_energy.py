@@ -1,0 +1,191 @@
+"""The density of dark energy, w and q with their bands, as a table and as a figure."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from astropy.cosmology import FLRW
+from astropy.table import QTable
+from astropy.utils.masked import Masked
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import confidence, plotting
+from .._typing import Array, Seed
+from ..confidence.bands import Band
+from ..confidence.ensemble import require_reconstructed
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.universe import Universe
+from ..expansion.matter import REACHES_CMB
+
+_LEVELS = (0.68, 0.95)
+_LAST_Z = 3.0
+_DETECTED = 3.0  # in errors; a density below that leaves w without meaning
+_LABELS = {
+    "de_density_scale": r"$\rho_\mathrm{DE}(z)\,/\,\rho_\mathrm{DE}(0)$",
+    "w": "$w$",
+    "deceleration_parameter": "$q$",
+}
+_MODEL_STYLES = (("black", "--"), (plotting.ORANGE, "-."), ("#1b9e77", ":"))
+
+
+def knows_matter(cosmo: DataDrivenFLRW) -> bool:
+    """Whether Om0 was found, or given, without assuming that dark energy is constant."""
+    if cosmo.Om0_origin == "density":
+        return bool(cosmo.z_max >= REACHES_CMB)
+    return bool(cosmo.Om0_origin != "shape")
+
+
+def _bands(
+    cosmo: DataDrivenFLRW, shares: Array, n_draws: int, rng: Seed
+) -> tuple[Array, dict[str, Band], int]:
+    """Redshifts at these shares of the range, the bands there, and at how many w has a meaning."""
+    require_reconstructed(cosmo)
+    z = shares * min(cosmo.z_max, _LAST_Z)
+    seed = int(np.random.default_rng(rng).integers(2**32))  # the same draws for all
+    bands = {
+        name: confidence.band(cosmo, name, z, n_draws=n_draws, rng=seed, levels=_LEVELS)
+        for name in (_LABELS if knows_matter(cosmo) else ["deceleration_parameter"])
+    }
+    if (density := bands.get("de_density_scale")) is None:
+        return z, bands, 0
+    low, high = density.interval(0.68)
+    detected = density.best > _DETECTED * (high - low) / 2
+    return z, bands, int(np.cumprod(detected).sum())
+
+
+def dark_energy_table(
+    cosmo: DataDrivenFLRW, *, n_draws: int = 4000, rng: Seed = None
+) -> QTable:
+    """The density of dark energy, w and the deceleration q, with their intervals.
+
+    Parameters
+    ----------
+    cosmo : DataDrivenFLRW
+        If its ``Om0`` assumes that dark energy is constant, as it does without the CMB, the
+        table has q alone.
+    n_draws : int, optional
+        The number of Monte-Carlo draws.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+
+    Returns
+    -------
+    QTable
+        31 rows from z = 0 to 3, or to the end of the data. ``w`` is masked from where the
+        density falls below three times its error.
+
+    Examples
+    --------
+    >>> from astro_frwfree import DataDriven27, figures
+    >>> table = figures.dark_energy_table(DataDriven27, n_draws=200, rng=0)
+    >>> print(table["z"][5], table["de_density_scale"][5].round(2))
+    0.5 1.13
+    """
+    z, bands, n_detected = _bands(cosmo, np.linspace(0, 1, 31), n_draws, rng)
+    table = QTable({"z": z.round(12)}, meta={"cosmology": str(cosmo)})
+    lost = np.arange(len(z)) >= n_detected
+    for name, band in bands.items():
+        for title, column in band.columns(name).items():
+            table[title] = Masked(column, lost) if name == "w" else column
+    return table
+
+
+def _hide_lost_w(ax: Axes, start: float, end: float) -> None:
+    ax.axvspan(start, end, facecolor="0.93", zorder=6)
+    ax.text(
+        (start + end) / 2,
+        0.5,
+        "$w$ means nothing here:\nthe density is within\n3σ of zero",
+        transform=ax.get_xaxis_transform(),
+        ha="center",
+        va="center",
+        fontsize="small",
+        zorder=7,
+    )
+
+
+def dark_energy_figure(
+    cosmo: DataDrivenFLRW,
+    models: Mapping[str, FLRW] | None = None,
+    *,
+    figure: Figure | None = None,
+    n_draws: int = 4000,
+    rng: Seed = None,
+) -> Figure:
+    """Draw the quantities of `dark_energy_table` with their 68% and 95% bands.
+
+    Parameters
+    ----------
+    cosmo : DataDrivenFLRW
+        As in `dark_energy_table`.
+    models : dict, optional
+        Astropy cosmologies to draw beside it, under their labels.
+    figure : matplotlib.figure.Figure, optional
+        An empty figure to draw on, such as pyplot's.
+    n_draws : int, optional
+        The number of Monte-Carlo draws.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        With a panel for each quantity.
+
+    Examples
+    --------
+    >>> from astropy.cosmology import Planck18
+    >>> from astro_frwfree import DataDriven27, figures
+    >>> figure = figures.dark_energy_figure(DataDriven27, {"ΛCDM": Planck18}, n_draws=200)
+    >>> figure.savefig("dark_energy.png")
+    """
+    models = {} if models is None else models
+    if not isinstance(models, Mapping) or not all(
+        isinstance(model, FLRW) for model in models.values()
+    ):
+        raise ValueError("models must be a dict from labels to astropy cosmologies")
+    z, bands, n_detected = _bands(cosmo, np.linspace(0, 1, 161) ** 1.5, n_draws, rng)
+    figure = Figure() if figure is None else figure
+    figure.set_size_inches(6.5, 1.3 + 2.2 * len(bands))
+    figure.set_layout_engine("constrained")
+    axes = figure.subplots(len(bands), sharex=True, squeeze=False)[:, 0]
+    for ax, (name, band) in zip(axes, bands.items(), strict=True):
+        plotting.band(ax, band, label="without a model")
+        shown = np.s_[:n_detected] if name == "w" else np.s_[:]
+        extent = [np.array(band.interval(0.68))[:, shown].ravel()]
+        for (label, model), (color, dashes) in zip(
+            models.items(), cycle(_MODEL_STYLES)
+        ):
+            own = model if hasattr(model, name) else Universe.like(model)
+            style: dict[str, Any] = {"color": color, "linestyle": dashes, "zorder": 4}
+            ax.plot(
+                z,
+                curve := getattr(own, name)(z),
+                label=plotting.literal(label),
+                **style,
+            )
+            extent.append(curve[shown])
+        low, high = min(map(min, extent)), max(map(max, extent))
+        ax.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
+        ax.set_ylabel(_LABELS[name])
+        if name != "w":
+            ax.axhline(0, color=plotting.GREY, linewidth=0.6, zorder=2)
+        elif n_detected < len(z):
+            _hide_lost_w(ax, z[n_detected - 1], z[-1])
+    _mark_data(axes[0], cosmo)
+    axes[-1].set(xlabel="$z$", xlim=(0, z[-1]))
+    entries = {k: v for v, k in zip(*axes[0].get_legend_handles_labels(), strict=True)}
+    figure.legend(
+        entries.values(), entries, loc="outside upper center", ncols=3, frameon=False
+    )
+    return figure
+
+
+def _mark_data(ax: Axes, cosmo: DataDrivenFLRW) -> None:
+    """A tick at each redshift at which the fit left a data point, or a bin of them."""
+    points = cosmo.meta.get("points", {}).values()
+    if z := [z for kinds in points for columns in kinds.values() for z in columns[0]]:
+        style: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "color": "0.3"}
+        ax.plot(z, np.full(len(z), 0.96), "|", label="data, or bins of them", **style)

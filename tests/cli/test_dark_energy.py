@@ -1,0 +1,77 @@
+"""The command dark-energy, with its table and its figure."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from astropy.cosmology import Planck18
+from astropy.table import QTable
+
+from astro_frwfree import (
+    DataDriven26,
+    DataDriven27,
+    PantheonPlusSH0ES,
+    confidence,
+    figures,
+)
+
+
+def test_the_releases(run, data):
+    out, err = run("dark-energy union3.1 desi-dr2 planck-early --n-draws 200")
+    assert "without a model: 2.1 sigma" in out
+    assert "w0 = -0.766 ± 0.083 and wa = -0.75 ± 0.29: 2.5 sigma" in out
+    assert "Om0 = 0.322" in out
+    assert not err
+    table = QTable.read("dark-energy/dark_energy.ecsv")
+    assert table.meta["w0wa"]["w0"] == pytest.approx(-0.766, abs=1e-3)
+    assert table.meta["sigma"] == pytest.approx(2.1, abs=0.05)
+    assert {path.suffix for path in Path("dark-energy").iterdir()} == {
+        ".ecsv",
+        ".pdf",
+        ".png",
+    }
+
+    for flags in (
+        "--n-draws 201",
+        "--n-draws 200 --seed 1",
+        "--n-draws 200 --prior flexible",
+    ):
+        run(f"dark-energy union3.1 desi-dr2 planck-early -o other --overwrite {flags}")
+        other = QTable.read("other/dark_energy.ecsv")
+        assert other["de_density_scale_std"][5] != table["de_density_scale_std"][5]
+        assert (other.meta["sigma"] == table.meta["sigma"]) == ("201" in flags)
+
+
+def test_without_the_cmb_there_is_only_q(run, data):
+    _, err = run("dark-energy chronometers --n-draws 200")
+    assert "w are left out: add planck-early" in err
+    assert "w0 and wa are left out" in err
+    names = QTable.read("dark-energy/dark_energy.ecsv").colnames
+    assert all(name.startswith("deceleration") for name in names[1:])
+
+
+def test_w_is_masked_where_the_density_is_lost():
+    table = figures.dark_energy_table(DataDriven27, n_draws=1000, rng=0)
+    band = confidence.band(DataDriven27, "de_density_scale", table["z"], rng=1)
+    clear = np.abs(band.best - 3 * band.std) > 0.3 * band.std
+    assert np.array_equal(table["w"].mask[clear], (band.best < 3 * band.std)[clear])
+    assert 0 < table["w"].mask.sum() < 15
+    assert np.allclose(table["w"].unmasked, DataDriven27.w(table["z"]))
+
+
+@pytest.mark.parametrize(
+    ("cosmo", "n_panels"),
+    [(DataDriven26, 3), (PantheonPlusSH0ES, 1), (PantheonPlusSH0ES.clone(Om0=0.3), 3)],
+)
+def test_the_figure_draws_what_the_data_can_tell(cosmo, n_panels):
+    figure = figures.dark_energy_figure(cosmo, {"$mine": Planck18}, n_draws=50, rng=0)
+    assert len(figure.axes) == n_panels
+    ours, model = figure.axes[-1].lines[:2]
+    assert np.allclose(ours.get_ydata(), cosmo.deceleration_parameter(ours.get_xdata()))
+    z = model.get_xdata()
+    assert np.allclose(
+        model.get_ydata(), Planck18.Om(z) / 2 - Planck18.Ode(z), atol=4e-3
+    )
+    assert r"\$mine" in [text.get_text() for text in figure.legends[0].get_texts()]
+    with pytest.raises(ValueError, match="dict from labels"):
+        figures.dark_energy_figure(cosmo, [Planck18])
