@@ -101,7 +101,8 @@ def stationary(options):
     today = [datasets.load(n) for n in ("pantheon-plus", "desi-dr2", "planck-early")]
     options = options | {"prior": "stationary"}
     show("the eight", simulation.UNIVERSES, today, **options)
-    show("invented later", HELD_OUT + LATER, today, **options)
+    show("invented later", LATER, today, **options)
+    show("held out", HELD_OUT, today, **options)
     show("a change of sign", [SIGN_CHANGE], today, **options)
     show("next decade", simulation.UNIVERSES, [FUTURE, *today[1:]], **options)
     options["z"] = [0.1, 0.5, 1, 2]

@@ -290,3 +290,11 @@ def test_the_same_numbers_from_a_user_are_warned_of(mocks_of, own, message):
     for pair in (own, "planck-early"), ("planck-early", own):
         with pytest.warns(DataWarning, match=message):
             measure(late, pair)
+
+
+@pytest.mark.parametrize("m_nu", [[0, 0, 0.06], [0.01, 0.05, 0.1], 0.2])
+def test_the_densities_add_up_with_astropys_neutrinos(m_nu):
+    cosmo = DataDriven27.clone(m_nu=m_nu * u.eV)
+    for z in 0.0, 2, Z:
+        parts = cosmo.Om(z), cosmo.Ode(z), cosmo.Ogamma(z), cosmo.Onu(z)
+        assert_allclose(sum(parts), 1, atol=1e-10)
