@@ -179,7 +179,7 @@ RELEASES = {
         "desi_gaussian_bao_ALL_GCcomb_cov.txt",
     ),
     "desi-dr2-lya-fs": _desi_release(
-        f"{_DESI_DR2}; DESI Collaboration 2026, arXiv:2607.27410; {_COPY}",
+        f"{_DESI_DR2}; DESI Collaboration, arXiv:2607.27410; {_COPY}",
         "data_fs_lya.csv",
         "covariance_fs_lya.txt",
     ),
