@@ -12,7 +12,11 @@ from ..errors import warn
 from ..expansion import LinearHistory
 from ..expansion.portable import Library, Portable
 from .derived import Derived
-from .formulas import FORMULAS
+from .formulas import FORMULAS, SPEED_OF_LIGHT
+
+_FORMULAS = FORMULAS | {
+    "dDLdz": FORMULAS["luminosity_distance"]._replace(kind="luminosity_slope")
+}
 
 
 class Unitless:
@@ -37,6 +41,13 @@ class Unitless:
         Functions of ``(z, x=None, H0=None)``.
     time_delay_distance, lensing_distance_ratio : callable
         Functions of ``(z_lens, z_source, x=None, H0=None)``.
+    dDLdz : callable
+        The derivative of the luminosity distance by z, as a function of
+        ``(z, x=None, H0=None)``.
+    z_at_luminosity_distance, z_at_comoving_distance : callable
+        Functions of ``(distance, x=None, H0=None)``. A distance that no redshift has gives NaN.
+    z_at_distmod : callable
+        A function of ``(modulus, x=None, H0=None)``.
     Om0, Ob0 : callable
         Functions of ``(x=None)``.
     r_d : callable
@@ -89,6 +100,10 @@ class Unitless:
         self.angular_diameter_distance_z1z2 = two("angular_diameter_distance")
         self.time_delay_distance = lens("time_delay_distance")
         self.lensing_distance_ratio = lens("lensing_distance_ratio")
+        self.dDLdz = one("dDLdz")
+        self.z_at_luminosity_distance = partial(self._redshift, "luminosity")
+        self.z_at_comoving_distance = partial(self._redshift, "comoving")
+        self.z_at_distmod = self._z_at_distmod
         self.Om0, self.Ob0, self.r_d = self._Om0, self._Ob0, self._r_d
 
     def __reduce__(self) -> tuple[Callable[..., "Unitless"], tuple[Any, ...]]:
@@ -107,6 +122,24 @@ class Unitless:
         self, name: str, z_lens: Any, z_source: Any, x: Any = None, H0: Any = None
     ) -> Any:
         return self._evaluate(name, [z_lens, z_source], x, H0)
+
+    def _redshift(self, kind: str, distance: Any, x: Any = None, H0: Any = None) -> Any:
+        library = self._library(x, H0, distance)
+        history, H0, expands = self._draw(library, x, H0)
+        distance = library.array(distance) * H0 / SPEED_OF_LIGHT
+        # Below this size z equals the distance. A stand-in keeps NaN out of the gradients.
+        is_far = (distance > 1e-15) & (distance < 1e15)
+        target = library.where(is_far, distance, 1.0)
+        z = getattr(history, f"z_at_{kind}")(target)
+        miss = library.xp.abs(getattr(history, kind)(z) / target - 1.0)
+        is_found = is_far & (miss < (1e-10 if library.is_double else 1e-3))
+        is_near = (distance >= 0) & (distance <= 1e-15)
+        z = library.where(is_far, z, distance)
+        return library.result((is_found | is_near) & expands, z)
+
+    def _z_at_distmod(self, modulus: Any, x: Any = None, H0: Any = None) -> Any:
+        mpc = 10.0 ** (self._library(x, H0, modulus).array(modulus) / 5 - 5)
+        return self._redshift("luminosity", mpc, x, H0)
 
     def _Om0(self, x: Any = None) -> Any:
         library = self._library(x)
@@ -164,7 +197,7 @@ class Unitless:
         return Portable.of(series, library, coefficients, Ok0), H0, expands
 
     def _evaluate(self, name: str, redshifts: list[Any], x: Any, H0: Any) -> Any:
-        library, formula = self._library(x, H0, *redshifts), FORMULAS[name]
+        library, formula = self._library(x, H0, *redshifts), _FORMULAS[name]
         history, H0, expands = self._draw(library, x, H0)
         z = [library.array(values) for values in redshifts]
         valid = (

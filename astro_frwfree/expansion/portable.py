@@ -23,6 +23,7 @@ from .series import Series
 _NEAR_FLAT = 0.05
 _SINH_OVER_X = [1 / math.factorial(2 * n + 1) for n in range(7)]
 _ASINH_OVER_X = [math.comb(2 * n, n) / (-4) ** n / (2 * n + 1) for n in range(12)]
+_NEWTON_STEPS = 8
 
 
 class Library:
@@ -126,6 +127,44 @@ class Portable(Geometry):
 
     def transverse(self, z: Values) -> Values:
         return self.sin_k(self.comoving(z))
+
+    def luminosity_slope(self, z: Values) -> Values:
+        """The derivative of the luminosity distance by z."""
+        return self._luminosity_and_slope(z)[1]
+
+    def _luminosity_and_slope(self, z: Values) -> tuple[Values, Values]:
+        chi, slope = self._continued(z)
+        transverse = self.sin_k(chi)
+        if not self.flat:  # the cosine, in a form that holds past the equator
+            slope = slope * (1.0 + 2.0 * self.Ok0 * self.sin_k(chi / 2.0) ** 2)
+        return (z + 1.0) * transverse, transverse + (z + 1.0) * slope
+
+    def z_at_luminosity(self, distance: Values) -> Values:
+        """The redshift of a positive luminosity distance, which must be checked afterwards.
+
+        Newton's method runs on the logarithms, which are nearly proportional. The number of
+        steps is fixed, so that it can be compiled and differentiated.
+        """
+        z = distance
+        for _ in range(_NEWTON_STEPS):
+            value, slope = self._luminosity_and_slope(z)
+            grows = (value > 0) & (slope > 0)  # in closed space it can turn round
+            value, slope = (self.library.where(grows, x, 1.0) for x in (value, slope))
+            step = self.xp.log(distance / value) * value / (z * slope)
+            step = -self.library.maximum(-step, -1.0)
+            z = z * self.xp.exp(self.library.where(grows, step, -2.0))
+        return z
+
+    def z_at_comoving(self, distance: Values) -> Values:
+        """The same for a line-of-sight distance, which is nearly linear in 1 - sqrt(a)."""
+        t = distance / (2.0 + distance)
+        for _ in range(_NEWTON_STEPS):
+            value, slope = self._continued(t * (2.0 - t) / (1.0 - t) ** 2)
+            step = (distance - value) * (1.0 - t) ** 3 / (2.0 * slope)
+            # No step goes all the way to today or to the big bang.
+            step = -self.library.maximum(-step, 0.8 * (t - 1.0))
+            t = t + self.library.maximum(step, -0.8 * t)
+        return t * (2.0 - t) / (1.0 - t) ** 2
 
     def sin_k(self, chi: Values) -> Values:
         return self._curved(self.xp.sinh, self.xp.sin, _SINH_OVER_X, chi)

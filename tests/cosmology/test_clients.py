@@ -36,7 +36,8 @@ INTERPOLATES = pytest.mark.skipif(
 def client(module):
     with warnings.catch_warnings(action="ignore"):
         pytest.importorskip(
-            module.partition(".")[0], reason="needs the extra 'clients'"
+            module.partition(".")[0],
+            reason="needs the extras clients, bridges and recipes",
         )
         return importlib.import_module(module)
 

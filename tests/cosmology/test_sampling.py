@@ -254,3 +254,31 @@ def test_single_precision_is_reported():
     )
     assert "single precision" in done.stderr
     assert float(done.stdout) == pytest.approx(DataDriven26.H(7).value, rel=1e-4)
+
+
+@each
+@pytest.mark.parametrize("library", ["numpy", "jax.numpy", "array_api_strict"])
+def test_unitless_inverts_the_methods(cosmo, library):
+    xp, x = pytest.importorskip(library), offsets(cosmo, 1)[0]
+    plain, draw = cosmo.unitless(xp), cosmo.at(x, H0=75).clone(extrapolate="allow")
+    z = np.array([1e-9, 0.01, 0.5, 1.9, 4])
+    for name in "luminosity_distance", "comoving_distance", "distmod":
+        found = getattr(plain, f"z_at_{name}")(getattr(draw, name)(z).value, x, 75)
+        assert_allclose(found, z, rtol=1e-9)
+    slope = np.diff(draw.luminosity_distance(np.outer(z, [1 - 1e-5, 1 + 1e-5])).value)
+    assert_allclose(plain.dDLdz(z, x, 75), slope[:, 0] / (2e-5 * z), rtol=1e-6)
+    odd = plain.z_at_comoving_distance(np.array([0, -1, np.nan, np.inf, 1e6]))
+    assert_allclose(odd, [0, *[np.nan] * 4])
+
+
+@pytest.mark.parametrize("name", ["luminosity_distance", "comoving_distance"])
+def test_the_gradients_of_an_inverse_are_those_of_an_implicit_function(name):
+    cosmo = small(0.1, z_eq=3400)
+    plain, x = cosmo.unitless(jax.numpy), offsets(cosmo, 1)[0]
+    forward, inverse = getattr(plain, name), getattr(plain, f"z_at_{name}")
+    gradients = jax.jit(jax.grad(inverse, (0, 1, 2)))
+    for z in 0.0, 0.8:
+        by_z, by_x, by_H0 = jax.grad(forward, (0, 1, 2))(z, x, 70.0)
+        found = gradients(forward(z, x, 70.0), x, 70.0)
+        for ours, expected in zip(found, (1, -by_x, -by_H0), strict=True):
+            assert_allclose(ours, expected / by_z, rtol=1e-7, atol=1e-14)
