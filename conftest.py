@@ -39,10 +39,22 @@ os.environ["ASTRO_FRWFREE_MIRROR"] = "http://127.0.0.1:9"
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["NUMBA_DISABLE_JIT"] = "1"  # lenstronomy would compile for a minute
 
+# Importing these needs the other packages. The manual has their examples.
+collect_ignore_glob = ["astro_frwfree/bridges/*"]
+
 
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def pytest_collection_modifyitems(items):
+    """The manual's recipes import packages that warn of their own affairs. Ours still fail."""
+    for item in items:
+        if item.path.name in ("bridges.rst", "gravitational_waves.rst", "samplers.rst"):
+            kinds = "Data", "Extrapolation", "MonteCarlo"
+            ours = [f"error::astro_frwfree.errors.{kind}Warning" for kind in kinds]
+            item.add_marker(pytest.mark.filterwarnings("ignore", *ours))
 
 
 def pytest_runtest_setup(item):

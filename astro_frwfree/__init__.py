@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from . import (
     _interrupts,  # noqa: F401 (first, so that it acts before the slow imports)
     _moved,
+    bridges,  # noqa: F401 (it registers its formats)
     confidence,
     datasets,
     lensing,

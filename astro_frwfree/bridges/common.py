@@ -1,0 +1,63 @@
+"""What several bridges need: their package, and a cosmology that is fit for structure."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from astropy.cosmology import FLRW
+
+from .. import _checks
+from .._typing import Array
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.standard_physics import T_CMB
+from ..expansion.matter import REACHES_CMB
+
+_MATTER_ERA = 20.0  # a redshift at which neither dark energy nor radiation is large
+
+
+@contextmanager
+def needing(*packages: str) -> Iterator[None]:
+    """Turn the failure to import one of these packages into advice."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] not in packages:
+            raise
+        raise ModuleNotFoundError(
+            f"this bridge needs {' and '.join(packages)}: pip install {' '.join(packages)}",
+            name=error.name,
+        ) from None
+
+
+def at_all_redshifts(cosmo: FLRW) -> FLRW:
+    """A copy that is silent at any redshift, for a package that tabulates all of them.
+
+    If the data do not reach the CMB, ``extrapolate`` has its say here, once.
+    """
+    if not isinstance(cosmo, DataDrivenFLRW) or cosmo.extrapolate == "allow":
+        return cosmo
+    cosmo.efunc(REACHES_CMB)
+    return cosmo.clone(extrapolate="allow", name=cosmo.name)
+
+
+def spectrum_parameters(
+    cosmo: FLRW, sigma8: float, n_s: float
+) -> tuple[float, float, float]:
+    """Check what a power spectrum needs, and return σ8, n_s and the CMB's temperature in K."""
+    if not cosmo.Ob0:
+        raise ValueError(
+            "a power spectrum needs baryons, and this cosmology has Ob0 = 0: give it some "
+            "with clone(Ob0=0.049), or measure them with planck-early"
+        )
+    temperature = float(cosmo.Tcmb0.value) or T_CMB
+    return _checks.positive(sigma8, "sigma8"), _checks.positive(n_s, "n_s"), temperature
+
+
+def unnormalised_growth(cosmo: FLRW, z: Array) -> Array:
+    """The growth factor, scaled to equal the scale factor while matter dominates.
+
+    Radiation adds a constant to it, which is two thirds of the scale factor at equality.
+    """
+    growth = cosmo.growth_factor(np.append(z, _MATTER_ERA))
+    a_eq = (cosmo.Ogamma(1e3) + cosmo.Onu(1e3)) / cosmo.Om(1e3) / 1001
+    return np.asarray(growth[:-1] / growth[-1] * (1 / (1 + _MATTER_ERA) + 2 / 3 * a_eq))
