@@ -1,18 +1,13 @@
 """The cosmology that a command line names."""
 
-import pathlib
 from typing import Any
 
-import astropy.cosmology
-import astropy.units as u
-from astropy.cosmology import FLRW, Cosmology
-from astropy.cosmology import units as cu
-from astropy.table import QTable
+from astropy.cosmology import FLRW
 
 from .. import realizations
 from ..cosmology import DataDrivenFLRW
-from ..errors import DataError, MissingDataError, warn
-from ..tables.files import decode, parsing, read_bytes
+from ..errors import warn
+from ..lookup import cosmology_called
 from .options import FALLBACK, Arguments
 
 
@@ -25,35 +20,7 @@ def cosmology(name: str | None) -> FLRW:
             UserWarning,
         )
         name = FALLBACK
-    if not pathlib.Path(name).expanduser().exists():  # then any case will do
-        known = (*realizations.NAMES, *astropy.cosmology.available)
-        name = {each.lower(): each for each in known}.get(name.lower(), name)
-    if name in realizations.NAMES:
-        return realizations.load(name)
-    if name in astropy.cosmology.available:
-        return getattr(astropy.cosmology, name)
-    if not pathlib.Path(name).expanduser().exists():
-        raise MissingDataError(
-            f"{name!r} is no file, and no built-in cosmology ({', '.join(realizations.NAMES)})"
-        )
-    lines = decode(read_bytes(name), name).strip().split("\n")
-    if not lines[0].startswith("# %ECSV"):
-        raise DataError(
-            f"{name} is no saved cosmology, or has lost the lines with # at its top, as it "
-            "does in a spreadsheet. Take the file as it was written, or fit again"
-        )
-    try:
-        with parsing(name, "saved cosmology"), u.add_enabled_units(cu):
-            table = QTable.read(lines, format="ascii.ecsv")
-            table[0]
-    except DataError as error:
-        raise DataError(
-            f"{name} is cut short or damaged. Copy it again, or fit again"
-        ) from error
-    with parsing(name, "saved cosmology"), u.add_enabled_units(cu):
-        if not {"cosmology", "H0"} <= {*table.meta, *table.colnames}:
-            raise ValueError("it is a table of something else")
-        return Cosmology.from_format(table, format="astropy.table")
+    return cosmology_called(name)
 
 
 def reconstruction(args: Arguments) -> DataDrivenFLRW:

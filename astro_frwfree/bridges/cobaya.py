@@ -1,0 +1,186 @@
+"""A theory for Cobaya, which adds any likelihood of the background to our data."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._typing import Array
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.formulas import SPEED_OF_LIGHT
+from ..cosmology.sampling import shifted
+from ..datasets import RELEASES
+from ..errors import DataWarning, warn
+from ..lookup import cosmology_called
+from .common import needing
+
+with needing("cobaya"):
+    from cobaya.theory import Theory
+
+__all__ = ["Background"]
+
+_HUBBLE_UNITS = {"km/s/Mpc": 1.0, "1/Mpc": 1 / SPEED_OF_LIGHT}
+_EV_PER_DENSITY = 93.14  # the mass of neutrinos whose Ω h² is 1
+_LATEX = {"H0": "H_0", "omegam": r"\Omega_\mathrm{m}", "rdrag": r"r_\mathrm{drag}"}
+# For data sets of ours, words that mark a likelihood of the same objects. SDSS saw many of
+# DESI's galaxies, and all published samples of supernovae share some.
+_SUPERNOVAE = r"likelihoods\.sn\.|pantheon|union|dovekie|desy5|sn5yr|\bjla"
+_SAME_OBJECTS = {
+    "desi": r"desi(?![a-z])|sdss|boss",
+    "planck": r"planck",
+    "pantheon-plus-sh0es": r"riess|sh[0o]es",
+    "chronometers": r"chronometer",
+}
+
+
+def _loaded(given: Any) -> DataDrivenFLRW:
+    is_word = isinstance(given, str | os.PathLike)
+    cosmo = cosmology_called(os.fspath(given)) if is_word else given
+    if not isinstance(cosmo, DataDrivenFLRW):
+        raise ValueError(
+            "cosmology must be the name or the path of a DataDrivenFLRW, such as "
+            f"DataDriven27, and {given} is a {type(cosmo).__name__}"
+        )
+    return cosmo
+
+
+def _mode_names(cosmo: DataDrivenFLRW) -> list[str]:
+    return [f"frw_x{i}" for i in range(cosmo.n_modes)]
+
+
+def _measured(cosmo: DataDrivenFLRW) -> list[str]:
+    """Those of H0, omegam and rdrag that the cosmology's data measure."""
+    has_scale = cosmo.H0_origin == "measured"
+    knows = (
+        has_scale,
+        cosmo.Om0_origin == "measured",
+        has_scale and cosmo.r_d is not None,
+    )
+    return [name for name, known in zip(_LATEX, knows, strict=True) if known]
+
+
+def _overlaps(cosmo: DataDrivenFLRW, likelihood: Any) -> Iterator[str]:
+    """The cosmology's data sets that a likelihood repeats, judged by its names and files."""
+    kind = type(likelihood)
+    files = (getattr(likelihood, k, "") for k in ("measurements_file", "dataset_file"))
+    names = [os.path.basename(str(file)) for file in files]  # noqa: PTH119 (it may be empty)
+    words = " ".join([likelihood.get_name(), kind.__module__, kind.__name__, *names])
+    for entry in cosmo.meta.values():
+        name = entry.get("dataset") if isinstance(entry, Mapping) else None
+        if name not in RELEASES:
+            continue
+        marks = [own for start, own in _SAME_OBJECTS.items() if name.startswith(start)]
+        marks += [_SUPERNOVAE] * (RELEASES[name].probe == "supernovae")
+        if any(re.search(mark, words.lower()) for mark in marks):
+            yield name
+
+
+class Background(Theory):  # type: ignore[misc]
+    """The expansion history of a `DataDrivenFLRW`, with its errors as sampled parameters.
+
+    The parameters ``frw_x0``, ``frw_x1`` and so on have standard-normal priors, which stand
+    for all the data behind the cosmology.
+    """
+
+    #: The name of a built-in cosmology, or the path of a saved one.
+    cosmology: Any = "DataDriven27"
+    #: Otherwise Cobaya would take a mistake, such as a redshift out of range, for a bad point.
+    stop_at_error = True
+
+    @classmethod
+    def get_modified_defaults(
+        cls, defaults: dict[str, Any], input_options: Any = None
+    ) -> dict[str, Any]:
+        """Declare the parameters, which depend on the cosmology."""
+        cosmo = _loaded((input_options or {}).get("cosmology", cls.cosmology))
+        params: dict[str, Any] = {
+            name: {
+                "prior": {"dist": "norm", "loc": 0, "scale": 1},
+                "ref": {"dist": "norm", "loc": 0, "scale": 0.3},
+                "proposal": 1,
+                "latex": f"x_{{{i}}}",
+            }
+            for i, name in enumerate(_mode_names(cosmo))
+        }
+        params |= {k: {"derived": True, "latex": _LATEX[k]} for k in _measured(cosmo)}
+        return defaults | {"params": params}
+
+    def initialize(self) -> None:
+        """Read the cosmology."""
+        self._cosmo = _loaded(self.cosmology)
+
+    def get_can_support_params(self) -> list[str]:
+        """The inputs. An H0 of the user's replaces the cosmology's, and keeps its shape."""
+        return [*_mode_names(self._cosmo), "H0"]
+
+    def get_can_provide_params(self) -> list[str]:
+        """The derived parameters. After a fit to BAO, ``rdrag`` follows from any H0."""
+        names = {*_measured(self._cosmo), "omegak"}
+        return sorted(names | ({"rdrag"} if self._cosmo.r_d is not None else set()))
+
+    def initialize_with_provider(self, provider: Any) -> None:
+        """Check the user's parameters and likelihoods against what the cosmology holds."""
+        super().initialize_with_provider(provider)
+        cosmo, name = self._cosmo, self._cosmo.name or "the cosmology"
+        if "H0" not in (*self.input_params, *_measured(cosmo)):
+            raise ValueError(
+                f"{name} has not measured H0: give it a prior or a value under params"
+            )
+        for label, likelihood in provider.model.likelihood.items():
+            if shared := [*_overlaps(cosmo, likelihood)]:
+                warn(
+                    f"the likelihood {label} has data that {name} already holds through "
+                    f"{' and '.join(shared)}, so they count twice and the errors come out "
+                    "too small. Drop it, or measure a cosmology without those data",
+                    DataWarning,
+                )
+
+    def calculate(
+        self, state: dict[str, Any], want_derived: bool = True, **values: float
+    ) -> bool:
+        """Make the cosmology at one point. One that stops expanding in the data is refused."""
+        cosmo, H0 = self._cosmo, values.get("H0")
+        x = np.array([values[name] for name in _mode_names(cosmo)], float)
+        draw = None if H0 is not None and H0 <= 0 else shifted(cosmo, x, H0)
+        if draw is None or (cosmo.z_eq and draw.z_max < cosmo.z_max):
+            return False
+        # As in CAMB, and unlike in astropy, omegam includes the massive neutrinos.
+        H0, masses = float(draw.H0.value), 0 if draw.m_nu is None else draw.m_nu.value
+        neutrinos = np.sum(masses) / _EV_PER_DENSITY * (100 / H0) ** 2
+        found = {"H0": H0, "omegam": draw.Om0 + neutrinos, "omegak": draw.Ok0}
+        found["rdrag"] = draw.H0_rd.value / H0
+        state["cosmology"] = draw
+        state["derived"] = {k: float(found[k]) for k in self.get_can_provide_params()}
+        return True
+
+    def get_astropy_cosmology(self) -> DataDrivenFLRW:
+        """The cosmology at the current point, for a likelihood that needs more of it."""
+        return self.current_state["cosmology"]  # type: ignore[no-any-return]
+
+    def _at(self, method: str, z: ArrayLike) -> Array:
+        return np.asarray(
+            getattr(self.get_astropy_cosmology(), method)(np.atleast_1d(z))
+        )
+
+    def get_Hubble(self, z: ArrayLike, units: str = "km/s/Mpc") -> Array:
+        """H, in "km/s/Mpc" or "1/Mpc"."""
+        factor = _HUBBLE_UNITS[_checks.choice(units, "units", tuple(_HUBBLE_UNITS))]
+        return factor * self._at("H", z)
+
+    def get_comoving_radial_distance(self, z: ArrayLike) -> Array:
+        """The line-of-sight comoving distance, in Mpc."""
+        return self._at("comoving_distance", z)
+
+    def get_angular_diameter_distance(self, z: ArrayLike) -> Array:
+        """The angular diameter distance, in Mpc."""
+        return self._at("angular_diameter_distance", z)
+
+    def get_angular_diameter_distance_2(self, z_pairs: ArrayLike) -> Array:
+        """The same between pairs of redshifts. As in Cobaya, a reversed pair gives 0."""
+        near, far = np.reshape(z_pairs, (-1, 2)).T
+        cosmo = self.get_astropy_cosmology()
+        return np.asarray(cosmo.angular_diameter_distance(near, np.maximum(near, far)))
