@@ -12,7 +12,9 @@ from astropy.utils.console import ProgressBar
 from scipy.interpolate import CubicSpline
 
 from .. import _checks, calibration, simulation
+from ..cosmology.standard_physics import NEUTRINO_MASSES, radiation_parameters
 from ..errors import warn
+from ..probes import EarlyUniverse
 from ..probes.reader import read_table
 from ..probes.supernovae import SupernovaSample
 from ..tables.output import filling, write_table
@@ -66,7 +68,8 @@ def _add_truth(command: Command) -> None:
         command.flag(f"--{name}", f"(default: {default:g})", float, group=group)
 
 
-def _truths(args: Arguments) -> list[FLRW]:
+def _truths(args: Arguments, *, radiation: bool = False) -> list[FLRW]:
+    """The universes that the flags name. With `radiation`, one from parameters has the CMB."""
     given = {
         k: _checks.number(v, k) for k in _MODEL if (v := getattr(args, k)) is not None
     }
@@ -87,6 +90,10 @@ def _truths(args: Arguments) -> list[FLRW]:
         return [replace(inputs.cosmology(args.cosmology), **given)]
     model = _MODEL | given
     model["Ode0"] = 1 - model["Om0"] - model.pop("Ok0")
+    if radiation:
+        model |= radiation_parameters(NEUTRINO_MASSES)
+        first = w0waCDM(**model)
+        model["Ode0"] -= first.Ogamma0 + first.Onu0
     return [w0waCDM(**model)]
 
 
@@ -132,7 +139,8 @@ def run_simulate(args: Arguments) -> None:
 
 def run_calibrate(args: Arguments) -> None:
     """Measure on mocks how often the bands hold the truth."""
-    probes, truths = data.probes(args, fallback=True), _truths(args)
+    probes = data.probes(args, fallback=True)
+    truths = _truths(args, radiation=any(isinstance(p, EarlyUniverse) for p in probes))
     names = ("basis", "n_basis", "method", "prior", "z", "n_mocks", "n_draws")
     options = {name: getattr(args, name) for name in names}
     options |= {"Ok0": "free" if args.free_Ok0 else None, "rng": args.seed}

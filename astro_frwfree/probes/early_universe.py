@@ -97,6 +97,13 @@ class EarlyUniverse(Probe):
         derivatives = [distance * ln_distance, by_r_d, density * ln_density]
         return np.array([distance, r_d, density]), np.array(derivatives)
 
+    def points(self, residuals: Array) -> dict[str, tuple[Array, Array, Array]]:
+        fitted, error = (
+            self.value[:1] - residuals[:1],
+            self.covariance.diagonal()[:1] ** 0.5,
+        )
+        return {"D_M": (self.z[:1], residuals[:1] / fitted, error / fitted)}
+
     def adapted_to(self, cosmo: FLRW) -> Self:
         masses = np.zeros(3) if cosmo.m_nu is None else np.sort(cosmo.m_nu.value)
         other = copy.copy(self)

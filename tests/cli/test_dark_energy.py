@@ -75,3 +75,12 @@ def test_the_figure_draws_what_the_data_can_tell(cosmo, n_panels):
     assert r"\$mine" in [text.get_text() for text in figure.legends[0].get_texts()]
     with pytest.raises(ValueError, match="dict from labels"):
         figures.dark_energy_figure(cosmo, [Planck18])
+
+
+def test_the_default_truth_has_the_radiation_that_planck_early_assumes(run, data):
+    line = "calibrate union3 desi-dr2 planck-early --method measure --z 1 --n-mocks 40"
+    _, err = run(f"{line} --n-draws 200 -o out.ecsv")
+    table = QTable.read("out.ecsv")
+    assert "warning" not in err
+    assert "Om0" in table["quantity"]
+    assert np.all(np.abs(table["bias"]) < 0.7 * table["error"])

@@ -298,3 +298,18 @@ def test_the_densities_add_up_with_astropys_neutrinos(m_nu):
     for z in 0.0, 2, Z:
         parts = cosmo.Om(z), cosmo.Ode(z), cosmo.Ogamma(z), cosmo.Onu(z)
         assert_allclose(sum(parts), 1, atol=1e-10)
+
+
+@pytest.mark.filterwarnings("ignore::astro_frwfree.MonteCarloWarning")
+@pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")
+@pytest.mark.parametrize("late", ["supernovae", "bao", "H"])
+def test_plancks_precision_survives_a_loose_H0(mocks_of, late):
+    supernovae, bao, early = mocks_of(Planck18)
+    z = np.linspace(0.2, 2, 15)
+    rates = Observation("H", z, value=Planck18.H(z), err=0.15 * Planck18.H(z))
+    fit = measure({"supernovae": supernovae, "bao": bao, "H": rates}[late], early)
+    draws = confidence.draws(fit.to_cosmology(), 2000, rng=0)
+    values = [[d.r_d.value, d.Om0 * d.h**2, d.Ob0 * d.h**2] for d in draws]
+    low, high = np.quantile(values, [0.1587, 0.8413], axis=0)
+    assert fit.H0_err > 0.04 * fit.H0
+    assert_allclose((high - low) / 2, [0.279, 0.00122, 0.00015], rtol=0.15)
