@@ -88,7 +88,7 @@ class Background(Theory):  # type: ignore[misc]
 
     #: The name of a built-in cosmology, or the path of a saved one.
     cosmology: Any = "DataDriven27"
-    #: Otherwise Cobaya would take a mistake, such as a redshift out of range, for a bad point.
+    #: Otherwise Cobaya would silently take any error for an impossible point.
     stop_at_error = True
 
     @classmethod
@@ -111,7 +111,17 @@ class Background(Theory):  # type: ignore[misc]
 
     def initialize(self) -> None:
         """Read the cosmology."""
-        self._cosmo = _loaded(self.cosmology)
+        self._given = given = _loaded(self.cosmology)
+        # `must_provide` reports any extrapolation once, in place of every step.
+        self._cosmo = given.clone(extrapolate="allow", name=given.name)
+
+    def must_provide(self, **requirements: Any) -> None:
+        """Warn or refuse, as ``extrapolate`` says, if a likelihood looks past the data."""
+        super().must_provide(**requirements)
+        for options in requirements.values():
+            for key in ("z", "z_pairs"):
+                if isinstance(options, Mapping) and options.get(key) is not None:
+                    self._given.efunc(np.max(options[key], initial=0))
 
     def get_can_support_params(self) -> list[str]:
         """The inputs. An H0 of the user's replaces the cosmology's, and keeps its shape."""

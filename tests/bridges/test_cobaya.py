@@ -12,6 +12,7 @@ from astro_frwfree import (
     DataDriven26,
     DataDriven27,
     DataWarning,
+    ExtrapolationWarning,
     PantheonDESI,
     PantheonPlusSH0ES,
     measure,
@@ -96,7 +97,8 @@ params:
 packages_path: {packages}
 debug: 40
 """)
-    model = cobaya.get_model("run.yaml")
+    with pytest.warns(ExtrapolationWarning):  # DESI reaches a little further
+        model = cobaya.get_model("run.yaml")
     names = list(model.parameterization.sampled_params())
     # A short chain needs a good proposal: the inverse of the posterior's curvature.
     start = np.array([136.0 * (name == "rdrag") for name in names])
@@ -107,10 +109,12 @@ debug: 40
         "covmat": peak.hess_inv,
         "covmat_params": names,
         "seed": 1,
-        "max_samples": 2500,
+        "max_samples": 8000,
     }
     options |= {"learn_proposal": False, "Rminus1_stop": 1e-9, "measure_speeds": False}
-    sampler = cobaya.get_sampler({"mcmc": options | {"max_tries": 1e4}}, model)
+    sampler = client("cobaya.sampler").get_sampler(
+        {"mcmc": options | {"max_tries": 1e4}}, model
+    )
     sampler.run()
     chain = sampler.samples(skip_samples=0.2)
     after = measure("pantheon-plus-sh0es", "desi-dr2", prior="stationary")
