@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PPoly
+import scipy  # which imports scipy.interpolate only when it is used
 
 from .._typing import Array, Values
 from .continuation import Bounded
@@ -29,8 +29,8 @@ class Tabulated(Bounded):
             raise ValueError(f"E(z) is H(z) / H0, so E(0) must be 1, not {e[0]:g}")
         #: E at each node of the splines.
         self.table: Array = e / e[0]
-        self._ln_e = CubicSpline(x, np.log(self.table))
-        self._integrals: dict[int, PPoly] = {}
+        self._ln_e = scipy.interpolate.CubicSpline(x, np.log(self.table))
+        self._integrals: dict[int, scipy.interpolate.PPoly] = {}
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         return type(self), (partial(_same, self.table), self.Ok0)
@@ -53,7 +53,9 @@ class Tabulated(Bounded):
     def moment(self, z: Values, order: int) -> Values:
         if order not in self._integrals:
             x = self._ln_e.x
-            integrand = CubicSpline(x, np.exp((order + 1) * x) / self.table)
+            integrand = scipy.interpolate.CubicSpline(
+                x, np.exp((order + 1) * x) / self.table
+            )
             self._integrals[order] = integrand.antiderivative()
         return self._integrals[order](np.log1p(z))[()]
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
+import scipy  # which imports scipy.interpolate only when it is used
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
 from scipy.special import logsumexp, ndtr, ndtri
 
 from .._typing import Array, Values
@@ -90,7 +90,10 @@ class _Ranks:
         self.x, kept = np.unique(chain.quantiles(ndtr(deviates)), return_index=True)
         self.y = deviates[kept]
         slopes = np.diff(self.y) / np.diff(self.x)
-        self._curve, self._tails = PchipInterpolator(self.x, self.y), slopes[[0, -1]]
+        self._curve, self._tails = (
+            scipy.interpolate.PchipInterpolator(self.x, self.y),
+            slopes[[0, -1]],
+        )
         # The density is a Gaussian in y times dy/dx, which moves its peak by this much.
         tilt = np.polyfit((self.y[1:] + self.y[:-1]) / 2, np.log(slopes), 1)[0]
         self.peak = float(np.clip(tilt, -0.5, 0.5))

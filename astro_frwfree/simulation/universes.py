@@ -6,9 +6,9 @@ from functools import cache, lru_cache, partial
 
 import astropy.units as u
 import numpy as np
+import scipy  # which imports scipy.interpolate only when it is used
 from astropy.cosmology import FLRW, FlatLambdaCDM
 from numpy.polynomial import Chebyshev, Polynomial
-from scipy.interpolate import CubicSpline
 
 from .. import _checks
 from .._typing import Array
@@ -28,7 +28,9 @@ def _matter(z: Array, Om0: float) -> Array:
 def _dark_energy(w: Function, z: Array, Om0: float) -> Array:
     """E at a fine grid of redshifts that begins at 0."""
     x = np.log1p(z)
-    density = np.exp(CubicSpline(x, 3 * (1 + w(z))).antiderivative()(x))
+    density = np.exp(
+        scipy.interpolate.CubicSpline(x, 3 * (1 + w(z))).antiderivative()(x)
+    )
     return np.asarray(np.sqrt(_matter(z, Om0) + (1 - Om0) * density))
 
 

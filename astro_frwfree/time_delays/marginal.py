@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy  # which imports scipy.interpolate only when it is used
 from astropy.cosmology import FLRW
-from scipy.interpolate import CubicSpline
 
 from .. import lensing
 from .._typing import Array, Seed
@@ -124,7 +124,7 @@ def marginalise(
     kept = np.arange(max(counts[0] - 1, 0), min(counts[-1] + 2, n_nodes))
     H0 = np.where(kept == n_nodes - 1, high, low * np.exp(step * kept))
     grid = np.linspace(H0[0], H0[-1], int(np.clip(8 * len(kept), 400, 100_000)))
-    pdf = CubicSpline(H0, density[kept])(grid).clip(0)
+    pdf = scipy.interpolate.CubicSpline(H0, density[kept])(grid).clip(0)
     weights = (joint / inverse).sum(axis=1)
     return (
         grid,
