@@ -4,6 +4,7 @@ import numpy as np
 from astropy.cosmology import FLRW
 
 from .._typing import Values
+from ..cosmology.standard_physics import NEUTRINO_PER_PHOTON
 from .common import at_all_redshifts, needing, spectrum_parameters, unnormalised_growth
 
 with needing("colossus"):
@@ -17,7 +18,7 @@ class HaloCosmology(cosmology.Cosmology):  # type: ignore[misc]
         self._ours = cosmo
         sigma8, n_s, temperature = spectrum_parameters(cosmo, sigma8, n_s)
         # colossus takes every neutrino as massless, and has Ok0 follow from Ode0.
-        radiation = cosmo.Ogamma0 * (1 + 7 / 8 * (4 / 11) ** (4 / 3) * cosmo.Neff)
+        radiation = cosmo.Ogamma0 * (1 + NEUTRINO_PER_PHOTON * cosmo.Neff)
         super().__init__(
             name=cosmo.name or "astro_frwfree",
             flat=cosmo.is_flat,

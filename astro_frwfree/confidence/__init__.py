@@ -5,13 +5,13 @@ from functools import partial
 from typing import Any
 
 import astropy.units as u
-import numpy as np
 
 from .._typing import Seed
 from ..cosmology import DataDrivenFLRW
 from .bands import LEVELS, Band, Blocks
 from .calls import Call
 from .ensemble import Ensemble
+from .methods import MethodOfDraws, blocks_of
 
 __all__ = ["Band", "band", "draws"]
 
@@ -118,14 +118,15 @@ def band(
         sample.report_held()
     call, best, rows = call.complete(cosmo)
 
-    blocks: Blocks
     if formula := call.formula:
         n_stalled = sample.n_stalled(formula.looks_back_to(call.redshift_range()[1]))
-        blocks = partial(sample.blocks, call, np.shape(best))
     else:
-        models = sample.cosmologies("allow")
-        n_stalled = sample.n_stalling_in(call, models)
-        blocks = call.for_band(models, best)
+        n_stalled = sample.n_stalling_in(call.at_extremes())
+    blocks: Blocks
+    if MethodOfDraws.serves(sample, call):
+        blocks = partial(blocks_of, sample, call)
+    else:
+        blocks = call.for_band(sample.cosmologies("allow"), best)
     sample.report_stalled(n_stalled)
     return Band(
         best,

@@ -18,8 +18,12 @@ from .._rows import Rows, check_redshifts, filled
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import FORMULAS, Formula
+from ..cosmology.redshifts import Redshifts
+from ..cosmology.stack import Stack
 from ..errors import MonteCarloWarning, warn
 from .bands import Blocks
+
+_ELEMENTWISE = {*dir(Stack), *dir(Redshifts)}
 
 
 @dataclass(frozen=True)
@@ -102,15 +106,32 @@ class Call:
         return call, rows.take(best), rows
 
     @property
-    def formula(self) -> Formula | None:
-        """The formula, if the quantity is a method that has one and is not overridden."""
+    def is_built_in(self) -> bool:
+        """Whether it is a method of `DataDrivenFLRW` that acts on each element of arrays."""
         is_ours = self.function is getattr(DataDrivenFLRW, self.name, None)
-        return FORMULAS.get(self.name) if self.method and is_ours else None
+        return is_ours and self.method in _ELEMENTWISE
+
+    @property
+    def formula(self) -> Formula | None:
+        """The formula of the quantity, if it is a built-in method that has one."""
+        return FORMULAS.get(self.name) if self.is_built_in else None
 
     def redshift_range(self) -> tuple[float, float]:
         """The lowest and the highest of the arguments, for a method of redshifts."""
         _, lows, highs = zip(*map(_checks.redshifts, self.args), strict=True)
         return min(lows), max(0.0, *highs)
+
+    def flat_arguments(self) -> list[Array]:
+        """The arguments of a built-in method as flat arrays of one length, without units."""
+        plain = np.broadcast_arrays(*(np.asarray(arg, float) for arg in self.args))
+        return [array.ravel() for array in plain]
+
+    def at_extremes(self) -> "Call":
+        """The same call of a built-in method, for its least and greatest arguments alone."""
+        ends = [np.ravel(arg) for arg in self.args]
+        if not (self.is_built_in and ends[0].size):
+            return self
+        return replace(self, args=tuple(a[[a.argmin(), a.argmax()]] for a in ends))
 
     def chunks(self, shape: tuple[int, ...], size: int) -> Iterator[list[Any]]:
         """The arguments of an elementwise method, flattened and a few at a time."""

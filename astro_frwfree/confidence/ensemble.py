@@ -1,6 +1,6 @@
 """Monte-Carlo draws of a cosmology, all at once or one by one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,14 +10,10 @@ import numpy as np
 from .. import _checks
 from .._typing import Array, Seed, Values
 from ..cosmology import DataDrivenFLRW
-from ..cosmology.evaluator import Evaluator
-from ..cosmology.formulas import FORMULAS, Formula
 from ..cosmology.sampling import shifted
 from ..errors import TRY_STATIONARY, ExtrapolationError, MonteCarloWarning, warn
 from ..expansion import LinearHistory
-from ..expansion.all_time import FAR
 from ..expansion.draws import ends, replace_impossible
-from .calls import Call
 
 _NOTICEABLE = 0.005  # the share of odd draws that moves a 99% interval
 
@@ -99,7 +95,14 @@ class Ensemble:
         return np.asarray(derived.matter((self._offsets @ derived.modes).T, np.maximum))
 
     @cached_property
-    def _ends(self) -> Array:
+    def Ob0(self) -> Array:
+        """The baryon density of each draw."""
+        derived = self.cosmo.derived
+        shifts = (self._offsets @ derived.modes).T
+        return np.asarray(derived.baryons(shifts, self.Om0, np.maximum))
+
+    @cached_property
+    def ends(self) -> Array:
         """The redshift up to which each draw expands."""
         return ends(self.series)
 
@@ -113,64 +116,22 @@ class Ensemble:
                 MonteCarloWarning,
             )
 
-    def blocks(self, call: Call, shape: tuple[int, ...]) -> Iterator[Array]:
-        """A method that has a formula, for all draws at once and a few values at a time."""
-        formula = FORMULAS[call.name]
-        function = self._prepared(formula, call)
-        # Small blocks stay in the cache.
-        for args in call.chunks(shape, max(50_000 // self.n_draws, 1)):
-            with np.errstate(divide="ignore"):
-                block = function(*(np.asarray(z, float)[:, np.newaxis] for z in args))
-                yield 1 / block if formula.diverges else block
-
-    def _prepared(self, formula: Formula, call: Call) -> Callable[..., Array]:
-        """A function of columns of redshifts, whose result has a column for each draw."""
-        low, high = call.redshift_range()
-
-        def prepared(series: LinearHistory, draws: Any) -> Callable[..., Array]:
-            Om0 = self.Om0[draws] if formula.of == "growth" else None
-            function, scale = Evaluator(series, self.H0[draws], Om0, "allow").prepared(
-                formula, len(call.args), low, high, **call.kwargs
-            )
-            return lambda *z: scale * function(*z)
-
-        # Past a stall the series itself would give shrinking, and then negative, distances.
-        # Its 1/E passes through zero smoothly, which is what a band of E needs.
-        stalled = np.zeros(self.n_draws, bool)
-        if self.series.line_of_sight and formula.kind != "efunc":
-            stalled = self._ends < min(formula.looks_back_to(high), FAR)
-        if not stalled.any():
-            return prepared(self.series, slice(None))
-        parts = [
-            (draws, prepared(self._series_of(draws), draws))
-            for draws in (~stalled, *np.flatnonzero(stalled))
-            if np.ndim(draws) == 0 or draws.any()
-        ]
-
-        def joined(*z: Array) -> Array:
-            block = np.empty((len(z[0]), self.n_draws))
-            for draws, function in parts:
-                block[:, draws] = function(*z)[:, slice(None) if np.ndim(draws) else 0]
-            return block
-
-        return joined
-
-    def _series_of(self, draws: Any) -> LinearHistory:
-        """Some of the draws by a mask, or one by its number."""
+    def series_of(self, draws: Any) -> LinearHistory:
+        """The series of some draws, by a mask or a slice, or of one draw, by its number."""
+        if isinstance(draws, slice) and draws == slice(None):
+            return self.series
         Ok0 = self.series.Ok0[draws] if np.ndim(self.series.Ok0) else self.series.Ok0
         return self.series.like(self.series.coefficients[:, draws], Ok0)
 
     def n_stalled(self, z: float) -> int:
         """How many draws stop growing before this redshift."""
-        reached = self._ends if self.series.line_of_sight else ends(self.series, z)
+        reached = self.ends if self.series.line_of_sight else ends(self.series, z)
         return int(np.sum(reached < min(z, self.series.reach)))
 
-    def n_stalling_in(
-        self, call: Callable[[DataDrivenFLRW], object], models: list[DataDrivenFLRW]
-    ) -> int:
-        """How many of the `cosmologies` a call takes past the point where they stall."""
-        count = 0
-        for model in (m for m in models if m.series.reach < self.series.reach):
+    def n_stalling_in(self, call: Callable[[DataDrivenFLRW], object]) -> int:
+        """How many draws a function of a cosmology takes past the point where they stall."""
+        count, stalling = 0, np.flatnonzero(self.ends < self.series.reach)
+        for model in self.cosmologies("allow", stalling.tolist()):
             stalled = {"z_max": model.series.reach, "coefficients": model.coefficients}
             try:
                 call(model.clone(extrapolate="raise", **stalled))
@@ -187,17 +148,19 @@ class Ensemble:
                 MonteCarloWarning,
             )
 
-    def cosmologies(self, extrapolate: str) -> list[DataDrivenFLRW]:
-        """Each draw as a cosmology. One that stalls has its ``z_max`` just before."""
+    def cosmologies(
+        self, extrapolate: str, numbers: Iterable[int] | None = None
+    ) -> list[DataDrivenFLRW]:
+        """The draws with these numbers, by default all, as cosmologies.
+
+        A draw that stalls inside the data has its ``z_max`` just before that place.
+        """
         cosmo, result = self.cosmo, []
-        if extrapolate != cosmo.extrapolate:
-            cosmo = cosmo.clone(extrapolate=extrapolate, name=cosmo.name)
-        for i, (offsets, H0) in enumerate(
-            zip(self._offsets, self.H0.tolist(), strict=True)
-        ):
-            result.append(
-                shifted(cosmo, offsets, H0, f"{cosmo.name or 'cosmology'} (draw {i})")
-            )
+        for i in range(self.n_draws) if numbers is None else numbers:
+            if extrapolate != cosmo.extrapolate:
+                cosmo = cosmo.clone(extrapolate=extrapolate, name=cosmo.name)
+            name = f"{cosmo.name or 'cosmology'} (draw {i})"
+            result.append(shifted(cosmo, self._offsets[i], float(self.H0[i]), name))
             if result[-1] is None:
                 raise ValueError(
                     "the fit is so loose that some draws do not expand at all: "

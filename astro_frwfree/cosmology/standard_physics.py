@@ -15,6 +15,8 @@ T_CMB = 2.7255  # in K
 N_EFF = 3.046
 #: In eV. It is the least that oscillations allow, and what Planck's analyses assume.
 NEUTRINO_MASSES = (0.0, 0.0, 0.06)
+#: The density of one species of massless neutrino, over that of the photons.
+NEUTRINO_PER_PHOTON = 7 / 8 * (4 / 11) ** (4 / 3)
 
 # CAMB's sound horizon near Planck's values: r_d goes as a power of each density.
 _PIVOT_R_D, _PIVOT_MATTER, _PIVOT_BARYONS = 147.46, 0.14143, 0.02223

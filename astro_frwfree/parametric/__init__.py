@@ -119,7 +119,7 @@ def band(
         own = model.clone(Om0=model.Om0) if "Om0" in errors else model
         sample = Ensemble.drawn(own, n_draws, generator)
         centres = sample.cosmologies("allow")
-        sample.report_stalled(n_stalled := sample.n_stalling_in(call, centres))
+        sample.report_stalled(n_stalled := sample.n_stalling_in(call))
     models, clone = [], type(model).clone if ours else quick_clone
     for centre in centres:
         offsets = zip(sigmas.items(), mixing.noise(generator), strict=True)

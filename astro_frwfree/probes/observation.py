@@ -15,6 +15,7 @@ from .. import _checks, lensing
 from .._typing import Array, Path
 from ..confidence.calls import Call
 from ..confidence.ensemble import Ensemble
+from ..confidence.methods import blocks_of
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.universe import Universe
 from ..covariance import Covariance, frozen_array, require
@@ -324,8 +325,7 @@ class Observation(Probe):
             return super().linearise(trial)
 
         def predict(many: Ensemble) -> Array:
-            shape = np.broadcast_shapes(*map(np.shape, call.args))
-            values = np.vstack(list(many.blocks(call, shape)))
+            values = np.vstack(list(blocks_of(many, call)))
             return self._stretch((1 / values if formula.diverges else values).T).T
 
         return trial.differentiate(predict)

@@ -14,11 +14,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 
 from astro_frwfree import (
+    DataDriven27,
     DataDrivenFLRW,
     ExtrapolationWarning,
     MonteCarloWarning,
     Pantheon18,
     PantheonDESI,
+    PantheonPlusSH0ES,
     SupernovaSample,
     confidence,
     measure,
@@ -289,3 +291,29 @@ def test_the_levels_and_arguments_of_a_table():
 def test_draws_that_do_not_expand_at_all():
     with pytest.raises(ValueError, match="do not expand at all"):
         confidence.draws(Pantheon18.clone(modes=[9, 0, 0, 0, 0, 0]), 20, rng=0)
+
+
+@pytest.mark.parametrize("method", ["Om", "Ob", "Onu", "w", "arcsec_per_kpc_proper"])
+@pytest.mark.parametrize("cosmo", [LOOSE, PantheonPlusSH0ES, DataDriven27], ids=str)
+@pytest.mark.filterwarnings("ignore::astro_frwfree.MonteCarloWarning")
+def test_draws_together_equal_draws_one_by_one_even_past_a_stall(cosmo, method):
+    cosmo, z = cosmo.clone(extrapolate="allow"), [-0.2, 0.5, 2.25, 6]
+    named, one_by_one = (
+        confidence.band(cosmo, quantity, z, n_draws=200, rng=0)
+        for quantity in (method, getattr(DataDrivenFLRW, method))
+    )
+    assert named.n_stalled == one_by_one.n_stalled
+    for q in 0, 16, 100:
+        assert u.allclose(named.percentile(q), one_by_one.percentile(q), rtol=1e-7)
+
+
+def test_a_subclass_is_asked_for_what_it_has_changed():
+    class Doubled(DataDrivenFLRW):
+        def Ogamma(self, z):
+            return 2 * super().Ogamma(z)
+
+    doubled, plain = (
+        confidence.band(kind(**DataDriven27.parameters), "Onu", 1, n_draws=9, rng=0)
+        for kind in (Doubled, DataDrivenFLRW)
+    )
+    assert doubled.std == pytest.approx(2 * plain.std)

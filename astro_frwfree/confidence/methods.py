@@ -1,0 +1,114 @@
+"""Evaluate one of the cosmology's own methods for all Monte-Carlo draws together."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+from ..cosmology import DataDrivenFLRW
+from ..cosmology.evaluator import Evaluator
+from ..cosmology.formulas import Formula
+from ..cosmology.stack import Stack
+from ..expansion.all_time import FAR
+from ..expansion.blocks import BLOCK
+from .calls import Call
+from .ensemble import Ensemble
+
+#: Takes columns of redshifts, and returns a column of values for each draw.
+OfRedshifts = Callable[..., Array]
+
+_VALUES_IN_CACHE = 50_000
+
+
+class MethodOfDraws:
+    """A method of `DataDrivenFLRW`, prepared for every draw of an ensemble.
+
+    It can be evaluated at any redshifts within the range of the call's own. Draws that
+    stall in that range are evaluated one by one, and all others as one array.
+    """
+
+    def __init__(self, ensemble: Ensemble, call: Call) -> None:
+        self._ensemble, self._call = ensemble, call
+        self._low, self._high = call.redshift_range()
+        #: Whether `blocks` holds the reciprocal of the method, which stays finite at a stall.
+        self.reciprocal = call.formula is not None and call.formula.diverges
+
+        stalled, prepare = self._stalled(), self._stacked
+        if call.formula is not None:
+            prepare = partial(self._formula, call.formula)
+        groups = (
+            [slice(None)] if not stalled.any() else [~stalled] * (not stalled.all())
+        )
+        self._parts: list[tuple[Any, OfRedshifts]] = [
+            (draws, prepare(draws)) for draws in (*groups, *np.flatnonzero(stalled))
+        ]
+
+    @staticmethod
+    def serves(ensemble: Ensemble, call: Call) -> bool:
+        """Whether this call can be evaluated so. A subclass may have changed what it uses."""
+        return call.formula is not None or (
+            call.is_built_in and Stack.has_method(type(ensemble.cosmo), call.name)
+        )
+
+    def _stalled(self) -> Any:
+        """A mask of the draws that need to be continued from the place where they stall."""
+        ensemble, formula = self._ensemble, self._call.formula
+        if formula is None:
+            return ensemble.ends < min(self._high, ensemble.series.reach)
+        # Past a stall the series itself would give shrinking, and then negative, distances.
+        # Its 1/E passes through zero smoothly, which is what a band of E needs.
+        if ensemble.series.line_of_sight and formula.kind != "efunc":
+            return ensemble.ends < min(formula.looks_back_to(self._high), FAR)
+        return np.zeros(ensemble.n_draws, bool)
+
+    def _formula(self, formula: Formula, draws: Any) -> OfRedshifts:
+        """Prepare a method that has a formula, for some draws or for one."""
+        ensemble, call = self._ensemble, self._call
+        Om0 = ensemble.Om0[draws] if formula.of == "growth" else None
+        series = ensemble.series_of(draws)
+        function, scale = Evaluator(series, ensemble.H0[draws], Om0, "allow").prepared(
+            formula, len(call.args), self._low, self._high, **call.kwargs
+        )
+        if formula.diverges:
+            return lambda *z: (1 / scale) / function(*z)
+        return lambda *z: scale * function(*z)
+
+    def _stacked(self, draws: Any) -> OfRedshifts:
+        """Prepare any other method, for some draws or for one."""
+        ensemble = self._ensemble
+        cosmo: DataDrivenFLRW | Stack
+        if isinstance(draws, np.integer):
+            (cosmo,) = ensemble.cosmologies("allow", [int(draws)])
+        else:
+            densities = ensemble.Om0[draws], ensemble.Ob0[draws]
+            series = ensemble.series_of(draws)
+            cosmo = Stack(ensemble.cosmo, series, ensemble.H0[draws], *densities)
+        return lambda *z: np.asarray(self._call(cosmo, z))
+
+    def blocks(self, redshifts: Sequence[Array]) -> Iterator[Array]:
+        """The values at flat arrays of redshifts, a few rows at a time and a column a draw."""
+        n_draws = self._ensemble.n_draws
+        # With many parts, the time to call each would outweigh the gain from the cache.
+        n_values = _VALUES_IN_CACHE * min(len(self._parts), 20)
+        n_rows = min(max(n_values // n_draws, 1), BLOCK)
+        for start in range(0, len(redshifts[0]), n_rows):
+            columns = [z[start : start + n_rows, np.newaxis] for z in redshifts]
+            with np.errstate(divide="ignore"):
+                values = [
+                    (draws, function(*columns)) for draws, function in self._parts
+                ]
+            shape = len(columns[0]), n_draws
+            if len(values) == 1 and values[0][1].shape == shape:
+                yield values[0][1]
+                continue
+            block = np.empty(shape)
+            for draws, part in values:
+                block[:, draws] = part[:, 0] if isinstance(draws, np.integer) else part
+            yield block
+
+
+def blocks_of(ensemble: Ensemble, call: Call) -> Iterator[Array]:
+    """`MethodOfDraws.blocks` at the call's own redshifts."""
+    return MethodOfDraws(ensemble, call).blocks(call.flat_arguments())
