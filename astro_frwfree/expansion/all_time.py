@@ -225,8 +225,9 @@ class AllTimeSeries(LinearHistory):
 
     def grows_until(self, limit: float = math.inf) -> Values:
         grows = self._tables.on_grid @ self.coefficients > 0
-        if grows.ndim == 1 and grows.all():
-            return min(FAR, limit)
+        if grows.all():
+            end = min(FAR, limit)
+            return end if grows.ndim == 1 else np.full(grows.shape[1], end)
         last = self._tables.grid[np.maximum(grows.argmin(axis=0) - 1, 0)]
         return np.minimum(np.where(grows.all(axis=0), FAR, last), limit)[()]
 

@@ -13,7 +13,10 @@ from .._typing import Array, Values
 def horner(coefficients: Values, t: Values) -> Values:
     """Horner's rule in place for a list; one matrix product for an array of draws."""
     if not isinstance(coefficients, list):
-        return t ** np.arange(len(coefficients)) @ coefficients
+        # numpy's power of a negative number would take longer than the matrix product.
+        powers = t * np.ones(len(coefficients))
+        powers[..., 0] = 1.0
+        return np.multiply.accumulate(powers, axis=-1, out=powers) @ coefficients
     if coefficients[-1] == 1 and len(coefficients) > 2:  # one pass fewer
         total, rest = t + coefficients[-2], coefficients[-3:0:-1]
         total *= t
