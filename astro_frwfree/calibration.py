@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from . import _checks, simulation
 from ._typing import Array, Seed
-from .confidence.bands import LEVELS, sorted_quantiles
+from .confidence.bands import LEVELS
+from .confidence.statistics import sorted_quantiles
 from .cosmology.formulas import SPEED_OF_LIGHT
 from .expansion.draws import replace_impossible
 from .fitting.curves import Curves

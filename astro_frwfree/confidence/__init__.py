@@ -5,12 +5,14 @@ from functools import partial
 from typing import Any
 
 import astropy.units as u
+import numpy as np
 
 from .._typing import Seed
 from ..cosmology import DataDrivenFLRW
 from .bands import LEVELS, Band, Blocks
 from .calls import Call
 from .ensemble import Ensemble
+from .interpolation import Interpolation
 from .methods import MethodOfDraws, blocks_of
 
 __all__ = ["Band", "band", "draws"]
@@ -69,6 +71,7 @@ def band(
     rng: Seed = None,
     H0_err: float | u.Quantity = 0.0,
     levels: Sequence[float] = LEVELS,
+    exact: bool | None = None,
     **kwargs: Any,
 ) -> Band:
     """The best fit of a quantity, with its errors from the reconstruction.
@@ -79,7 +82,8 @@ def band(
         The cosmology. It carries its own errors, so no data are needed.
     quantity : str or callable
         The name of a method or property, or a function that takes a cosmology first.
-        A name is much faster, and handles long arrays in bounded memory.
+        A name is much faster, and handles long arrays in bounded memory. A function that
+        takes long shows a progress bar, on a terminal or in a notebook.
     *args : tuple
         Passed on to `quantity`.
     n_draws : int, optional
@@ -91,6 +95,11 @@ def band(
         error of a measured H0 is in the band already.
     levels : sequence of float, optional
         The intervals to compute at once. Any other can be asked for later.
+    exact : bool, optional
+        For more than 20,000 values of a method, the statistics are by default interpolated
+        in redshift, to within 2% of the band's width. True takes them from the draws at
+        every value, which is about a hundred times slower. If `quantity` is a function,
+        its band is always exact, and this keyword is passed on to it.
     **kwargs : dict
         Passed on to `quantity`.
 
@@ -113,20 +122,31 @@ def band(
     3476 Mpc ± 95 Mpc
     """
     sample = Ensemble.drawn(cosmo, n_draws, rng, H0_err)
+    is_function = (
+        callable(quantity) and getattr(quantity, "__self__", None) is not cosmo
+    )
+    if is_function and exact is not None:
+        kwargs["exact"] = exact
     call = Call.of(cosmo, quantity, args, kwargs)
     if call.name in _OF_MATTER and kwargs.get("Om0") is None:
         sample.report_held()
-    call, best, rows = call.complete(cosmo)
 
+    blocks: Blocks | Interpolation
+    call, rows = call.without_gaps()
+    if not exact and Interpolation.serves(call):
+        blocks = Interpolation(sample, call, np.ravel(levels).tolist())
+        best = blocks.template
+    else:
+        call, best, gaps_in_result = call.complete(cosmo)
+        rows = gaps_in_result if rows is None else rows
+        if MethodOfDraws.serves(sample, call):
+            blocks = partial(blocks_of, sample, call)
+        else:
+            blocks = call.for_band(sample.cosmologies("allow"), best)
     if formula := call.formula:
         n_stalled = sample.n_stalled(formula.looks_back_to(call.redshift_range()[1]))
     else:
         n_stalled = sample.n_stalling_in(call.at_extremes())
-    blocks: Blocks
-    if MethodOfDraws.serves(sample, call):
-        blocks = partial(blocks_of, sample, call)
-    else:
-        blocks = call.for_band(sample.cosmologies("allow"), best)
     sample.report_stalled(n_stalled)
     return Band(
         best,
@@ -135,7 +155,7 @@ def band(
         name=call.name,
         arguments=call.arguments,
         levels=levels,
-        reciprocal=formula is not None and formula.diverges,
+        reciprocal=call.reciprocal,
         n_stalled=n_stalled,
         rows=rows,
     )

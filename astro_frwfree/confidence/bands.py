@@ -1,16 +1,16 @@
-"""Percentiles of Monte-Carlo draws, in bounded memory."""
+"""`Band`: a quantity with the percentiles of its Monte-Carlo draws."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
-from typing import Any, TypeAlias
+from functools import cached_property, partial
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
-from .. import _checks
 from .._rows import Rows, filled
 from .._typing import Array, Values
+from .statistics import bounds, summarise_blocks
 
 __all__ = ["Band"]
 
@@ -23,16 +23,15 @@ Blocks: TypeAlias = Callable[[], Iterable[Array]] | Array
 _KEPT = 4_000_000
 
 
-def sorted_quantiles(ordered: Array, fractions: Sequence[float]) -> Array:
-    """Linearly interpolated quantiles of rows that are sorted already, one a row."""
-    position = np.asarray(fractions) * (ordered.shape[1] - 1)
-    below = np.minimum(position.astype(int), ordered.shape[1] - 2)
-    low, high = ordered[:, below], ordered[:, below + 1]
-    return np.asarray((low + (high - low) * (position - below)).T)
+@runtime_checkable
+class Statistics(Protocol):
+    """A source of statistics that needs no draws at each value."""
 
+    def best(self) -> Values:
+        """The values of the best fit."""
 
-def _bounds(level: float) -> tuple[float, float]:
-    return (1 - _checks.level(level)) / 2, (1 + level) / 2
+    def statistic(self, fraction: float | None) -> Array:
+        """A new flat array with a quantile, or for None the standard deviation."""
 
 
 class Band:
@@ -40,12 +39,6 @@ class Band:
 
     Attributes
     ----------
-    best
-        The value for the best fit.
-    median, std
-        The median and the standard deviation of the draws. E, H and the lensing
-        distances have no finite variance, so theirs is propagated from that of
-        their reciprocal, or from its 68% interval if a few draws dominate that too.
     n_draws : int
         The number of draws.
     n_stalled : int
@@ -65,11 +58,12 @@ class Band:
     """
 
     _rows: Rows | None = None
+    _source: Statistics | None = None
 
     def __init__(
         self,
         best: Any,
-        blocks: Blocks,
+        blocks: Blocks | Statistics,
         *,
         n_draws: int,
         name: str,
@@ -81,64 +75,69 @@ class Band:
     ) -> None:
         # Each block has a row for each of the next elements of `best`, and a column for
         # each draw. With `reciprocal` it holds the reciprocals of the quantity.
-        # With `rows`, both are for those alone that have a value.
+        # With `rows`, `best` and the blocks leave out the elements that are NaN or masked.
         self._rows = rows
-        self.best = best if rows is None else rows.put(best)
         self.name, self.arguments = name, dict(arguments or {})
         self.n_draws, self.n_stalled = n_draws, n_stalled
         self.levels = tuple(np.ravel(levels).tolist())
+        if isinstance(blocks, Statistics):
+            # `best` then gives only the shape and the unit.
+            self._source, self._template = blocks, best
+            return
+        self.best = best if rows is None else rows.put(best)
         self._reciprocal = reciprocal
         self._blocks: Any = blocks if callable(blocks) else partial(list, [blocks])
         self._kept: list[Array] = []
-        self._quantiles: dict[float, Array] = {}
+        self._quantiles: dict[float | None, Array] = {}
+        self._summarise([0.5, *(end for level in self.levels for end in bounds(level))])
 
-        wanted = [0.5, *(bound for level in self.levels for bound in _bounds(level))]
-        spread = self._summarise(wanted)
-        if reciprocal:
-            spread *= self._quantiles[0.5] ** 2
-        self.median, self.std = self._shaped(self._quantiles[0.5]), self._shaped(spread)
+    @cached_property
+    def best(self) -> Values:
+        """The value for the best fit."""
+        assert self._source is not None
+        return self._shaped(np.array(self._source.best()))
 
-    def _summarise(self, fractions: Sequence[float]) -> Array:
-        """Store these quantiles, and return the standard deviation of the blocks."""
-        asked = [1 - f for f in fractions] if self._reciprocal else fractions
-        keep = self._blocks is not None and np.size(self.best) * self.n_draws <= _KEPT
-        quantiles: list[Array] = [np.empty((len(asked), 0))]
-        spreads: list[Array] = [np.empty(0)]
-        for block in self._kept if self._blocks is None else self._blocks():
-            if self._blocks is not None:
-                block.sort(axis=1)
-            if keep:
-                self._kept.append(block)
-            if not np.isfinite(block[:, [0, -1]]).all():  # NaN sorts last
-                raise ValueError(f"{self.name} is not finite for some of the draws")
-            quantiles.append(sorted_quantiles(block, asked))
-            centred = block - block.mean(axis=1, keepdims=True)
-            spread = np.sqrt(np.vecdot(centred, centred) / (self.n_draws - 1))
-            if self._reciprocal:  # which has no variance either if H0 is very loose
-                low, high = sorted_quantiles(block, [0.1587, 0.8413])
-                spread = np.where(spread > high - low, (high - low) / 2, spread)
-            spreads.append(spread)
-        if keep:
-            self._blocks = None
+    @cached_property
+    def median(self) -> Values:
+        """The median of the draws."""
+        return self._statistics(0.5)[0]
 
-        values = np.hstack(quantiles)
-        if self._reciprocal:
-            with np.errstate(divide="ignore"):
-                values = np.where(values > 0, 1 / values, np.inf)
-        self._quantiles.update(zip(fractions, values, strict=True))
-        return np.concatenate(spreads)
+    @cached_property
+    def std(self) -> Values:
+        """The standard deviation of the draws.
+
+        E, H and the lensing distances have no finite variance. Theirs is propagated from
+        the variance of their reciprocal, or from its 68% interval if a few draws dominate.
+        """
+        return self._statistics(None)[0]
+
+    def _summarise(self, fractions: Sequence[float]) -> None:
+        """Store these quantiles, and the standard deviation under the key None."""
+        if self._blocks is not None and np.size(self.best) * self.n_draws <= _KEPT:
+            self._kept, self._blocks = list(self._blocks()), None
+        blocks = self._kept if self._blocks is None else self._blocks()
+        size = np.size(self.best)
+        found = summarise_blocks(blocks, fractions, self._reciprocal, self.name, size)
+        self._quantiles.update(zip([None, *fractions], found, strict=True))
+
+    def _statistics(self, *fractions: float | None) -> list[Values]:
+        """Quantiles, or for None the standard deviation, in the shape and unit of `best`."""
+        if self._source is not None:
+            return [self._shaped(self._source.statistic(f)) for f in fractions]
+        if missing := [
+            f for f in fractions if f is not None and f not in self._quantiles
+        ]:
+            self._summarise(missing)
+        return [self._shaped(self._quantiles[f].copy()) for f in fractions]
 
     def _shaped(self, values: Array) -> Values:
-        if isinstance(self.best, u.Quantity):
-            values = values * self.best.unit
+        """Flat values in the shape and unit of the quantity, with its gaps restored."""
+        like = self.best if self._source is None else self._template
+        if isinstance(like, u.Quantity):
+            values = values << like.unit
         if self._rows is not None:
             return self._rows.put(values)
-        return values.reshape(np.shape(self.best)).copy()[()]
-
-    def _quantile(self, *fractions: float) -> tuple[Values, ...]:
-        if missing := [f for f in fractions if f not in self._quantiles]:
-            self._summarise(missing)
-        return tuple(self._shaped(self._quantiles[f]) for f in fractions)
+        return values.reshape(np.shape(like))[()]
 
     def __repr__(self) -> str:
         stalled = f", {self.n_stalled} stalled" if self.n_stalled else ""
@@ -164,7 +163,7 @@ class Band:
         >>> print(f"{low:.1f} to {high:.1f}")
         1.6 to 2.0
         """
-        low, high = self._quantile(*_bounds(level))
+        low, high = self._statistics(*bounds(level))
         return low, high
 
     def percentile(self, q: float) -> Values:
@@ -189,7 +188,7 @@ class Band:
         """
         if not 0 <= q <= 100:
             raise ValueError(f"a percentile lies between 0 and 100, not {q!r}")
-        return self._quantile(q / 100)[0]
+        return self._statistics(q / 100)[0]
 
     def imprecision(self, level: float = 0.68) -> Values:
         """Half the width of an interval, relative to the best fit.

@@ -1,11 +1,10 @@
 """A quantity that a band is asked for, with its arguments."""
 
 import inspect
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from operator import attrgetter
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 from astropy.cosmology import FLRW
 
 from .. import _checks
+from .._progress import progress
 from .._rows import Rows, check_redshifts, filled
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
@@ -81,17 +81,36 @@ class Call:
             return u.Quantity(value) if has_unit else np.asarray(value)
         return value
 
+    @property
+    def has_numeric_arguments(self) -> bool:
+        """Whether it is a method, with arguments that are all numbers or arrays of them."""
+        return bool(self.method and self.args) and all(map(_is_numeric, self.args))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape to which the arguments broadcast."""
+        return np.broadcast_shapes(*map(np.shape, self.args))
+
+    def without_gaps(self) -> tuple["Call", Rows | None]:
+        """Drop the elements at which a method's argument is NaN or masked.
+
+        Returns the reduced call, and the rows that restore them if there are any.
+        """
+        if not self.has_numeric_arguments or not (
+            any(map(_checks.has_mask, self.args)) or np.isnan(self.limits).any()
+        ):
+            return self, None
+        check_redshifts(() if self.name.startswith("z_at") else self.args)
+        rows = Rows.of(*self.args)
+        return replace(self, args=tuple(map(rows.take, self.args))), rows
+
     def complete(self, cosmo: FLRW) -> tuple["Call", Any, Rows | None]:
-        """The call for the rows that have a value, that value, and the rows if some have none."""
-        if self.method and self.args and all(map(_is_numeric, self.args)):
-            if not any(
-                _checks.has_mask(a) or np.isnan(np.min(np.asarray(a), initial=0))
-                for a in self.args
-            ):
-                return self, self(cosmo), None
-            check_redshifts(() if self.name.startswith("z_at") else self.args)
-            rows = Rows.of(*self.args)
-            call = replace(self, args=tuple(map(rows.take, self.args)))
+        """Drop NaN and masked elements, of the arguments or else of the result.
+
+        Returns the reduced call, its best-fit result, and the rows that restore them.
+        """
+        if self.has_numeric_arguments:
+            call, rows = self.without_gaps()
             return call, call(cosmo), rows
         best = self(cosmo)
         rows = Rows.of(best)
@@ -116,9 +135,22 @@ class Call:
         """The formula of the quantity, if it is a built-in method that has one."""
         return FORMULAS.get(self.name) if self.is_built_in else None
 
+    @property
+    def reciprocal(self) -> bool:
+        """Whether its draws are taken as reciprocals, which stay finite at a stall."""
+        return self.formula is not None and self.formula.diverges
+
+    @cached_property
+    def limits(self) -> list[tuple[float, float]]:
+        """The least and the greatest value of each numeric argument."""
+        arrays = [np.asarray(arg) for arg in self.args]
+        return [
+            (float(a.min()), float(a.max())) if a.size else (0.0, 0.0) for a in arrays
+        ]
+
     def redshift_range(self) -> tuple[float, float]:
         """The lowest and the highest of the arguments, for a method of redshifts."""
-        _, lows, highs = zip(*map(_checks.redshifts, self.args), strict=True)
+        lows, highs = zip(*self.limits, strict=True)
         return min(lows), max(0.0, *highs)
 
     def flat_arguments(self) -> list[Array]:
@@ -128,23 +160,22 @@ class Call:
 
     def at_extremes(self) -> "Call":
         """The same call of a built-in method, for its least and greatest arguments alone."""
-        ends = [np.ravel(arg) for arg in self.args]
-        if not (self.is_built_in and ends[0].size):
+        if not (self.is_built_in and all(map(np.size, self.args))):
             return self
-        return replace(self, args=tuple(a[[a.argmin(), a.argmax()]] for a in ends))
+        return replace(self, args=self.with_units([*map(np.array, self.limits)]))
 
-    def chunks(self, shape: tuple[int, ...], size: int) -> Iterator[list[Any]]:
-        """The arguments of an elementwise method, flattened and a few at a time."""
-        flat = [np.broadcast_to(arg, shape, subok=True).ravel() for arg in self.args]
-        for start in range(0, math.prod(shape), size):
-            yield [arg[start : start + size] for arg in flat]
+    def with_units(self, arrays: Sequence[Any]) -> tuple[Any, ...]:
+        """Other values for the arguments, in the units of the call's own."""
+        units = [getattr(arg, "unit", None) for arg in self.args]
+        pairs = zip(arrays, units, strict=True)
+        return tuple(a if unit is None else u.Quantity(a, unit) for a, unit in pairs)
 
     def for_band(self, models: Sequence[FLRW], best: Any) -> Blocks:
         """The draws for a `Band`, from evaluating each model in turn."""
         if self.method is not None:
             return partial(self._blocks, models, best)
         # A function is evaluated only now: what it refers to may change later.
-        (block,) = self._blocks(models, best)
+        block = self._block(models, best)
         if block.size and np.all(block == block[:, :1]):
             warn(
                 f"{self.name} is the same in every draw, so its band has no width: does it "
@@ -153,16 +184,35 @@ class Call:
             )
         return block
 
-    def _blocks(self, models: Sequence[FLRW], best: Any) -> Iterator[Array]:
-        unit = best.unit if isinstance(best, u.Quantity) else None
-        elementwise = self.method is not None and self.args
+    def blocks_at(
+        self, models: Sequence[FLRW], best: Any, flat: Sequence[Any]
+    ) -> Iterator[Array]:
+        """A method at flat arrays of arguments, a few rows at a time and a column a model."""
         size = max(4_000_000 // len(models), 1)
-        for args in self.chunks(np.shape(best), size) if elementwise else [None]:
-            block = np.empty((np.size(best if args is None else args[0]), len(models)))
+        for start in range(0, len(flat[0]), size):
+            args = self.with_units([values[start : start + size] for values in flat])
+            yield self._block(models, best, args)
+
+    def _blocks(self, models: Sequence[FLRW], best: Any) -> Iterable[Array]:
+        if not self.args:
+            return [self._block(models, best)]
+        shape = np.shape(best)
+        flat = [np.broadcast_to(arg, shape, subok=True).ravel() for arg in self.args]
+        return self.blocks_at(models, best, flat)
+
+    def _block(
+        self, models: Sequence[FLRW], best: Any, args: Sequence[Any] | None = None
+    ) -> Array:
+        """A row for each value, in the unit of the `best` fit, and a column for each model."""
+        unit = best.unit if isinstance(best, u.Quantity) else None
+        block = np.empty((np.size(best if args is None else args[0]), len(models)))
+        # The blocks of a method are counted by whatever takes them.
+        with progress(len(models) if args is None else 0) as done:
             for i, model in enumerate(models):
                 value = self(model, args)
                 block[:, i] = np.ravel(value if unit is None else value.to_value(unit))
-            yield block
+                done(1)
+        return block
 
 
 def _as_array(value: Any) -> Any:

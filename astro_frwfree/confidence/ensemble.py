@@ -88,6 +88,10 @@ class Ensemble:
                 )
         return cls(cosmo, offsets, H0)
 
+    def best_fit(self) -> Self:
+        """An ensemble whose only member is the best fit."""
+        return type(self)(self.cosmo, np.zeros_like(self._offsets[:1]))
+
     @cached_property
     def Om0(self) -> Array:
         """The matter density of each draw, which varies if it was matched to the series."""

@@ -32,9 +32,6 @@ class MethodOfDraws:
     def __init__(self, ensemble: Ensemble, call: Call) -> None:
         self._ensemble, self._call = ensemble, call
         self._low, self._high = call.redshift_range()
-        #: Whether `blocks` holds the reciprocal of the method, which stays finite at a stall.
-        self.reciprocal = call.formula is not None and call.formula.diverges
-
         stalled, prepare = self._stalled(), self._stacked
         if call.formula is not None:
             prepare = partial(self._formula, call.formula)
@@ -88,7 +85,10 @@ class MethodOfDraws:
         return lambda *z: np.asarray(self._call(cosmo, z))
 
     def blocks(self, redshifts: Sequence[Array]) -> Iterator[Array]:
-        """The values at flat arrays of redshifts, a few rows at a time and a column a draw."""
+        """The values at flat arrays of redshifts, a few rows at a time and a column a draw.
+
+        They are the method's reciprocals if the call's ``reciprocal`` is set.
+        """
         n_draws = self._ensemble.n_draws
         # With many parts, the time to call each would outweigh the gain from the cache.
         n_values = _VALUES_IN_CACHE * min(len(self._parts), 20)

@@ -1,0 +1,204 @@
+"""The statistics of a long band, interpolated wherever that is accurate."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import astropy.units as u
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Array, Values
+from ..cosmology import DataDrivenFLRW
+from . import piecewise
+from .calls import Call
+from .coordinates import Coordinates
+from .ensemble import Ensemble
+from .methods import MethodOfDraws
+from .nodes import ROUNDING, Nodes, Quantity
+from .refinement import allowed_movement, refined
+from .statistics import bounds, summarise_blocks
+
+#: Up to this many values, every statistic comes from the draws directly.
+LONGEST_DIRECT = 20_000
+
+# The best fit is interpolated too if that is right to this share of the standard deviation
+# at all but this many points. Evaluating those directly costs about what it saves.
+_STRAIGHT, _FEW = 0.005, 500
+
+#: A function from flat arrays of arguments to blocks of draws.
+Draws = Callable[[Sequence[Array]], Iterator[Array]]
+
+
+class _Tables(NamedTuple):
+    """Some statistics of a band, by the quantile's fraction or None for the std."""
+
+    #: What `Nodes.statistics` holds, as `piecewise` functions.
+    functions: dict[float | None, Array]
+    #: For each of the finest cells, the number of the functions' cell that holds it.
+    numbers: NDArray[np.intp]
+    #: The points that were evaluated directly, and the statistics there.
+    direct: NDArray[np.intp]
+    values: dict[float | None, Array]
+    #: The best fit at the ends of the finest cells, if it can be interpolated there.
+    best_at_ends: Array | None
+
+
+class Interpolation:
+    """The standard deviation and any quantile of a built-in method, at many points.
+
+    For a method of one redshift, the best fit is evaluated at every point only when it is
+    needed. That takes a quarter off the time of an interval.
+    """
+
+    def __init__(self, ensemble: Ensemble, call: Call, levels: Sequence[float]) -> None:
+        self._ensemble, self._call = ensemble, call
+        # This raises the method's errors and warnings. Pairs must be checked one by one.
+        self._is_lazy = is_lazy = len(call.args) == 1
+        some = (call.at_extremes() if is_lazy else call)(ensemble.cosmo)
+        self._best = None if is_lazy else some
+        #: An array of the band's shape and unit, which takes no memory.
+        self.template = np.broadcast_to(some.flat[0], call.shape, subok=True)
+        self._relative = isinstance(some, u.Quantity) and some.unit != u.mag
+        self._coordinates = Coordinates(call)
+        self._counts = self._coordinates.counts()
+        self._tables = [self._tabulate([*map(bounds, levels)])]
+
+    @staticmethod
+    def serves(call: Call) -> bool:
+        """Whether a band is long enough to interpolate, and known to be elementwise."""
+        return (
+            call.is_built_in
+            and call.has_numeric_arguments
+            and math.prod(call.shape) > LONGEST_DIRECT
+            and Coordinates.exist_for(call)
+        )
+
+    @cached_property
+    def _cosmo(self) -> DataDrivenFLRW:
+        """The best fit, which does not warn of extrapolation a second time."""
+        return self._ensemble.cosmo.clone(extrapolate="allow")
+
+    def best(self) -> Values:
+        """The values of the best fit, which the caller must not change."""
+        if self._best is None:
+            self._best = self._call(self._cosmo)
+        return self._best
+
+    def statistic(self, fraction: float | None) -> Array:
+        """A new array with a quantile, or for None the standard deviation."""
+        if fraction is not None and all(fraction not in t.values for t in self._tables):
+            low, high = sorted([fraction, 1 - fraction])
+            self._tables.append(self._tabulate([(low, high)]))
+        tables = next(t for t in self._tables if fraction in t.values)
+        function, best = tables.functions[fraction], None
+        if tables.best_at_ends is None:
+            best = np.asarray(self.best()).ravel()
+        else:
+            at_ends = piecewise.at_ends(function, tables.numbers)
+            function = piecewise.joining(
+                self._with(tables.best_at_ends, at_ends, fraction)
+            )
+        result = np.empty(self.template.size)
+        for part, cells in self._coordinates.blocks():
+            if best is not None:
+                cells = tables.numbers.take(cells, mode="wrap")
+            positions = [axis[part] for axis in self._coordinates.positions]
+            result[part] = piecewise.evaluate(function, cells, positions)
+            if best is not None:
+                self._with(best[part], result[part], fraction)
+        result[tables.direct] = tables.values[fraction]
+        return result
+
+    def _with(self, best: Array, values: Array, fraction: float | None) -> Array:
+        """Turn what `Nodes.statistics` holds into the statistic itself, in place."""
+        if self._relative:
+            values *= np.abs(best)
+        if fraction is not None:
+            values += best
+        return values
+
+    def _tabulate(self, intervals: list[tuple[float, float]]) -> _Tables:
+        """Make tables of the standard deviation, the median and these pairs of quantiles."""
+        call, counts = self._call, self._counts
+        draws = _prepared(self._ensemble, call)
+        intervals = list(dict.fromkeys([bounds(0.68), *intervals]))
+        nodes = Nodes(
+            self._quantity(draws), intervals, tuple(n + 1 for n in counts.shape)
+        )
+        narrowest = min(high - low for low, high in intervals)
+        movement = allowed_movement(counts.ndim, self._ensemble.n_draws, narrowest)
+        with np.errstate(all="ignore"):  # a node may lie on a pole
+            cells = refined(nodes, counts, movement)
+            corners = np.moveaxis(nodes.statistics[nodes.rows(cells.corners())], -1, 0)
+            functions = [piecewise.through(each, cells) for each in corners]
+            numbers = piecewise.numbered(cells, counts.shape)
+            is_direct, best_at_ends = numbers == cells.start.shape[1], None
+            if self._is_lazy:
+                best, is_bent = self._best_at_ends(functions[0], numbers)
+                if counts[is_bent & ~is_direct].sum() <= _FEW:
+                    is_direct |= is_bent
+                    best_at_ends = np.where(is_direct, 0.0, best)
+        direct = np.empty(0, np.intp)
+        if counts.ravel()[is_direct].any():
+            flags = [is_direct.take(cells) for _, cells in self._coordinates.blocks()]
+            direct = np.flatnonzero(np.concatenate(flags))
+        keys, values = (
+            [None, *nodes.fractions],
+            _directly(call, draws, direct, nodes.fractions),
+        )
+        return _Tables(
+            dict(zip(keys, functions, strict=True)),
+            numbers,
+            direct,
+            dict(zip(keys, values, strict=True)),
+            best_at_ends,
+        )
+
+    def _quantity(self, draws: Draws) -> Quantity:
+        """The method as a function of positions, not of redshifts."""
+        call, arguments_at = self._call, self._coordinates.arguments_at
+        best = _prepared(self._ensemble.best_fit(), call)
+
+        def best_at(positions: Array) -> Array:
+            values = np.concatenate([*best(arguments_at(positions))])[:, 0]
+            return 1 / values if call.reciprocal else values
+
+        return Quantity(
+            best_at, lambda at: draws(arguments_at(at)), call.reciprocal, self._relative
+        )
+
+    def _best_at_ends(
+        self, std: Array, numbers: NDArray[np.intp]
+    ) -> tuple[Array, NDArray[np.bool_]]:
+        """The best fit at both ends of each finest cell, and where it bends too much between."""
+        arguments = self._coordinates.arguments_at(
+            np.arange(len(numbers) + 1.0)[np.newaxis]
+        )
+        best = np.asarray(self._call(self._cosmo, self._call.with_units(arguments)))
+        at_ends = np.array([best[:-1], best[1:]])
+        least_std = self._with(at_ends, piecewise.at_ends(std, numbers), None).min(
+            axis=0
+        )
+        bend = np.pad(np.abs(np.diff(best, 2)) / 8, 1, "edge")
+        allowed = _STRAIGHT * least_std + ROUNDING * np.abs(best[1:])
+        return at_ends, ~(np.maximum(bend[:-1], bend[1:]) <= allowed)
+
+
+def _directly(
+    call: Call, draws: Draws, points: NDArray[np.intp], fractions: Sequence[float]
+) -> Array:
+    """The statistics from the draws at some of the points, each distinct one taken once."""
+    arguments = np.array([axis[points] for axis in call.flat_arguments()])
+    distinct, repeats = np.unique(arguments, axis=1, return_inverse=True)
+    blocks, n = draws(list(distinct)), distinct.shape[1]
+    found = summarise_blocks(blocks, fractions, call.reciprocal, call.name, n)
+    return found[:, repeats.ravel()]
+
+
+def _prepared(ensemble: Ensemble, call: Call) -> Draws:
+    """The call's method, ready to be evaluated for these draws at other arguments."""
+    if MethodOfDraws.serves(ensemble, call):
+        return MethodOfDraws(ensemble, call).blocks
+    return partial(call.blocks_at, ensemble.cosmologies("allow"), None)

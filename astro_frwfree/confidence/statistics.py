@@ -1,0 +1,63 @@
+"""The standard deviation and the quantiles of Monte-Carlo draws."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .. import _checks
+from .._progress import progress
+from .._typing import Array
+
+
+def bounds(level: float) -> tuple[float, float]:
+    """The shares of the draws below the two ends of a central interval."""
+    return (1 - _checks.level(level)) / 2, (1 + level) / 2
+
+
+def sorted_quantiles(ordered: Array, fractions: Sequence[float]) -> Array:
+    """A row for each fraction, interpolated linearly as numpy does by default."""
+    position = np.asarray(fractions) * (ordered.shape[1] - 1)
+    below = np.minimum(position.astype(int), ordered.shape[1] - 2)
+    low, high = ordered[:, below], ordered[:, below + 1]
+    return np.asarray((low + (high - low) * (position - below)).T)
+
+
+def summarise(ordered: Array, fractions: Sequence[float], reciprocal: bool) -> Array:
+    """A row of standard deviations, and then a row of quantiles for each fraction.
+
+    `ordered` has a row of sorted draws for each value. With `reciprocal` it holds the
+    reciprocals of the quantity. A quantile is then infinite where the reciprocal's is not
+    positive, and the standard deviation is propagated from the reciprocal's.
+    """
+    centred = ordered - ordered.mean(axis=1, keepdims=True)
+    std = np.sqrt(np.vecdot(centred, centred) / (ordered.shape[1] - 1))
+    if not reciprocal:
+        return np.vstack([std, sorted_quantiles(ordered, fractions)])
+    found = sorted_quantiles(
+        ordered, [0.1587, 0.8413, 0.5, *(1 - f for f in fractions)]
+    )
+    # If H0 is very loose, a few draws dominate the reciprocal's variance too.
+    width = found[1] - found[0]
+    std = np.where(std > width, width / 2, std)
+    with np.errstate(divide="ignore"):
+        median, *others = np.where(found[2:] > 0, 1 / found[2:], np.inf)
+    return np.vstack([std * median**2, *others])
+
+
+def summarise_blocks(
+    blocks: Iterable[Array],
+    fractions: Sequence[float],
+    reciprocal: bool,
+    name: str,
+    n_values: int,
+) -> Array:
+    """`summarise` for blocks of rows of draws, which it sorts in place."""
+    parts: list[Array] = [np.empty((1 + len(fractions), 0))]
+    with progress(n_values) as done:
+        for block in blocks:
+            block.sort(axis=1)
+            if not np.isfinite(block[:, [0, -1]]).all():  # NaN sorts last
+                raise ValueError(f"{name} is not finite for some of the draws")
+            parts.append(summarise(block, fractions, reciprocal))
+            done(len(block))
+    return np.hstack(parts)
