@@ -1,17 +1,16 @@
 """The command lens: the distances of one lens, or of a whole catalogue."""
 
 import re
-import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 import astropy.units as u
 import numpy as np
 from astropy.table import Table
-from astropy.utils.console import ProgressBar
+from numpy.typing import NDArray
 
 from .. import _checks, confidence
+from .._progress import progress
 from .._typing import Array
 from ..confidence.bands import LEVELS, Band
 from ..cosmology import DataDrivenFLRW
@@ -20,7 +19,6 @@ from ..tables import adding_columns
 from ..tables.cells import NUMBER
 from ..tables.columns import Columns
 from ..tables.output import write_bytes
-from ..tables.writers import CHUNK, Progress
 from . import data, inputs, outputs
 from .options import Arguments, Command, Commands
 
@@ -49,18 +47,20 @@ def add_commands(commands: Commands) -> None:
     text = "the intervals' probabilities, or none (default: 0.68 0.95 0.99)"
     command.flag("--levels P", text, float, nargs="*")
     command.bands()
+    text = "for a catalogue of over 20,000 lenses, do not interpolate the errors"
+    command.flag("--exact", text, bool)
     command.output("a table to write, which may be the catalogue itself")
 
 
-def _bands(cosmo: DataDrivenFLRW, pairs: Array, args: Arguments) -> dict[str, Band]:
-    """For a row of lens redshifts and a row of source redshifts."""
-    options = inputs.band_options(args)
+def _bands(
+    cosmo: DataDrivenFLRW, pairs: Array, args: Arguments
+) -> Iterator[tuple[str, Band]]:
+    """Each quantity's name and band. `pairs` has a row of z_lens and a row of z_source."""
+    options = inputs.band_options(args) | {"exact": args.exact}
     options["levels"] = LEVELS if args.levels is None else args.levels
-    return {
-        name: confidence.band(cosmo, method, *pairs[which], **options)
-        for name, (method, which) in _QUANTITIES.items()
-        if name in (args.quantities or _QUANTITIES)
-    }
+    for name, (method, which) in _QUANTITIES.items():
+        if name in (args.quantities or _QUANTITIES):
+            yield name, confidence.band(cosmo, method, *pairs[which], **options)
 
 
 def run_lens(args: Arguments) -> None:
@@ -80,7 +80,7 @@ def run_lens(args: Arguments) -> None:
         raise ValueError("--column needs a catalogue")
     pair = np.array([[float(args.lens)], [args.source]])
     _checks.lens_redshifts(*pair)
-    bands = _bands(cosmo, pair, args)
+    bands = dict(_bands(cosmo, pair, args))
     own = {"z_lens": pair[0], "z_source": pair[1]}
     outputs.show_bands(cosmo, bands)
     outputs.save(
@@ -94,25 +94,20 @@ def _extend(cosmo: DataDrivenFLRW, catalogue: Catalogue, args: Arguments) -> Non
     pairs = np.array([catalogue.z_lens, catalogue.z_source])
     # The farthest lens and source raise every warning, so the others need not repeat them.
     farthest = pairs[:, rows[pairs[:, rows].argmax(axis=1)]]
-    names = list(outputs.columns(_bands(cosmo, farthest, args)))
+    names = list(outputs.columns(dict(_bands(cosmo, farthest, args))))
     dropped = _replaced(table, names, args.overwrite)
     if args.output is None:
         shown = adding_columns.without(table, dropped)
     else:
         write = adding_columns.writer(table, dropped, args.output)
 
-    added = {
-        name: u.Quantity(np.full(len(table), np.nan), u.Mpc, copy=False)
-        for name in names
-    }
-    with _progress(len(rows) + len(table) * bool(args.output)) as done:
-        for some in np.split(rows, range(CHUNK, len(rows), CHUNK)):
-            with warnings.catch_warnings(action="ignore"):
-                bands = _bands(cosmo, pairs[:, some], args)
-            for name, values in outputs.columns(bands).items():
-                added[name][some] = values
-            done(len(some))
-        if args.output is not None:
+    added = {}
+    with warnings.catch_warnings(action="ignore"):
+        for quantity, band in _bands(cosmo, pairs[:, rows], args):
+            for name, values in band.columns(quantity).items():
+                added[name] = _in_rows(values, rows, len(table))
+    if args.output is not None:
+        with progress(len(table)) as done:
             write_bytes(write(added, str(cosmo), done), args.output, args.overwrite)
     print(cosmo)
     if args.output is not None:
@@ -156,17 +151,10 @@ def _replaced(table: Columns, names: list[str], overwrite: bool) -> list[int]:
     return ours
 
 
-@contextmanager
-def _progress(total: int) -> Iterator[Progress]:
-    """A bar for long work, which astropy draws only on a terminal."""
-    if total <= 2 * CHUNK:
-        yield lambda _: None
-        return
-    count = 0
-    with ProgressBar(total, file=sys.stderr) as bar:
-
-        def done(n: int) -> None:
-            nonlocal count
-            bar.update(count := count + n)
-
-        yield done
+def _in_rows(values: u.Quantity, rows: NDArray[np.intp], length: int) -> u.Quantity:
+    """A column with the values in these rows, and NaN in the others."""
+    if len(rows) == length:
+        return values
+    column = np.full(length, np.nan)
+    column[rows] = values.value
+    return column << values.unit

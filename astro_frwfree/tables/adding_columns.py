@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable
 
 from astropy.table import Table
 
+from .._progress import Progress
 from .._typing import Path
 from . import editing, writers
 from .columns import Columns
@@ -13,7 +14,7 @@ from .editing import Added
 from .output import FITS, VOTABLE, encoded, table_suffix
 
 #: From the new columns, a note on how they were made and a progress report, to bytes.
-Writer = Callable[[Added, str, writers.Progress], Iterable[bytes]]
+Writer = Callable[[Added, str, Progress], Iterable[bytes]]
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 # What astropy would leave out of a VOTable that it writes again.
@@ -69,7 +70,7 @@ def writer(table: Columns, dropped: Collection[int], target: Path) -> Writer:
         base = writers.as_fits(own)
         return lambda added, note, done: editing.in_fits(base, added, (), note, done)
 
-    def write(added: Added, note: str, done: writers.Progress) -> Iterable[bytes]:
+    def write(added: Added, note: str, done: Progress) -> Iterable[bytes]:
         own.add_columns([*added.values()], names=[*added], copy=False)
         own.meta["cosmology"] = note
         return encoded(own, suffix, self_describing=in_place, done=done)

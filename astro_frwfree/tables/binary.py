@@ -37,7 +37,10 @@ def read_fits(data: bytes, source: str) -> Any:
     """The first table in a FITS file, or else its first image, with mmag² as mag²."""
     with (
         parsing(source, "FITS"),
-        fits.open(BytesIO(data), disable_image_compression=True) as hdus,
+        # Decoding a long column of text would take longer than all the rest.
+        fits.open(
+            BytesIO(data), disable_image_compression=True, character_as_bytes=True
+        ) as hdus,
     ):
         image = None
         for hdu in hdus:

@@ -9,12 +9,13 @@ import astropy.units as u
 import numpy as np
 from astropy.io import fits
 
+from .._progress import Progress
 from .binary import first_table
 from .cells import FORMULA, REMARK
 from .columns import Columns, Layout
 from .files import encoding_of
 from .records import records, spans, unquoted
-from .writers import CHUNK, Progress, csv_name
+from .writers import CHUNK, csv_name
 
 Added = Mapping[str, u.Quantity]
 
@@ -77,8 +78,12 @@ def _cells(
 ) -> Iterator[list[str]]:
     """The new cells of each row, with the file's own decimal mark."""
     for block in _blocks(added, done):
-        for row in block.tolist():
-            cells = [repr(value) if value == value else blank for value in row]
+        for row, has_nan in zip(
+            block.tolist(), np.isnan(block).any(axis=1), strict=True
+        ):
+            cells = list(map(repr, row))
+            if has_nan:
+                cells = [blank if cell == "nan" else cell for cell in cells]
             if comma:
                 quote = '"' * (delimiter == ",")
                 cells = [quote + cell.replace(".", ",") + quote for cell in cells]
@@ -101,6 +106,11 @@ class _Editor:
         self.delimiter, self.width = layout.delimiter, layout.fields.stop
         self.dropped = {layout.fields.start + i for i in dropped}
         self.guard = guard and self.delimiter != " "
+        # A quote, a remark, an escape, or a cell that may be a formula.
+        d = re.escape(self.delimiter)
+        self._needs_care = re.compile(
+            rf'["#=@\\]|[-+](?<![^{d}\s][-+])(?![0-9.eE+-]*(?:{d}|$))'
+        ).search
 
     def _pieces(self, record: str) -> tuple[list[str], str]:
         """Each field with what stands before it, and what follows the last."""
@@ -120,7 +130,14 @@ class _Editor:
         return re.sub(rf'^[{self.delimiter}]? *"?', r"\g<0>'", piece)
 
     def row(self, record: str, cells: list[str], *, guard: bool = True) -> str:
-        """A row, a rule or a line of units."""
+        """A row, a rule or a line of units, with these cells added."""
+        if (  # most rows, for which this takes a fifth of the time
+            self.delimiter != " "
+            and not self.dropped
+            and record.count(self.delimiter) + 1 == self.width
+            and not self._needs_care(record)
+        ):
+            return self.delimiter.join([record, *cells])
         pieces, rest = self._pieces(record)
         rest = "".join(pieces[self.width :]) + rest
         pieces = pieces[: self.width]

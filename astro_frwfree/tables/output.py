@@ -10,6 +10,7 @@ from contextlib import contextmanager
 
 from astropy.table import Table
 
+from .._progress import Progress
 from .._typing import Path
 from . import writers
 from .files import PACKINGS
@@ -99,7 +100,7 @@ def write_bytes(parts: Iterable[bytes], path: Path, overwrite: bool) -> None:
 
 
 def encoded(
-    table: Table, suffix: str, *, self_describing: bool, done: writers.Progress = int
+    table: Table, suffix: str, *, self_describing: bool, done: Progress = int
 ) -> Iterable[bytes]:
     """A table in the format of this suffix."""
     if suffix in FITS:

@@ -12,11 +12,10 @@ import numpy as np
 from astropy.io.fits.verify import VerifyWarning
 from astropy.table import Table
 
+from .._progress import Progress
 from .cells import guarded
 
 CHUNK = 10_000  # rows
-#: Called with the number of rows that were just written.
-Progress = Callable[[int], object]
 
 
 def _chunks(table: Table, done: Progress) -> Iterator[Table]:

@@ -15,7 +15,7 @@ from astropy.io import fits
 from astropy.table import Table
 from numpy.testing import assert_allclose, assert_array_equal
 
-from astro_frwfree import DataDriven26, Pantheon18, confidence, time_delays
+from astro_frwfree import DataDriven26, Pantheon18, _progress, confidence, time_delays
 from astro_frwfree.cli import main
 from astro_frwfree.probes.reader import read_table
 from astro_frwfree.tables import editing, writers
@@ -91,7 +91,7 @@ def test_the_encoding_stays(run, encoding):
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "ecsv", "fits", "vot", "ecsv.xz"])
 def test_cells_reach_every_format(run, suffix, monkeypatch):
-    for module in writers, editing, sys.modules["astro_frwfree.cli.lens_catalogues"]:
+    for module in writers, editing:
         monkeypatch.setattr(module, "CHUNK", 2)
     put(
         "lens;zl;zs;field;theta;n;note\n1115.10;0.5;2;3D4;1.25;3;2 #unsure\n"
@@ -242,6 +242,7 @@ def many(n):
 
 def test_progress_is_shown_on_a_terminal_only(run, monkeypatch):
     many(11_000)
+    monkeypatch.setattr(_progress, "PATIENCE", 0)
     assert not run(LENS.format("t", "a.fits")).err
     monkeypatch.setattr(sys, "stderr", terminal := io.StringIO())
     terminal.isatty = lambda: True
@@ -285,3 +286,31 @@ def test_one_lens_equals_the_plain_sum_over_draws(error):
     assert_allclose(
         posterior.pdf, pdf / np.trapezoid(pdf, H0), atol=1e-3 * posterior.pdf.max()
     )
+
+
+def test_a_long_catalogue_is_interpolated_unless_it_is_to_be_exact(run):
+    many(21_000)
+    run(LENS.format("t", "quick.fits"))
+    run(LENS.format("t", "exact.fits") + " --exact")
+    quick, exact = (Table.read(f"{name}.fits")[::50] for name in ("quick", "exact"))
+    pairs = exact["zl"], exact["zs"]
+    band = confidence.band(
+        DataDriven26, "time_delay_distance", *pairs, n_draws=50, rng=0
+    )
+    assert_allclose(exact["D_dt_std"], band.std.value, rtol=1e-10)
+    assert_array_equal(quick["D_dt"], exact["D_dt"])
+    assert 1e-6 < np.abs(quick["D_dt_std"] / exact["D_dt_std"] - 1).max() < 0.02
+
+
+@pytest.mark.parametrize("cell", ["=1+1", "@A1", "-A1", " +cmd", "-2+3*A1"])
+def test_formulas_are_guarded_and_signed_numbers_are_not(run, cell):
+    put(
+        f"note,zl,zs,dec,name\n{cell},0.5,2,-12.5,J1+2a\nx,0.5,2,+3e-2,{cell}\n",
+        "a.csv",
+    )
+    run(LENS.format("a.csv", "b.csv"))
+    first, second = (
+        r.split(",") for r in pathlib.Path("b.csv").read_text().split("\n")[1:3]
+    )
+    assert first[0].strip() == second[4].strip() == f"'{cell.strip()}"
+    assert first[3:5] + second[3:4] == ["-12.5", "J1+2a", "+3e-2"]
