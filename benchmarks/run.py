@@ -3,8 +3,8 @@
     pip install -e ".[benchmark]"
     python benchmarks/run.py [GROUP ...]
 
-The groups are whole, methods, distances, job, memory, startup and scale. Fits are timed on
-the real data if those are at hand, and otherwise on mocks.
+The groups are whole, methods, distances, bands, lens, job, memory, startup and scale. Fits
+are timed on the real data if those are at hand, and otherwise on mocks.
 """
 
 import inspect
@@ -16,15 +16,16 @@ import sys
 import tempfile
 import time
 import timeit
-import tracemalloc
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import astropy
 import numpy as np
 from astropy.cosmology import FlatLambdaCDM, Planck18, z_at_value
+from error_bars import bands, lens
+from timing import Result, cost, faster, peak_bytes, seconds, shown
 
 import astro_frwfree as frw
 from astro_frwfree import (
@@ -40,67 +41,6 @@ from astro_frwfree.tables.matrices import read_matrix
 
 LCDM = FlatLambdaCDM(67.74, 0.3, name="ΛCDM")
 RNG = np.random.default_rng(0)
-
-
-class Result(NamedTuple):
-    """A measured figure, with the least or the most that it should be."""
-
-    what: str
-    value: float
-    detail: str
-    least: float = 0
-    most: float = np.inf
-
-
-def seconds(*functions: Callable[[], Any], rounds: int = 7) -> list[float]:
-    """Each function's best round. Taking turns spreads any other load evenly."""
-    timers = [timeit.Timer(function) for function in functions]
-    # A round is the median of half a second of calls.
-    repeats = [min(max(1, int(0.5 / timer.timeit(1))), 100) for timer in timers]
-    numbers = [
-        1 if n < 100 else max(1, int(0.003 / t.timeit(1)))
-        for t, n in zip(timers, repeats, strict=True)
-    ]
-    times = [
-        [
-            np.median(t.repeat(r, n)) / n
-            for t, r, n in zip(timers, repeats, numbers, strict=True)
-        ]
-        for _ in range(rounds)
-    ]
-    return np.min(times, axis=0).tolist()
-
-
-def shown(duration: float) -> str:
-    """A time in a fitting unit."""
-    factor, unit = (
-        (1, "s") if duration > 1 else (1e3, "ms") if duration > 1e-3 else (1e6, "µs")
-    )
-    return f"{duration * factor:.3g} {unit}"
-
-
-def faster(what: str, ours: float, peer: float, least: float) -> Result:
-    """How many times faster we are."""
-    return Result(
-        f"{what} (times faster)",
-        peer / ours,
-        f"{shown(ours)} against {shown(peer)}",
-        least,
-    )
-
-
-def cost(what: str, ours: float, peer: float, most: float) -> Result:
-    """Our time in units of the peer's."""
-    return Result(what, ours / peer, f"{shown(ours)} against {shown(peer)}", most=most)
-
-
-def peak_bytes(function: Callable[[], Any]) -> int:
-    """The most memory that a call holds at once."""
-    tracemalloc.start()
-    function()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def whole() -> Iterator[Result]:
@@ -364,9 +304,8 @@ def scale() -> Iterator[Result]:
 
 def main() -> int:
     """Print the results, and fail if one misses its target."""
-    groups = {
-        f.__name__: f for f in (whole, methods, distances, job, memory, startup, scale)
-    }
+    every = whole, methods, distances, bands, lens, job, memory, startup, scale
+    groups = {group.__name__: group for group in every}
     warnings.simplefilter("ignore")
     print(
         f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, "
@@ -375,7 +314,7 @@ def main() -> int:
     missed = 0
     for name in sys.argv[1:] or groups:
         for what, value, detail, least, most in groups[name]():
-            target = f">= {least:g}" if least else f"<= {most:g}"
+            target = f">= {least:g}" if least else f"<= {most:g}" * (most < np.inf)
             met = least <= value <= most
             missed += not met
             figure = f"{value:9.{0 if value > 20 else 2}f}"

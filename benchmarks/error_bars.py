@@ -1,0 +1,161 @@
+"""The cost and the accuracy of the error bars of a million values."""
+
+import inspect
+import pathlib
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from astropy.cosmology import FlatLambdaCDM
+from astropy.table import Table
+from timing import Result, cost, seconds
+
+from astro_frwfree import DataDriven27, confidence, lensing
+
+N = 1_000_000
+LCDM = FlatLambdaCDM(67.74, 0.3)
+RNG = np.random.default_rng(0)
+
+#: FlatLambdaCDM evaluates these in a few passes over the array, or returns a constant. That
+#: is less than it takes to write the ends of an interval, so their peer is its distance.
+ALGEBRAIC = {
+    *("H", "efunc", "inv_efunc", "critical_density", "scale_factor", "Tcmb", "Tnu"),
+    *("Om", "Ob", "Odm", "Ok", "Ode", "Ogamma", "Onu", "Otot", "nu_relative_density"),
+    *("w", "de_density_scale", "abs_distance_integrand", "lookback_time_integrand"),
+}
+
+# Run as a process, like the command: read the catalogue, add the columns, and write it.
+_PEER = """
+import sys, numpy
+from astropy.table import Table
+table = Table.read(sys.argv[1])
+for name, column in zip(sys.argv[4:], numpy.load(sys.argv[3])):
+    table.add_column(column, name=name, copy=False)
+table.write(sys.argv[2], overwrite=True)
+"""
+# Times a command, and measures its memory apart from that of the benchmark.
+_WATCH = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - start, peak * (1 if sys.platform == "darwin" else 1024))
+"""
+
+
+def _interval(name: str, *args: Any) -> Any:
+    return confidence.band(DataDriven27, name, *args, rng=0).interval()
+
+
+def _worst_error(name: str, *args: Any) -> float:
+    """Of the std and all ends at the first 20,000 points, in per cent of the width."""
+    band = confidence.band(DataDriven27, name, *args, rng=0)
+    first = [arg[:20_000] for arg in args]
+    direct = confidence.band(DataDriven27, name, *first, rng=0, exact=True)
+    triples = [(band.std, direct.std, direct.std)]
+    for level in band.levels:
+        low, high = direct.interval(level)
+        triples += zip(band.interval(level), (low, high), [high - low] * 2, strict=True)
+    rounding = 1e-10 * np.abs(np.asarray(direct.best)) + 1e-300
+    errors = (
+        np.abs(np.asarray(found[:20_000] - expected)) / (np.asarray(width) + rounding)
+        for found, expected, width in triples
+    )
+    return 100 * max(error.max() for error in errors)
+
+
+def bands() -> Iterator[Result]:
+    """A band with its interval, beside FlatLambdaCDM's values alone."""
+    z = RNG.uniform(0.01, 3, N)
+    names = [
+        name
+        for name, method in inspect.getmembers(type(DataDriven27), inspect.isfunction)
+        if name[0] != "_" and "z" in inspect.signature(method).parameters
+    ]
+    (distance,) = seconds(partial(LCDM.comoving_distance, z), rounds=2)
+    same, others, growth, errors = {}, {}, {}, {}
+    for name in names:
+        # Beyond z = 1.8, the dark energy of some draws vanishes, and their w has a pole.
+        own = z * 0.6 if name == "w" else z
+        errors[name] = _worst_error(name, own)
+        ours = partial(_interval, name, own)
+        if name.startswith("growth"):  # which astropy does not have
+            growth[name] = seconds(
+                ours, partial(getattr(DataDriven27, name), z), rounds=1
+            )
+        elif name in ALGEBRAIC or not hasattr(LCDM, name):
+            others[name] = (*seconds(ours, rounds=1), distance)
+        elif name == "absorption_distance":  # which integrates each redshift by itself
+            t = seconds(ours, partial(LCDM.absorption_distance, z[::100]), rounds=1)
+            same[name] = t[0], 100 * t[1]
+        else:
+            same[name] = seconds(ours, partial(getattr(LCDM, name), z), rounds=1)
+    yield cost(
+        "interval, 1e6 luminosity distances (FlatLambdaCDM's values)",
+        *same["luminosity_distance"],
+        0.5,
+    )
+    for times, peer in (same, "the same method"), (others, "its distance"):
+        name = max(times, key=lambda name: times[name][0] / times[name][1])
+        yield cost(f"  slowest of {len(times)}: {name} ({peer})", *times[name], 0.5)
+    yield cost("  growth_factor (our own values)", *growth["growth_factor"], np.inf)
+    t = seconds(partial(_interval, "H", z), partial(LCDM.H, z), rounds=2)
+    yield cost("  H (the same method, which is algebraic)", *t, np.inf)
+
+    pairs = z * RNG.random(N), z
+    for name, peer in {
+        "angular_diameter_distance_z1z2": LCDM.angular_diameter_distance_z1z2,
+        "time_delay_distance": partial(lensing.time_delay_distance, LCDM),
+    }.items():
+        errors[name] = _worst_error(name, *pairs)
+        t = seconds(partial(_interval, name, *pairs), partial(peer, *pairs), rounds=3)
+        yield cost(f"interval, 1e6 pairs, {name}", *t, 0.5)
+    name = max(errors, key=errors.get)
+    yield Result("worst error of them all (% of the width)", errors[name], name, most=2)
+
+
+def _process(*arguments: Any) -> tuple[float, float]:
+    """The seconds and the peak bytes of Python with these arguments."""
+    command = [sys.executable, "-c", _WATCH, sys.executable, *map(str, arguments)]
+    duration, peak = map(float, subprocess.check_output(command).split())
+    return duration, peak
+
+
+def lens() -> Iterator[Result]:
+    """The command lens on a million rows, beside astropy reading and writing alone."""
+    z_lens = RNG.uniform(0.1, 1, N)
+    catalogue = Table({"name": [f"J{i:07}" for i in range(N)]})
+    catalogue["ra"], catalogue["dec"] = RNG.uniform(0, 360, N), RNG.uniform(-90, 90, N)
+    catalogue["z_lens"] = z_lens.round(4)
+    catalogue["z_source"] = (z_lens + RNG.uniform(0.2, 2, N)).round(4)
+    with tempfile.TemporaryDirectory() as name:
+        folder = pathlib.Path(name)
+        for label, flags in {
+            "45 columns": [],
+            "3 columns": ["--quantities", "D_dt", "--levels"],
+        }.items():
+            for suffix in "fits", "csv":
+                source, target = folder / f"in.{suffix}", folder / f"out.{suffix}"
+                if not source.exists():
+                    catalogue.write(source)
+                command = "-m", "astro_frwfree", "lens", source, "-c", "DataDriven27"
+                ours, peak = _process(*command, "-o", target, *flags)
+                if suffix == "fits":
+                    result = Table.read(target)
+                    added = result.colnames[len(catalogue.columns) :]
+                    np.save(
+                        folder / "added.npy",
+                        np.array([result[k] for k in added], float),
+                    )
+                target.unlink()
+                peer, _ = _process(
+                    "-c", _PEER, source, target, folder / "added.npy", *added
+                )
+                target.unlink()
+                what = f"lens, 1e6 rows, {label}, {suffix}"
+                yield cost(f"{what} (astropy's read and write)", ours, peer, 3)
+                yield Result(f"{what} (GB)", peak / 1e9, "", most=1.5)
