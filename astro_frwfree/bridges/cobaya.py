@@ -163,18 +163,20 @@ class Background(Theory):  # type: ignore[misc]
         neutrinos = np.sum(masses) / _EV_PER_DENSITY * (100 / H0) ** 2
         found = {"H0": H0, "omegam": draw.Om0 + neutrinos, "omegak": draw.Ok0}
         found["rdrag"] = draw.H0_rd.value / H0
-        state["cosmology"] = draw
+        state["cosmology"], state["point"] = draw, (x, values.get("H0"))
         state["derived"] = {k: float(found[k]) for k in self.get_can_provide_params()}
         return True
 
     def get_astropy_cosmology(self) -> DataDrivenFLRW:
-        """The cosmology at the current point, for a likelihood that needs more of it."""
-        return self.current_state["cosmology"]  # type: ignore[no-any-return]
+        """The cosmology at the current point, for a likelihood that needs more of it.
 
-    def _at(self, method: str, z: ArrayLike) -> Array:
-        return np.asarray(
-            getattr(self.get_astropy_cosmology(), method)(np.atleast_1d(z))
-        )
+        Past the data it warns or raises, as the ``extrapolate`` of the given one says.
+        """
+        return shifted(self._given, *self.current_state["point"])  # type: ignore[no-any-return]
+
+    def _at(self, method: str, *z: ArrayLike) -> Array:
+        function = getattr(self.current_state["cosmology"], method)
+        return np.asarray(function(*map(np.atleast_1d, z)))
 
     def get_Hubble(self, z: ArrayLike, units: str = "km/s/Mpc") -> Array:
         """H, in "km/s/Mpc" or "1/Mpc"."""
@@ -192,5 +194,4 @@ class Background(Theory):  # type: ignore[misc]
     def get_angular_diameter_distance_2(self, z_pairs: ArrayLike) -> Array:
         """The same between pairs of redshifts. As in Cobaya, a reversed pair gives 0."""
         near, far = np.reshape(z_pairs, (-1, 2)).T
-        cosmo = self.get_astropy_cosmology()
-        return np.asarray(cosmo.angular_diameter_distance(near, np.maximum(near, far)))
+        return self._at("angular_diameter_distance", near, np.maximum(near, far))

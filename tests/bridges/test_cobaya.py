@@ -218,3 +218,13 @@ def test_which_likelihoods_count_twice(cobaya):
     model_of(cobaya, "DataDriven27", {"H0.riess2020": None})
     with pytest.warns(DataWarning, match="through planck-early"):
         model_of(cobaya, "DataDriven27", {"planck_prior": lambda H0: 0.0})
+
+
+def test_the_draw_that_a_likelihood_gets_warns_past_the_data(cobaya):
+    model = model_of(cobaya, PantheonPlusSH0ES)
+    model.add_requirements({"astropy_cosmology": None})
+    model.logposterior(x := np.full(PantheonPlusSH0ES.n_modes, 0.1))
+    draw = model.provider.get_astropy_cosmology()
+    assert draw.H(1) == PantheonPlusSH0ES.at(x).H(1)
+    with pytest.warns(ExtrapolationWarning):
+        draw.H(5)
