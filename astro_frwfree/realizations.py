@@ -6,6 +6,7 @@ from functools import cache, partial
 
 from . import _checks, datasets
 from .cosmology import DataDrivenFLRW
+from .cosmology.standard_physics import T_CMB
 from .fitting.measure import measure
 from .fitting.reconstruct import reconstruct
 from .fitting.result import Reconstruction
@@ -51,4 +52,4 @@ def refit(name: str) -> DataDrivenFLRW:
     # are Planck's: those of 2015 beside its H0, or else Ob0 h² = 0.02237 of 2018.
     Ob0 = 0.0486 if fit.H0 is None else round(223.7 / fit.H0.value**2, 5)
     H_z_min = 68.06 if fit.method == "wagner19" else None
-    return fit.to_cosmology(H_z_min=H_z_min, name=name, Tcmb0=2.7255, Ob0=Ob0)
+    return fit.to_cosmology(H_z_min=H_z_min, name=name, Tcmb0=T_CMB, Ob0=Ob0)

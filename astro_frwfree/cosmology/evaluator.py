@@ -1,7 +1,7 @@
 """Evaluate formulas at a user's redshifts: checks, extrapolation and units."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import astropy.units as u
 import numpy as np
@@ -88,13 +88,25 @@ class Evaluator:
         history = self.history(low, high)
         scale = formula.scale(self.H0)
         if formula.of == "growth":
-            Om0 = self.Om0 if Om0 is None else _checks.number(Om0, "Om0")
-            _checks.positive(np.min(Om0), "Om0")
-            return getattr(Growth(self.series, Om0), formula.kind), scale
+            growth = (
+                self._growth
+                if Om0 is None
+                else self._solved(_checks.number(Om0, "Om0"))
+            )
+            return getattr(growth, formula.kind), scale
         function, factor = history.factored(formula.method(n_args))
         if (finish := formula.finish) is None:
             return function, factor * scale
         return lambda z: finish(factor * scale * function(z), np), 1.0
+
+    @cached_property
+    def _growth(self) -> Growth:
+        """Growth with the cosmology's own Om0. Other codes ask for it again and again."""
+        return self._solved(self.Om0)
+
+    def _solved(self, Om0: Values) -> Growth:
+        _checks.positive(np.min(Om0), "Om0")
+        return Growth(self.series, Om0)
 
     def of(
         self,

@@ -46,9 +46,9 @@ def check_sources(names: Iterable[str]) -> None:
     """Refuse different releases that overlap however they are cut. Other names pass."""
     known = [name for name in dict.fromkeys(names) if name in RELEASES]
     for one, other in combinations(known, 2):
-        for source in set(RELEASES[one].made_of) & set(RELEASES[other].made_of):
+        if shared := set(RELEASES[one].made_of) & set(RELEASES[other].made_of):
             raise DataError(
-                f"{one} and {other} both contain {source}, which would count twice: keep one"
+                f"{one} and {other} both contain {min(shared)}, which would count twice: keep one"
             )
 
 

@@ -1,10 +1,11 @@
 """How far each probe lies from what all the others predict for it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag, eigh
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc, ndtri_exp
 
 from .._typing import Array
 from .least_squares import r_factor
@@ -83,9 +84,16 @@ class Comparison(NamedTuple):
         return first, int(clean.sum())
 
 
+def two_sided_sigma(ln_p: float) -> float:
+    """The Gaussian deviation that is exceeded, to either side, with the probability e**ln_p."""
+    return float(abs(ndtri_exp(min(ln_p, 0.0) - np.log(2))))
+
+
 def _sigma(squares: Array) -> float:
     """The Gaussian deviation, to either side, that is as rare as this chi-square."""
     if not squares.size:
         return 0.0
     chance = chdtrc(len(squares), squares.sum())
-    return float(abs(ndtri(chance / 2)) if chance > 1e-300 else np.sqrt(squares.sum()))
+    return (
+        two_sided_sigma(np.log(chance)) if chance > 1e-300 else math.sqrt(squares.sum())
+    )

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 from astropy.cosmology import Flatw0waCDM
-from scipy.special import logsumexp, ndtri_exp
+from scipy.special import logsumexp
 
 from .. import _checks
 from .._typing import Array, Seed
 from ..fitting.least_squares import r_factor
 from ..fitting.prior import PRIORS, Prior, prior_called
 from ..fitting.problem import Problem, gather
+from ..fitting.tension import two_sided_sigma
 from .models import Model, best_fit, responses, without
 
 __all__ = ["Departure", "departure_from_lcdm"]
@@ -34,11 +35,6 @@ class Departure:
     lcdm: Flatw0waCDM
     #: The chi-square of that model.
     chi2: float
-
-
-def two_sided_sigma(ln_p: float) -> float:
-    """The Gaussian deviation that is exceeded, to either side, with the probability e**ln_p."""
-    return float(abs(ndtri_exp(min(ln_p, 0.0) - np.log(2))))
 
 
 class _Evidence:

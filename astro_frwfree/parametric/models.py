@@ -30,10 +30,12 @@ from ..fitting.problem import Problem
 from ..fitting.shapes import RadialShape
 from ..fitting.solver import Solution, Solver
 from ..probes.early_universe import early_universe
+from ..probes.protocol import FARTHEST
 
-_TERMS = 20  # of the series that stands for a model, which is then right to about 1e-9
+# The length of the series that stands for a model. Its distances are then right to 3e-5
+# with a massive neutrino, and to 3e-4 for a model as extreme as wa = -8.
+_TERMS = 20
 LIMITS = {"Om0": (1e-3, 3.0), "w0": (-5.0, 3.0), "wa": (-30.0, 5.0)}
-_FARTHEST = 1500.0  # the highest redshift that a measurement can have
 
 
 class Model(NamedTuple):
@@ -74,7 +76,7 @@ class Model(NamedTuple):
             slope = 2 * (1 + variable.a_eq) / np.sqrt(squared)
             return np.asarray(legendre.legfit(2 * t - 1, slope, _TERMS - 1))
 
-        t = t * variable.t(_FARTHEST)
+        t = t * variable.t(FARTHEST)
         a = np.append(1, variable.a(t))
         others = self.Om0 * (
             a**-3 + radiation_density(1 / a - 1, self.m_nu) / self.density

@@ -9,7 +9,7 @@ from astropy.cosmology import Flatw0waCDM
 
 from ..errors import DataWarning, FitError, warn
 from ..fitting.problem import Problem, gather
-from .departure import two_sided_sigma
+from ..fitting.tension import two_sided_sigma
 from .models import Model, best_fit
 
 __all__ = ["W0WaFit", "fit_w0wa"]

@@ -20,7 +20,14 @@ from ..tables.names import key
 from . import bao_tables
 from .column_names import BAO_KINDS
 from .parameters import Needs
-from .protocol import Probe, Trial, check_lengths, declared_needs, measured_redshifts
+from .protocol import (
+    FARTHEST,
+    Probe,
+    Trial,
+    check_lengths,
+    declared_needs,
+    measured_redshifts,
+)
 from .reader import Named, read_table
 
 __all__ = ["BAOSample"]
@@ -75,7 +82,7 @@ class BAOSample(Probe):
         *,
         provenance: Mapping[str, str] | None = None,
     ) -> None:
-        z = measured_redshifts(z, "z", 1500)  # the CMB has the farthest
+        z = measured_redshifts(z, "z", FARTHEST)
         value = frozen_array(value, "value", 1)
         require(value > 0, value, "value", "positive")
         words = [kind] * len(z) if isinstance(kind, str) else list(map(str, kind))

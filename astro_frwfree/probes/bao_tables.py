@@ -12,7 +12,7 @@ from ..tables.names import key
 from .accounting import has_errors
 from .column_names import BAO, BAO_KINDS, VALUES
 from .reader import Column, Named, Reader
-from .table_covariance import TableErrors
+from .table_covariance import TableErrors, check_kind_has_matrix
 
 _PER_R_D = r"(/|_?over_?) ?\(?r_?[ds](rag)?\)?(?![\w,])|D_?M ?/ ?D_?H"
 _MEASURED = {
@@ -69,8 +69,7 @@ def assemble(
 ) -> dict[str, Any]:
     """The arguments of `BAOSample`."""
     reader = Reader(table, COLUMNS, named)
-    if kind is not None and matrix is None:
-        raise DataError("covariance_kind describes a matrix, and none is given")
+    check_kind_has_matrix(kind, matrix)
     is_long = named.keys() & {"kind", "value"} or _has_kinds(table)
     is_wide = not is_long and any(reader.find(k) is not None for k in _MEASURED)
     found = (_by_redshift if is_wide else _by_value)(reader, matrix, kind)

@@ -13,7 +13,7 @@ from ..tables.names import key, plain
 from . import chain_files
 from .column_names import NO_REDSHIFT, QUANTITIES, REDSHIFT
 from .reader import Column, Named, Reader
-from .table_covariance import TableErrors
+from .table_covariance import TableErrors, check_kind_has_matrix
 
 _UNITS = {"H": HUBBLE_UNIT, "E": u.one}
 COLUMNS = {
@@ -71,8 +71,7 @@ def assemble(
     )
     chosen = {k: v for k, v in reader.roles.items() if k in QUANTITIES}
     about, options = {"table": table.source}, dict[str, Any]()
-    if kind is not None and matrix is None:
-        raise DataError("covariance_kind describes a matrix, and none is given")
+    check_kind_has_matrix(kind, matrix)
     found = chosen or {k: v for k, v in quantities(table).items() if reader.may_use(v)}
     if ("samples" in named or not found) and (
         index := reader.find("samples")

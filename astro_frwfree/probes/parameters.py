@@ -11,6 +11,7 @@ from astropy.cosmology import FLRW
 from .. import _checks
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
+from ..cosmology.standard_physics import T_CMB
 from ..errors import DataError
 
 LN_PER_MAG = np.log(10) / 5  # the change in ln(distance) for one magnitude
@@ -98,7 +99,7 @@ def example(stretch: float = 1.0, change: str = "") -> DataDrivenFLRW:
     return DataDrivenFLRW(
         70 / stretch,
         Om0,
-        Tcmb0=2.7255,
+        Tcmb0=T_CMB,
         Ob0=Ob0,
         coefficients=[1, 0.2, -0.13, 0.06] if is_other else [1, 0.22, -0.15, 0.05],
         z_max=1e4,

@@ -22,6 +22,8 @@ from .parameters import LN_PER_MAG as LN_PER_MAG
 from .parameters import RULERS, Needs, Nuisance, find_needs, merged
 from .repeats import shared_rows
 
+#: The highest redshift that a measurement can have. It leaves room for the CMB's.
+FARTHEST = 1500
 _Z_STEP = 1e-4  # for the slope of a prediction by redshift
 
 

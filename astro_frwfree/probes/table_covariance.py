@@ -20,6 +20,12 @@ from .reader import Reader
 KINDS = ("total", "systematic")
 
 
+def check_kind_has_matrix(kind: str | None, matrix: object) -> None:
+    """Refuse a ``covariance_kind`` that has no matrix to describe."""
+    if kind is not None and matrix is None:
+        raise DataError("covariance_kind describes a matrix, and none is given")
+
+
 @dataclass(frozen=True)
 class TableErrors:
     """The errors of the rows that are kept, and what else bears on a matrix for them."""
