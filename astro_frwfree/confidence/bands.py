@@ -11,6 +11,7 @@ from astropy.table import QTable
 from .._rows import Rows, filled
 from .._typing import Array, Values
 from .statistics import bounds, summarise_blocks
+from .summary import html_of
 
 __all__ = ["Band"]
 
@@ -142,6 +143,9 @@ class Band:
     def __repr__(self) -> str:
         stalled = f", {self.n_stalled} stalled" if self.n_stalled else ""
         return f"<Band of {self.name}, shape {np.shape(self.best)}, {self.n_draws} draws{stalled}>"
+
+    def _repr_html_(self) -> str:
+        return html_of(self.to_table())
 
     def interval(self, level: float = 0.68) -> tuple[Values, Values]:
         """The lower and upper ends of the central interval with this probability.

@@ -22,6 +22,7 @@ from .evaluator import Evaluator
 from .evolution import Evolution
 from .redshifts import Redshifts
 from .sampling import Sampling
+from .summary import html_of
 from .validators import FORMAT_VERSION, inherited, own
 
 
@@ -197,6 +198,9 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
             for k, v in arguments.items()
         )
         return f"{type(self).__name__}({listed})"
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     def __str__(self) -> str:
         name = "" if self.name is None else f'name="{self.name}", '

@@ -9,6 +9,7 @@ from .. import _checks
 from ..cosmology import DataDrivenFLRW
 from .fit import Fit
 from .scales import chosen_scale, cosmology_of
+from .summary import html_of
 
 __all__ = ["Reconstruction"]
 
@@ -24,6 +25,9 @@ class Reconstruction(Fit):
     >>> fit.coefficients.shape, fit.dof
     ((5,), 1044)
     """
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     def to_cosmology(
         self,

@@ -1,0 +1,32 @@
+"""The summary of a fit that a notebook shows."""
+
+import numpy as np
+
+from .._html import summary, table, with_error
+from .fit import Fit
+
+
+def html_of(fit: Fit) -> str:
+    """The fitted parameters with their errors, and how well each probe is fitted."""
+    found = {"H0 [km/s/Mpc]": (fit.H0, fit.H0_err), "Om0": (fit.Om0, fit.Om0_err)}
+    found["H0 r_d [km/s]"] = fit.H0_rd, fit.H0_rd_err
+    found["Ok0"] = fit.Ok0, fit.Ok0_err
+    for name, pair in fit.nuisance.items():
+        unit = "Mpc" if name == "r_d" else getattr(pair[0], "unit", "")
+        found[f"{name} [{unit}]" if str(unit) else name] = pair
+    parameters = [
+        (name, with_error(*(float(np.asarray(x)) for x in pair)))
+        for name, pair in found.items()
+        if pair[0] is not None
+    ]
+    probes = []
+    for name, probe in fit.probes.items():
+        sigma, n_compared = fit.comparison(name) if fit.comparison else (0.0, 0)
+        tension = f"{sigma:.1f} sigma" if n_compared else "not compared"
+        probes.append((name, len(probe), f"{fit.chi2_by_probe[name]:.2f}", tension))
+    return summary(
+        f"A fit of {fit.n_basis} {fit.basis} functions up to z = {fit.z_max:g}: "
+        f"χ² = {fit.chi2:.2f} for {fit.dof} degrees of freedom",
+        table(("Parameter", "Value"), parameters),
+        table(("Data", "Values", "χ²", "Tension with the rest"), probes),
+    )
