@@ -5,16 +5,20 @@
 With words, only the mutants whose description holds one of them are tried. An option
 or a flag is broken by giving it its default, and a rule (an ``if`` that raises or
 warns, or one term of a returned ``and``) by switching it off. The suite runs once to
-see which tests reach each mutant, and those then run with it, each mutant in a fork.
+see which tests reach each mutant. Those then run with it, the quickest first, until one
+fails. Each mutant gets a fork, and all cores are used.
 """
 
 import argparse
 import ast
 import builtins
+import json
 import os
 import pathlib
 import signal
 import sys
+import tempfile
+import time
 from collections import defaultdict
 from importlib.machinery import SourceFileLoader
 
@@ -132,13 +136,51 @@ def fails(item, following):
     return item.session.testsfailed > before
 
 
-def survives(mutant, items):
-    """Whether all these tests pass with the mutant active."""
-    if not (child := os.fork()):
-        STATE.active = mutant
-        signal.alarm(300)  # a broken guard can mean a loop without end
-        os._exit(any(map(fails, items, [*items[1:], None])))
-    return os.waitpid(child, 0)[1] == 0
+def in_forks(function, arguments):
+    """Yield each argument with whether the function returned True for it, as each ends."""
+    running, waiting = {}, list(arguments)
+    while waiting or running:
+        if waiting and len(running) < os.cpu_count():
+            argument = waiting.pop(0)
+            if not (child := os.fork()):
+                try:
+                    os._exit(not function(argument))
+                finally:
+                    os._exit(1)
+            running[child] = argument
+        else:
+            child, status = os.wait()
+            if child in running:
+                yield running.pop(child), status == 0
+
+
+def traced(items):
+    """For each mutant, the numbers and durations of the tests that reach it."""
+
+    def trace(parent):
+        own = [i for i, item in enumerate(items) if item.path.parent == parent]
+        seconds = {}
+        for i, following in zip(own, [*(items[i] for i in own[1:]), None], strict=True):
+            STATE.test, start = i, time.perf_counter()
+            if fails(items[i], following):
+                print(f"fails unbroken: {items[i].nodeid}", file=sys.stderr)
+            else:
+                seconds[i] = time.perf_counter() - start
+        found = {
+            m: [(seconds[i], i) for i in REACHED[m] if i in seconds] for m in MUTANTS
+        }
+        pathlib.Path(folder, str(os.getpid())).write_text(json.dumps(found))
+        return True
+
+    reached = defaultdict(list)
+    with tempfile.TemporaryDirectory() as folder:
+        parents = dict.fromkeys(item.path.parent for item in items)
+        if not all(ended_well for _, ended_well in list(in_forks(trace, parents))):
+            sys.exit("the tests could not be traced")
+        for file in pathlib.Path(folder).iterdir():
+            for mutant, tests in json.loads(file.read_text()).items():
+                reached[mutant] += tests
+    return reached
 
 
 class Plugin:
@@ -147,23 +189,24 @@ class Plugin:
     def pytest_runtestloop(self, session):
         """Trace, then try each mutant."""
         session.config.pluginmanager.unregister(name="terminalreporter")
-        reader, writer = os.pipe()
-        if not os.fork():  # so that the mutants start from fresh caches and fixtures
-            for i, item in enumerate(session.items):
-                STATE.test = i
-                if fails(item, [*session.items, None][i + 1]):
-                    print(f"fails unbroken: {item.nodeid}", file=sys.stderr)
-                    for tests in REACHED.values():
-                        tests.pop(i, None)
-            with os.fdopen(writer, "w") as pipe:
-                pipe.write(repr({m: list(REACHED[m]) for m in MUTANTS}))
-            os._exit(0)
-        os.close(writer)
-        with os.fdopen(reader) as pipe:
-            reached = ast.literal_eval(pipe.read())
+        reached = traced(session.items)
+
+        def survives(mutant):
+            STATE.active, tests = mutant, sorted(reached[mutant])
+            items = [*(session.items[i] for _, i in tests), None]
+            for (seconds, _), item, following in zip(
+                tests, items, items[1:], strict=False
+            ):
+                signal.alarm(
+                    int(60 + 5 * seconds)
+                )  # a broken guard can mean an endless loop
+                if fails(item, following):
+                    return False
+            return True
+
         chosen = [m for m in reached if any(w in m for w in sys.argv[1:] or [""])]
-        for mutant in chosen:
-            if survives(mutant, [session.items[i] for i in reached[mutant]]):
+        for mutant, survived in in_forks(survives, chosen):
+            if survived:
                 session.testsfailed += 1
                 print(
                     "survives" if reached[mutant] else "unreached", mutant, flush=True
@@ -183,6 +226,7 @@ if __name__ == "__main__":
     argparse.ArgumentParser.parse_known_args = parse_known_args
     sys.exit(
         pytest.main(
-            ["-q", "--tb=no", "--capture=sys", "-p", "no:cacheprovider"], [Plugin()]
+            ["-q", "-m", "", "--tb=no", "--capture=sys", "-p", "no:cacheprovider"],
+            [Plugin()],
         )
     )
