@@ -148,6 +148,7 @@ RELEASES = {
         _systematic,
         ("DES-SN5YR_HD.csv", "STAT+SYS.txt.gz"),
         ("DES-SN5YR_HD.csv",),
+        others=("STATONLY.txt.gz",),
     ),
     "des-dovekie": Release(
         "Popovic et al., arXiv:2511.07517",
