@@ -5,6 +5,7 @@ weights from the full likelihood then remove that approximation.
 """
 
 import numpy as np
+import pytest
 from numpy.polynomial import legendre
 from scipy.linalg import solve_triangular
 from scipy.optimize import least_squares
@@ -112,6 +113,7 @@ def sample(misfits, n, rng):
     return p, weights / weights.sum()
 
 
+@pytest.mark.slow
 def test_means_and_errors(flagship):
     p, chances = sample(misfit_function(*flagship), 6000, np.random.default_rng(0))
     assert 1 / np.sum(chances**2) > 3000  # the effective number of samples

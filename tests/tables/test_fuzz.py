@@ -5,6 +5,7 @@ import pathlib
 import warnings
 from functools import cache
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -65,6 +66,7 @@ def damaged(draw):
 @given(
     damaged() | damaged() | st.binary() | st.lists(PIECES, max_size=60).map(b"".join)
 )
+@pytest.mark.slow
 def test_any_bytes(data):
     pathlib.Path("file").write_bytes(data)
     pathlib.Path("cov").write_text("1.0 0.0\n0.0 1.0")
