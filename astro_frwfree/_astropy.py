@@ -1,6 +1,6 @@
-"""Every private name of astropy that the package relies on, each with its test.
+"""Every private name of astropy that the package relies on. Each has a test.
 
-None is ever called on a cosmology that is not ours.
+None of these helpers changes a cosmology that belongs to the user.
 """
 
 from functools import cache, cached_property
@@ -17,14 +17,14 @@ _TAKES_TWO_REDSHIFTS = minversion("astropy", "8.0.dev")
 
 
 def angular_distance_between(cosmo: FLRW, z1: Values, z2: Values) -> u.Quantity:
-    """The public spelling, which differs between releases."""
+    """The angular diameter distance from z1 to z2, whose name differs in astropy 7 and 8."""
     if _TAKES_TWO_REDSHIFTS:
         return cosmo.angular_diameter_distance(z1, z2)
     return cosmo.angular_diameter_distance_z1z2(z1, z2)
 
 
 def with_unit(values: Values, unit: u.UnitBase) -> u.Quantity:
-    """Give a fresh result its unit, without a copy, through ``Quantity._unit``.
+    """Turn a new array into a Quantity without a copy, by setting ``Quantity._unit``.
 
     The checks in ``Quantity(...)`` would take longer than a whole scalar distance.
     """
@@ -65,7 +65,7 @@ def shared_state(cosmo: FLRW) -> tuple[dict[str, Any], dict[str, Any]]:
 
 @cache
 def _cached_names(kind: type) -> set[str]:
-    """The attributes that a cosmology works out when they are first needed."""
+    """The names of the attributes that a class of cosmology computes on first use."""
     members = (item for base in kind.__mro__ for item in vars(base).items())
     return {k for k, v in members if isinstance(v, cached_property | lazyproperty)}
 

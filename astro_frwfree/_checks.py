@@ -16,11 +16,11 @@ HUBBLE_UNIT = u.km / (u.s * u.Mpc)
 
 
 class IncompleteError(ValueError):
-    """Some values are NaN or masked. What works row by row goes on without those rows."""
+    """Some values are NaN or masked. Elementwise functions catch this and skip those rows."""
 
 
 def choice(value: Any, name: str, options: Collection[str]) -> str:
-    """One of a few words."""
+    """Check that a value is one of the allowed words, and return it."""
     if not isinstance(value, str) or value not in options:
         listed = ", ".join(map(repr, options))
         raise ValueError(f"{name} must be one of {listed}, not {value!r}")
@@ -28,7 +28,7 @@ def choice(value: Any, name: str, options: Collection[str]) -> str:
 
 
 def count(value: Any, name: str, least: int, most: int = 10_000_000) -> int:
-    """A whole number within limits."""
+    """Check that a value is a whole number from `least` to `most`, and return it."""
     if not isinstance(value, Integral) or not least <= int(value) <= most:
         raise ValueError(
             f"{name} must be a whole number from {least} to {most:,}, not {value!r}"
@@ -37,7 +37,7 @@ def count(value: Any, name: str, least: int, most: int = 10_000_000) -> int:
 
 
 def level(value: float) -> float:
-    """A confidence level."""
+    """Check that a confidence level lies between 0 and 1, and return it."""
     if not 0 < value < 1:
         raise ValueError(
             f"a confidence level lies between 0 and 1, like 0.68, not {value!r}"
@@ -46,7 +46,7 @@ def level(value: float) -> float:
 
 
 def number(value: Any, name: str, unit: u.UnitBase = u.one) -> float:
-    """A finite scalar in `unit`, which a bare number is taken to have."""
+    """Convert a finite scalar to a float in `unit`. A bare number is taken to be in `unit`."""
     if isinstance(value, u.Quantity):
         try:
             value = value.to_value(unit)
@@ -68,7 +68,7 @@ def number(value: Any, name: str, unit: u.UnitBase = u.one) -> float:
 
 
 def positive(value: Any, name: str, unit: u.UnitBase = u.one) -> float:
-    """Like `number`, and above zero."""
+    """Convert a scalar to a float in `unit`, and refuse it unless it is above zero."""
     result = number(value, name, unit)
     if result <= 0:
         raise ValueError(f"{name} must be positive, not {result:g}")
@@ -76,7 +76,7 @@ def positive(value: Any, name: str, unit: u.UnitBase = u.one) -> float:
 
 
 def non_negative(value: Any, name: str, unit: u.UnitBase = u.one) -> float:
-    """Like `number`, and not below zero."""
+    """Convert a scalar to a float in `unit`, and refuse it if it is below zero."""
     result = number(value, name, unit)
     if result < 0:
         raise ValueError(f"{name} cannot be negative.")
@@ -84,7 +84,7 @@ def non_negative(value: Any, name: str, unit: u.UnitBase = u.one) -> float:
 
 
 def curvature(Ok0: Any) -> float | None:
-    """A curvature, or None for "free"."""
+    """Convert the argument ``Ok0`` to a float, or to None if it is "free"."""
     if not isinstance(Ok0, str):
         return number(Ok0, "Ok0")
     choice(Ok0, "Ok0, if no number,", ["free"])
@@ -107,14 +107,14 @@ def has_mask(values: Any) -> bool:
 
 
 def unmasked(values: Any, name: str, unit: u.UnitBase) -> Values:
-    """Numbers in `unit`, which bare ones are taken to have."""
+    """Convert values to a plain array in `unit`, which bare numbers are taken to be in."""
     if has_mask(values):
         raise IncompleteError(f"some {name} are masked: fill or drop them first")
     return np.asarray(u.Quantity(values, unit, copy=None).value)
 
 
 def redshifts(z: ArrayLike) -> tuple[Values, float, float]:
-    """Redshifts as a float or an array (not copied), with their least and greatest."""
+    """Check redshifts. Returns them as a float or an uncopied array, their least, and greatest."""
     values: Values = z
     if isinstance(values, float | int):
         values = low = high = float(values)
@@ -146,7 +146,7 @@ def redshifts(z: ArrayLike) -> tuple[Values, float, float]:
 def lens_redshifts(
     z_lens: ArrayLike, z_source: ArrayLike
 ) -> tuple[Values, Values, float]:
-    """Redshifts of lenses and of the sources behind them, and the greatest of all."""
+    """Check that each source lies behind its lens. Returns both, and the greatest redshift."""
     lens, nearest, _ = redshifts(z_lens)
     source, _, farthest = redshifts(z_source)
     if nearest <= 0 and np.size(lens):

@@ -17,10 +17,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(str(c))}</{tag}>' for c in cells)}</tr>"
 
     body = "".join(line("td", row) for row in rows)
-    return (
-        body
-        and f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
-    )
+    if not body:
+        return ""
+    return f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
 
 
 def rounded(value: float, error: float) -> str:

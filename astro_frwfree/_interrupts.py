@@ -16,7 +16,7 @@ def _stop(*_: object) -> None:
 
 
 def release() -> None:
-    """Give Ctrl-C back to Python, once the command can catch it."""
+    """Restore Python's own handling of Ctrl-C, once the command is ready to catch it."""
     if signal.getsignal(signal.SIGINT) is _stop:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 

@@ -78,7 +78,7 @@ class _OldPaths(MetaPathFinder, Loader):
 
 
 def attribute(package: str, name: str) -> ModuleType:
-    """An old module as an attribute of its package, for that package's ``__getattr__``."""
+    """Import a module by its old name, for the ``__getattr__`` of the package that had it."""
     if f"{package}.{name}".partition(".")[2] not in MOVED:
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
     return importlib.import_module(f"{package}.{name}")

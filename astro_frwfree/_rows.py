@@ -18,7 +18,7 @@ _T = TypeVar("_T")
 
 
 def filled(values: Any) -> Any:
-    """As floats with any unit, and with NaN in place of whatever lies under a mask."""
+    """Convert values to floats, with NaN in place of masked ones. A unit is kept."""
     if not _checks.has_mask(values):
         has_unit = getattr(values, "unit", None) is not None or isinstance(
             values, list | tuple
@@ -36,14 +36,14 @@ def filled(values: Any) -> Any:
 
 
 class Rows(NamedTuple):
-    """Which elements of some arrays, broadcast together, have a value in all of them."""
+    """Which elements of some arrays, broadcast together, are neither NaN nor masked in any."""
 
     complete: NDArray[np.bool_]
     masked: NDArray[np.bool_]
 
     @classmethod
     def of(cls, *arrays: Any) -> Self:
-        """From the arrays."""
+        """Find the complete and the masked elements of these arrays."""
         lacking = np.any(
             np.broadcast_arrays(*(np.isnan(np.asarray(filled(a))) for a in arrays)),
             axis=0,
@@ -54,13 +54,13 @@ class Rows(NamedTuple):
         return cls(np.asarray(~lacking), masked)
 
     def take(self, values: Any) -> Any:
-        """The complete elements, in a row."""
+        """Pick the complete elements of an array, as a flat array."""
         return np.broadcast_to(filled(values), self.complete.shape, subok=True)[
             self.complete
         ]
 
     def put(self, values: Any) -> Any:
-        """Undo `take`."""
+        """Undo `take`: spread results back to the full shape, with NaN or a mask in the gaps."""
         if dataclasses.is_dataclass(values) and not isinstance(values, type):
             return dataclasses.replace(
                 values, **{k: self.put(v) for k, v in vars(values).items()}
@@ -80,20 +80,23 @@ class Rows(NamedTuple):
 def on_complete(
     function: Callable[..., Any], arrays: Sequence[Any], n_redshifts: int
 ) -> Any:
-    """Call an elementwise function, whose first arrays are redshifts, on the complete rows."""
+    """Call an elementwise function on the complete rows, and restore the gaps in its result.
+
+    The first `n_redshifts` of the arrays are redshifts, and are checked in every row.
+    """
     check_redshifts(arrays[:n_redshifts])
     rows = Rows.of(*arrays)
     return rows.put(function(*map(rows.take, arrays)))
 
 
 def check_redshifts(arrays: Sequence[Any]) -> None:
-    """A redshift of -1 or less is an error even beside one that is missing."""
+    """Refuse a redshift of -1 or less, even in a row whose other values are missing."""
     for z in arrays:
         _checks.redshifts(Rows.of(z).take(z))
 
 
 def rowwise(function: Callable[_P, _T]) -> Callable[_P, _T]:
-    """Let a function of a cosmology, and then of arrays, take NaN and masks in those."""
+    """Decorate a function of a cosmology and arrays, so that it passes NaN and masks through."""
 
     @wraps(function)
     def wrapped(*args: _P.args, **kwargs: _P.kwargs) -> _T:

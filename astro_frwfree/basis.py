@@ -18,7 +18,7 @@ MIN_FUNCTIONS, MAX_FUNCTIONS = 2, 10
 
 
 class _Family(NamedTuple):
-    """Function k, times a, is ``sqrt(a) ** (lowest + k * step)``."""
+    """One of the paper's bases: its function k, times a, is ``sqrt(a) ** (lowest + k * step)``."""
 
     lowest: int
     step: int
@@ -43,7 +43,7 @@ class Basis:
     Parameters
     ----------
     name : str
-        Which of the four.
+        "eds", "lambda", "combined" or "modified".
     n_basis : int
         How many functions, from 2 to 10.
     z_max : float
@@ -104,7 +104,7 @@ class Basis:
         return rows[1 : max(len(self._polynomials), 1 + 2 * self.power)]
 
     def vanishing_today(self) -> Array:
-        """Columns of coefficients that span the functions with ``D_L(0) = 0``.
+        """A matrix whose columns span the combinations of functions that have ``D_L(0) = 0``.
 
         Returns
         -------
@@ -117,7 +117,7 @@ class Basis:
 
 @lru_cache(maxsize=64)
 def _orthonormalise(name: str, n_basis: int, z_max: float) -> Array:
-    """The functions' polynomials in t, one a column.
+    """The orthonormal functions as polynomials in t, with a column of coefficients each.
 
     Powers of ``sqrt(a)**step - 1`` span the same nested spaces as the raw powers and
     are far less alike. QR on a quadrature grid then avoids their Gram matrix, which

@@ -27,7 +27,7 @@ _BLOCK = 256
 
 
 def frozen_array(values: Any, name: str, ndim: int, unit: u.UnitBase = u.one) -> Array:
-    """A read-only copy of finite numbers, in `unit` if they come with one."""
+    """Make a read-only copy of finite numbers, converted to `unit` if they come with one."""
     if _checks.has_mask(values):
         raise DataError(f"{name} has masked entries: fill or drop them first")
     try:
@@ -70,7 +70,7 @@ def check_dense_size(n: int) -> None:
 def as_covariance(
     covariance: "Covariance | ArrayLike", unit: u.UnitBase
 ) -> "Covariance":
-    """A `Covariance` for values in `unit`: from one, N variances or an N x N matrix."""
+    """Turn N variances, an N x N matrix or a `Covariance` into one for values in `unit`."""
     if not isinstance(covariance, Covariance):
         kind = DiagonalCovariance if np.ndim(covariance) == 1 else DenseCovariance
         covariance = kind(covariance)
@@ -83,19 +83,19 @@ def as_covariance(
 
 
 def _unit_of(values: Any, power: int) -> u.UnitBase | None:
-    """The unit of measurements, from that of their errors to a `power`. Magnitudes are mag."""
+    """The unit of the measurements, given errors to a `power`. Any magnitude unit gives mag."""
     if (own := getattr(values, "unit", None)) is None:
         return None
     return u.mag if own.is_equivalent(u.mag**power) else own ** (1 / power)
 
 
 def _rows(values: Array, like: Array) -> Array:
-    """One value a row, shaped to broadcast against a vector or a matrix."""
+    """Shape a value for each row so that it broadcasts against the vector or matrix `like`."""
     return values if like.ndim == 1 else values[:, np.newaxis]
 
 
 class Covariance(ABC):
-    """What the three kinds share. ``np.asarray`` gives the N x N matrix of any."""
+    """The base class of the three kinds of covariance. ``np.asarray`` gives the N x N matrix."""
 
     #: The variances of the independent, statistical errors.
     statistical: Array
@@ -178,12 +178,12 @@ class Covariance(ABC):
         Parameters
         ----------
         rows : ndarray of int
-            Their numbers, counted from 0.
+            The indices of the measurements to keep.
 
         Returns
         -------
         Covariance
-            Of the same kind.
+            Of the same class as this covariance.
         """
         part = self._take(rows)
         part.unit = self.unit
@@ -194,17 +194,17 @@ class Covariance(ABC):
         return DenseCovariance(matrix, self.statistical[rows])
 
     def widened(self, variances: Array) -> "Covariance":
-        """The covariance with further independent errors.
+        """Add further independent errors to the covariance.
 
         Parameters
         ----------
         variances : ndarray
-            Their squares, one for each measurement.
+            The squares of the further errors, one for each measurement.
 
         Returns
         -------
         Covariance
-            Of the same kind.
+            Of the same class as this covariance.
         """
         return self._changed(np.ones(len(self)), variances)
 
@@ -219,7 +219,7 @@ class Covariance(ABC):
         Returns
         -------
         Covariance
-            Of the same kind, without a unit.
+            Of the same class as this covariance, without a unit.
         """
         return self._changed(factors, np.zeros(len(self)))
 
@@ -232,7 +232,7 @@ class Covariance(ABC):
 
 
 class DiagonalCovariance(Covariance):
-    """Independent errors.
+    """The covariance of independent errors.
 
     Parameters
     ----------
@@ -353,7 +353,7 @@ class LowRankCovariance(Covariance):
 
 
 class DenseCovariance(Covariance):
-    """A full matrix.
+    """A covariance that is given as a full matrix.
 
     Parameters
     ----------
@@ -421,7 +421,7 @@ class DenseCovariance(Covariance):
         return self._divide(self.whiten(x), "T")
 
     def inverse(self) -> Array:
-        """The inverse of the matrix, from the factor that is already there.
+        """The inverse of the matrix, computed from its Cholesky factor.
 
         Returns
         -------

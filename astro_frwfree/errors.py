@@ -30,7 +30,7 @@ class MissingDataError(DataError, FileNotFoundError):
 
 
 class FitError(ValueError):
-    """The data do not determine an expansion history in this basis."""
+    """A fit failed, or the data do not determine an expansion history."""
 
 
 class ExtrapolationError(ValueError):
@@ -38,7 +38,7 @@ class ExtrapolationError(ValueError):
 
 
 class DataWarning(AstropyUserWarning):  # type: ignore[misc]
-    """A sample was read, but may not be what was meant."""
+    """The data were used, but they or the fit to them may not be what was meant."""
 
 
 class ExtrapolationWarning(AstropyUserWarning):  # type: ignore[misc]
@@ -46,7 +46,7 @@ class ExtrapolationWarning(AstropyUserWarning):  # type: ignore[misc]
 
 
 class MonteCarloWarning(AstropyUserWarning):  # type: ignore[misc]
-    """Some Monte-Carlo draws stop growing, or too few of them carry weight."""
+    """A Monte-Carlo result may be unreliable, as when the distance of some draws stops growing."""
 
 
 def warn(message: str, category: type[Warning]) -> None:

@@ -29,7 +29,7 @@ __all__ = [
 def _distances(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike
 ) -> tuple[u.Quantity, u.Quantity]:
-    """The angular diameter distances D_l and D_s / D_ls."""
+    """The angular diameter distance D_l, and the ratio D_s / D_ls."""
     lens, source, _ = _checks.lens_redshifts(z_lens, z_source)
     zero, lens, source = np.array(np.broadcast_arrays(0.0, lens, source), float)
     if not zero.size:  # which astropy's quadrature refuses
@@ -45,7 +45,7 @@ def _distances(
 def lensing_distance_ratio(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike
 ) -> u.Quantity:
-    """``D_l D_s / D_ls``, also for cosmologies that have no such method.
+    """The lensing distance ratio ``D_l D_s / D_ls``, for any astropy cosmology.
 
     Parameters
     ----------
@@ -78,7 +78,7 @@ def lensing_distance_ratio(
 def time_delay_distance(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike
 ) -> u.Quantity:
-    """``(1 + z_lens) D_l D_s / D_ls``, also for cosmologies that have no such method.
+    """The time-delay distance ``(1 + z_lens) D_l D_s / D_ls``, for any astropy cosmology.
 
     Parameters
     ----------
@@ -120,7 +120,7 @@ def _finite(values: Any, name: str, unit: u.UnitBase) -> u.Quantity:
 def time_delay(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike, fermat_difference: ArrayLike
 ) -> u.Quantity:
-    r"""The delay for a difference in Fermat potential.
+    r"""The time delay between two images, from their difference in Fermat potential.
 
     Parameters
     ----------
@@ -158,7 +158,7 @@ def time_delay(
 def fermat_difference(
     cosmo: FLRW, z_lens: ArrayLike, z_source: ArrayLike, delay: ArrayLike
 ) -> u.Quantity:
-    """The difference in Fermat potential for a delay.
+    """The difference in Fermat potential between two images, from their time delay.
 
     Parameters
     ----------
@@ -241,18 +241,18 @@ class ErrorBudget:
     distance: Values
     #: The relative error of the time delay.
     delay: Values
-    #: What that same error of the redshift does to the distance ratio, with its sign.
+    #: The relative change of the lensing distance ratio for one sigma of the lens redshift.
     redshift_in_distance: Values = 0.0
 
     @property
     def total(self) -> Values:
-        """The whole relative error. The redshift's two effects add before they square."""
+        """The total relative error. The two effects of the redshift are added before squaring."""
         redshift = self.redshift + self.redshift_in_distance
         return np.sqrt(redshift**2 + self.distance**2 + self.delay**2)
 
     @property
     def paper_total(self) -> Values:
-        """The paper's sum, which leaves out `redshift_in_distance`."""
+        """The total relative error as the paper has it, without `redshift_in_distance`."""
         return np.sqrt(self.redshift**2 + self.distance**2 + self.delay**2)
 
 
@@ -286,7 +286,7 @@ def error_budget(
     delay : array_like or Quantity
         The time delay, in days if it has no unit.
     delay_err : array_like or Quantity
-        Its error.
+        The error of the time delay.
     z_lens_err : array_like, optional
         The error of the lens redshift.
     H0_err : float or Quantity, optional

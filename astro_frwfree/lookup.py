@@ -14,7 +14,7 @@ from .tables.files import decode, parsing, read_bytes
 
 
 def cosmology_called(name: str) -> FLRW:
-    """A built-in cosmology or one of astropy's by its name, or a saved one by its path."""
+    """Load a built-in cosmology or one of astropy's by its name, or a saved one by its path."""
     if not pathlib.Path(name).expanduser().exists():  # then any case will do
         known = (*realizations.NAMES, *astropy.cosmology.available)
         name = {each.lower(): each for each in known}.get(name.lower(), name)

@@ -37,14 +37,14 @@ NAMES = tuple(_FITS)
 
 @cache
 def load(name: str) -> DataDrivenFLRW:
-    """A built-in cosmology, from the file that ships with the package."""
+    """Read a built-in cosmology from the file that ships with the package."""
     path = FOLDER / f"{_checks.choice(name, 'a built-in cosmology', NAMES)}.ecsv"
     cosmo: DataDrivenFLRW = DataDrivenFLRW.read(str(path), format="ascii.ecsv")
     return cosmo
 
 
 def refit(name: str) -> DataDrivenFLRW:
-    """A built-in cosmology made afresh from the data."""
+    """Fit a built-in cosmology again from the published data."""
     fit = _FITS[_checks.choice(name, "a built-in cosmology", NAMES)]()
     if fit.Om0 is not None:
         return fit.to_cosmology(name=name)

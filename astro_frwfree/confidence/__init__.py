@@ -17,7 +17,7 @@ from .methods import MethodOfDraws, blocks_of
 
 __all__ = ["Band", "band", "draws"]
 
-# These depend on Om0.
+# The methods and properties that depend on Om0.
 _OF_MATTER = {
     *("Om0", "Odm0", "Ode0", "Om", "Odm", "Ode", "de_density_scale", "w"),
     *("growth_factor", "growth_rate"),
@@ -31,12 +31,12 @@ def draws(
     rng: Seed = None,
     H0_err: float | u.Quantity = 0.0,
 ) -> list[DataDrivenFLRW]:
-    """The Monte-Carlo draws as cosmologies, to push through other people's code.
+    """Draw cosmologies at random within the errors, to pass through other people's code.
 
-    With the same `rng` they are the draws of `band`. A draw of a series over all time that
-    stops expanding inside the data is drawn again. Of a short series none is dropped: such
-    a draw gets its ``z_max`` just before it stalls, where E is very large, and so reports
-    any use beyond that as extrapolation.
+    With the same `rng`, they are the draws that `band` uses. In some draws the distance
+    stops growing with redshift. For a cosmology from `measure`, such a draw is replaced if
+    that happens inside the data. For one from `reconstruct` it is kept, with its ``z_max``
+    just before that redshift, so that any use beyond it counts as extrapolation.
 
     Parameters
     ----------
@@ -91,10 +91,10 @@ def band(
     rng : int or numpy.random.Generator, optional
         A seed or a generator. Bands with the same seed come from the same draws.
     H0_err : float or Quantity, optional
-        A Gaussian error for an H0 that was given, in km/s/Mpc if it has no unit. The
+        A Gaussian error for an H0 that you gave, in km/s/Mpc if it has no unit. The
         error of a measured H0 is in the band already.
     levels : sequence of float, optional
-        The intervals to compute at once. Any other can be asked for later.
+        The probabilities of the intervals to compute now. Others can be asked for later.
     exact : bool, optional
         For more than 20,000 values of a method, the statistics are by default interpolated
         in redshift, to within 2% of the band's width. True takes them from the draws at
@@ -111,8 +111,8 @@ def band(
     Warns
     -----
     MonteCarloWarning
-        If some draws stop growing inside the range asked for, if a function or a
-        property is the same in all of them, or if `H0_err` is added to a measured H0.
+        If in some draws the distance stops growing inside the range asked for, if a function
+        or a property is the same in all draws, or if `H0_err` is added to a measured H0.
 
     Examples
     --------

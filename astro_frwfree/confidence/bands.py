@@ -43,12 +43,12 @@ class Band:
     n_draws : int
         The number of draws.
     n_stalled : int
-        How many of them stop growing inside the range asked for. They stay in the
-        statistics, and where they reach a percentile of E, it is infinite.
+        In how many draws the distance stops growing inside the range asked for. Those
+        draws stay in the statistics, so a high percentile of E can be infinite.
     name : str
-        What the quantity is.
+        The name of the method or function that the band is of.
     arguments : dict
-        The redshifts that it was computed for.
+        The redshifts at which the band was computed, under their arguments' names.
 
     Examples
     --------
@@ -74,8 +74,8 @@ class Band:
         n_stalled: int = 0,
         rows: Rows | None = None,
     ) -> None:
-        # Each block has a row for each of the next elements of `best`, and a column for
-        # each draw. With `reciprocal` it holds the reciprocals of the quantity.
+        # The blocks cover the elements of `best` in order, with a row for each element and
+        # a column for each draw. With `reciprocal` they hold the reciprocals of the quantity.
         # With `rows`, `best` and the blocks leave out the elements that are NaN or masked.
         self._rows = rows
         self.name, self.arguments = name, dict(arguments or {})
@@ -113,7 +113,7 @@ class Band:
         return self._statistics(None)[0]
 
     def _summarise(self, fractions: Sequence[float]) -> None:
-        """Store these quantiles, and the standard deviation under the key None."""
+        """Compute and store these quantiles, and the standard deviation under the key None."""
         if self._blocks is not None and np.size(self.best) * self.n_draws <= _KEPT:
             self._kept, self._blocks = list(self._blocks()), None
         blocks = self._kept if self._blocks is None else self._blocks()
@@ -254,7 +254,7 @@ class Band:
         return {name or "best": np.ravel(self.best)} | named
 
     def to_table(self, levels: Sequence[float] | None = None) -> QTable:
-        """One row a value, with the redshifts and the intervals.
+        """The band as a table: a row for each value, with its redshifts and its intervals.
 
         Parameters
         ----------

@@ -31,7 +31,7 @@ class Call:
     """A quantity and its arguments, ready to be evaluated for any cosmology."""
 
     name: str
-    #: The name again, if the quantity is a method of the cosmology.
+    #: The method's name if the quantity is a method of the cosmology, and otherwise None.
     method: str | None
     function: Callable[..., Any]
     args: tuple[Any, ...]
@@ -41,7 +41,7 @@ class Call:
 
     @classmethod
     def of(cls, cosmo: FLRW, quantity: Any, args: Any, kwargs: Any) -> "Call":
-        """From the arguments of `band`."""
+        """Make a call from the arguments of `confidence.band`."""
         if getattr(quantity, "__self__", None) is cosmo:
             quantity = quantity.__name__
         elif isinstance(getattr(quantity, "__self__", None), FLRW):
@@ -74,7 +74,7 @@ class Call:
         return cls(name, method, quantity, args, kwargs, numeric)
 
     def __call__(self, cosmo: FLRW, args: Sequence[Any] | None = None) -> Any:
-        """Evaluate, for the own arguments unless others are given."""
+        """Evaluate the quantity in a cosmology, at the call's own arguments or at `args`."""
         value = self.function(cosmo, *(args or self.args), **self.kwargs)
         if isinstance(value, list | tuple):
             has_unit = any(isinstance(item, u.Quantity) for item in value)
@@ -171,7 +171,7 @@ class Call:
         return tuple(a if unit is None else u.Quantity(a, unit) for a, unit in pairs)
 
     def for_band(self, models: Sequence[FLRW], best: Any) -> Blocks:
-        """The draws for a `Band`, from evaluating each model in turn."""
+        """The draws for a `Band`, found by evaluating the quantity in each model in turn."""
         if self.method is not None:
             return partial(self._blocks, models, best)
         # A function is evaluated only now: what it refers to may change later.

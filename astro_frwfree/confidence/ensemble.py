@@ -1,4 +1,4 @@
-"""Monte-Carlo draws of a cosmology, all at once or one by one."""
+"""The Monte-Carlo draws of a cosmology, as arrays or as separate cosmologies."""
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -39,12 +39,12 @@ def report_second_error(cosmo: DataDrivenFLRW, what: str) -> None:
 
 
 def _has_wider_prior(cosmo: DataDrivenFLRW) -> bool:
-    """Whether it was measured with a prior other than the stationary one."""
+    """Whether a cosmology was measured with a prior other than the stationary one."""
     return cosmo.meta.get("basis") in ("all-time", "flexible all-time")
 
 
 class Ensemble:
-    """A cosmology at many `offsets`: rows of multiples of its modes."""
+    """Many draws of a cosmology. Each row of `offsets` says how far one lies along each mode."""
 
     def __init__(
         self, cosmo: DataDrivenFLRW, offsets: Array, H0: Values = None
@@ -64,7 +64,7 @@ class Ensemble:
         rng: Seed,
         H0_err: float | u.Quantity = 0.0,
     ) -> Self:
-        """Gaussian draws. Refits of redrawn data scatter alike, so no data are needed."""
+        """Draw Gaussian offsets. Fits to redrawn data would scatter in the same way."""
         require_reconstructed(cosmo)
         n_draws = _checks.count(n_draws, "n_draws", 2)
         H0_err = _checks.non_negative(H0_err, "H0_err", _checks.HUBBLE_UNIT)
@@ -94,7 +94,7 @@ class Ensemble:
 
     @cached_property
     def Om0(self) -> Array:
-        """The matter density of each draw, which varies if it was matched to the series."""
+        """The matter density of each draw. It varies, unless the user gave Om0."""
         derived = self.cosmo.derived
         return np.asarray(derived.matter((self._offsets @ derived.modes).T, np.maximum))
 
@@ -128,7 +128,7 @@ class Ensemble:
         return self.series.like(self.series.coefficients[:, draws], Ok0)
 
     def n_stalled(self, z: float) -> int:
-        """How many draws stop growing before this redshift."""
+        """In how many draws the distance stops growing before this redshift."""
         reached = self.ends if self.series.line_of_sight else ends(self.series, z)
         return int(np.sum(reached < min(z, self.series.reach)))
 

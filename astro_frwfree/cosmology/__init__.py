@@ -1,4 +1,4 @@
-"""`DataDrivenFLRW`: an expansion history with units and astropy's contract."""
+"""`DataDrivenFLRW`: a measured expansion history as an astropy cosmology."""
 
 from . import formats  # noqa: F401 (registers them with astropy)
 from .flrw import DataDrivenFLRW

@@ -1,4 +1,4 @@
-"""From a cosmology's parameters to its series, and to those that it leaves open."""
+"""Build a cosmology's series from its parameters, and fill in those that were not given."""
 
 import inspect
 from collections.abc import Mapping
@@ -47,9 +47,10 @@ def refuse_rounded(arguments: Mapping[str, Any]) -> None:
 
 
 def series_of(cosmo: FLRW) -> LinearHistory:
-    """The series, if it is an expanding universe as far as the data reach."""
+    """Build a cosmology's series, and refuse it unless it expands as far as the data reach."""
     values, z_max, Ok0 = cosmo.coefficients.value, cosmo.z_max, cosmo.Ok0
-    # Over all time the first is a mean slope, which the data of a draw need not bound.
+    # In a series over all time, the first coefficient is the mean slope up to the big bang.
+    # A draw can make that negative and still expand throughout the data.
     if not (values.any() and (cosmo.z_eq or values[0] > 0)):
         raise ValueError("the first coefficient must be positive")
     series: LinearHistory
@@ -75,7 +76,7 @@ def series_of(cosmo: FLRW) -> LinearHistory:
 
 
 def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
-    """The parameters that were left open, or that an older format did not record."""
+    """Work out the parameters that were not given, or that an older format did not record."""
     Om0, fitted, origin = cosmo.Om0, cosmo.Om0_fitted, cosmo.H0_origin
     modes, Om0_origin = cosmo.mode_rows[:, :-1], cosmo.Om0_origin
     if Om0_origin == "measured" and not cosmo.z_eq:
@@ -91,7 +92,7 @@ def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
             Om0 = implied_Om0(series, modes)[0]
         else:
             Om0 = Matching(series, modes).Om0()
-        # A clone that is matched anew keeps the baryons that it has.
+        # A clone whose Om0 is derived again must keep room for its baryons.
         Om0, fitted = max(Om0, cosmo.Ob0 if fitted else 0.0), 1
     if cosmo.format_version == 1:
         if fitted is None:  # that version matched flat ΛCDM at any curvature
@@ -111,7 +112,7 @@ def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
 
 
 def migrated(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
-    """New modes for a fit in format 2, if its own would give draws that are far too wide."""
+    """Correct the modes of a fit saved in format 2, if they would give draws far too wide."""
     if cosmo.format_version != 2 or not series.line_of_sight:
         return {}
     modes = u.Quantity(linear_in_distance(series, cosmo.mode_rows).ravel())
@@ -120,7 +121,7 @@ def migrated(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
 
 
 def consequences(cosmo: FLRW, changes: dict[str, Any]) -> dict[str, Any]:
-    """What else must change in a clone, unless the user says otherwise."""
+    """The further parameters that `clone` must change along with `changes`."""
 
     def differs(name: str) -> bool:
         return name in changes and not np.array_equal(

@@ -21,13 +21,13 @@ _DENSITY = u.g / u.cm**3
 
 @cache
 def _density_per_rate_squared() -> float:
-    """``3 / (8 pi G)`` for km/s/Mpc. astropy 8 takes 20 ms to find that unit, each time."""
+    """``3 / (8 pi G)`` in g/cm³ per (km/s/Mpc)². It is cached, since astropy 8 takes 20 ms."""
     per_second = _checks.HUBBLE_UNIT.to(1 / u.s)
     return float((3 / (8 * np.pi * const.G)).cgs.value * per_second**2)
 
 
 def _share(power: int, history: Expansion, z: Values) -> Values:
-    """How a density that goes as ``(1 + z)**power`` changes beside the critical one."""
+    """``(1 + z)**power / E²``: how the density parameter of a component changes with z."""
     return (z + 1.0) ** power * history.inv_efunc(z) ** 2
 
 
@@ -36,7 +36,7 @@ def _plain(z: ArrayLike) -> Values:
 
 
 class Densities:
-    """The part of `DataDrivenFLRW` that says what the universe holds."""
+    """The methods of `DataDrivenFLRW` for densities and temperatures."""
 
     evaluator: Evaluator
 
@@ -47,7 +47,7 @@ class Densities:
 
     @property
     def Otot0(self) -> float:
-        """The total density in units of the critical one, 1 by construction."""
+        """The total density today in units of the critical density. It is 1 by construction."""
         return 1.0
 
     def critical_density(self, z: ArrayLike) -> u.Quantity:
@@ -68,7 +68,7 @@ class Densities:
 
     @rowwise
     def Otot(self, z: ArrayLike) -> Values:
-        """The total density, 1 by construction.
+        """The total density parameter, which is 1 by construction.
 
         Parameters
         ----------
@@ -83,7 +83,7 @@ class Densities:
         return np.ones(np.shape(_plain(z)))[()]
 
     def Om(self: FLRW, z: ArrayLike) -> Values:
-        """The density of matter.
+        """The density parameter of matter.
 
         Parameters
         ----------
@@ -98,7 +98,7 @@ class Densities:
         return self.evaluator.of(partial(_share, 3), z, self.Om0)
 
     def Ob(self: FLRW, z: ArrayLike) -> Values:
-        """The density of baryons.
+        """The density parameter of baryons.
 
         Parameters
         ----------
@@ -113,7 +113,7 @@ class Densities:
         return self.evaluator.of(partial(_share, 3), z, self.Ob0)
 
     def Odm(self: FLRW, z: ArrayLike) -> Values:
-        """The density of dark matter.
+        """The density parameter of dark matter.
 
         Parameters
         ----------
@@ -128,7 +128,7 @@ class Densities:
         return self.evaluator.of(partial(_share, 3), z, self.Odm0)
 
     def Ok(self: FLRW, z: ArrayLike) -> Values:
-        """The density of curvature.
+        """The density parameter of curvature.
 
         Parameters
         ----------
@@ -143,7 +143,7 @@ class Densities:
         return self.evaluator.of(partial(_share, 2), z, self.Ok0)
 
     def Ogamma(self: FLRW, z: ArrayLike) -> Values:
-        """The density of photons.
+        """The density parameter of photons.
 
         Parameters
         ----------
@@ -158,7 +158,7 @@ class Densities:
         return self.evaluator.of(partial(_share, 4), z, self.Ogamma0)
 
     def Onu(self: FLRW, z: ArrayLike) -> Values:
-        """The density of neutrinos.
+        """The density parameter of neutrinos.
 
         Parameters
         ----------
@@ -173,7 +173,7 @@ class Densities:
         return self.Ogamma(z) * self.nu_relative_density(z)
 
     def Ode(self: FLRW, z: ArrayLike) -> Values:
-        """The density of dark energy: what matter, curvature and radiation leave of E².
+        """The density parameter of dark energy: 1 minus those of all the other components.
 
         Parameters
         ----------
@@ -188,7 +188,7 @@ class Densities:
         return self.evaluator.of(partial(dark_energy.fraction, self), z)
 
     def de_density_scale(self: FLRW, z: ArrayLike) -> Values:
-        """The density behind `Ode`, relative to today's.
+        """The density of dark energy at z, divided by its density today.
 
         Parameters
         ----------
@@ -203,7 +203,7 @@ class Densities:
         return self.evaluator.of(partial(dark_energy.density_scale, self), z)
 
     def w(self: FLRW, z: ArrayLike) -> Values:
-        """The equation of state behind `Ode`.
+        """The equation of state of dark energy, from the slope of `de_density_scale`.
 
         Parameters
         ----------
@@ -251,7 +251,7 @@ class Densities:
 
     @rowwise
     def nu_relative_density(self: FLRW, z: ArrayLike) -> Values:
-        """The density of neutrinos over that of photons.
+        """The energy density of neutrinos divided by that of photons.
 
         Parameters
         ----------
@@ -267,7 +267,7 @@ class Densities:
 
     @rowwise
     def scale_factor(self: FLRW, z: ArrayLike) -> Values:
-        """``1 / (1 + z)``.
+        """The scale factor, ``1 / (1 + z)``.
 
         Parameters
         ----------

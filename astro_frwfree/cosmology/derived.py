@@ -1,4 +1,4 @@
-"""The parameters that follow the series from draw to draw: Om0, Ob0 and r_d."""
+"""How Om0, Ob0 and the sound horizon change from one Monte-Carlo draw to the next."""
 
 from collections.abc import Callable
 from typing import NamedTuple, Self
@@ -23,7 +23,7 @@ class Derived(NamedTuple):
     """
 
     Om0: float
-    #: The bound at which the matter density of a draw is held.
+    #: The lower limit of a draw's Om0.
     least_Om0: float
     #: False if Om0 itself is drawn linearly, as for the short series.
     Om0_is_length: bool
@@ -36,7 +36,7 @@ class Derived(NamedTuple):
 
     @classmethod
     def of(cls, cosmo: FLRW) -> Self:
-        """From a `DataDrivenFLRW`."""
+        """Take the values and the modes from a `DataDrivenFLRW`."""
         series = cosmo.series
         today = cosmo.mode_rows[:, :-2] @ series.today
         today /= series.today @ series.coefficients
@@ -54,11 +54,11 @@ class Derived(NamedTuple):
 
     @staticmethod
     def _length(today: Values, shift: Values, maximum: Maximum) -> Values:
-        """A length in units of c/H0, over its best value, from its first-order shift."""
+        """A draw's length in units of its c/H0, over the best fit's, from the first-order shift."""
         return maximum(1 + shift / (1 + today), _SHORTEST)
 
     def matter(self, shifts: Values, maximum: Maximum = max) -> Values:
-        """Om0. For arrays, `maximum` must be that of their library."""
+        """The Om0 of a draw. For arrays, pass their library's ``maximum``."""
         if self.Om0_is_length:
             shift = -shifts[1] / (2 * self.Om0)
             Om0 = self.Om0 / self._length(shifts[0], shift, maximum) ** 2
@@ -67,7 +67,7 @@ class Derived(NamedTuple):
         return maximum(Om0, self.least_Om0)
 
     def baryons(self, shifts: Values, Om0: Values, maximum: Maximum = max) -> Values:
-        """Ob0, which never exceeds the draw's `Om0`."""
+        """The Ob0 of a draw, which never exceeds its `Om0`."""
         Ob0 = self.Ob0 / self._length(shifts[0], -shifts[3] / 2, maximum) ** 2
         return -maximum(-Ob0, -Om0)
 
@@ -77,5 +77,5 @@ class Derived(NamedTuple):
         return (Om0 == self.least_Om0) | (Om0 == most)
 
     def horizon(self, shifts: Values, maximum: Maximum = max) -> Values:
-        """H0 r_d in km/s."""
+        """The H0 r_d of a draw, in km/s."""
         return self.H0_rd * self._length(shifts[0], shifts[2], maximum)

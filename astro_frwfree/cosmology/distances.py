@@ -16,7 +16,7 @@ _PER_KPC = u.arcsec / u.kpc
 
 
 class Distances:
-    """The part of `DataDrivenFLRW` that measures space."""
+    """The methods of `DataDrivenFLRW` for distances, angles and volumes."""
 
     evaluator: Evaluator
 
@@ -120,7 +120,10 @@ class Distances:
     def lensing_distance_ratio(
         self, z_lens: ArrayLike, z_source: ArrayLike
     ) -> u.Quantity:
-        """``D_l D_s / D_ls``.
+        """The lensing distance ratio, ``D = D_l D_s / D_ls``.
+
+        These are the angular diameter distances to the lens, to the source, and between
+        them.
 
         Parameters
         ----------
@@ -141,7 +144,7 @@ class Distances:
         return self.evaluator("lensing_distance_ratio", z_lens, z_source)
 
     def time_delay_distance(self, z_lens: ArrayLike, z_source: ArrayLike) -> u.Quantity:
-        """``(1 + z_lens) D_l D_s / D_ls``.
+        """The time-delay distance, ``(1 + z_lens) D_l D_s / D_ls``.
 
         Parameters
         ----------
@@ -177,7 +180,7 @@ class Distances:
         return self.evaluator("distmod", z)
 
     def absorption_distance(self, z: ArrayLike) -> Values:
-        """The integral of ``(1 + z)² / E`` from 0 to z.
+        """The absorption distance: the integral of ``(1 + z)² / E`` from 0 to z.
 
         Parameters
         ----------
@@ -222,7 +225,7 @@ class Distances:
         return self.evaluator("differential_comoving_volume", z)
 
     def kpc_comoving_per_arcmin(self, z: ArrayLike) -> u.Quantity:
-        """The comoving length that an angle spans.
+        """The comoving length that one arcminute spans at z.
 
         Parameters
         ----------
@@ -237,7 +240,7 @@ class Distances:
         return self.evaluator("kpc_comoving_per_arcmin", z)
 
     def kpc_proper_per_arcmin(self, z: ArrayLike) -> u.Quantity:
-        """The proper length that an angle spans.
+        """The proper length that one arcminute spans at z.
 
         Parameters
         ----------
@@ -253,7 +256,7 @@ class Distances:
 
     @rowwise
     def arcsec_per_kpc_comoving(self, z: ArrayLike) -> u.Quantity:
-        """The angle that a comoving length spans.
+        """The angle that one comoving kpc spans at z.
 
         Parameters
         ----------
@@ -271,7 +274,7 @@ class Distances:
 
     @rowwise
     def arcsec_per_kpc_proper(self, z: ArrayLike) -> u.Quantity:
-        """The angle that a proper length spans.
+        """The angle that one proper kpc spans at z.
 
         Parameters
         ----------

@@ -25,13 +25,13 @@ ACCEPT_EXTRAPOLATION = "To accept that, clone with extrapolate='allow'"
 # blueshifts in a catalogue pass without a warning.
 _NEAR_FUTURE = -0.1
 _EARLY = 1000  # before this lies only a thirty-thousandth of today's age
-_BEYOND = ("matter is assumed to dominate", "the prior alone holds the series")
+_BEYOND = ("matter is assumed to dominate", "only the prior constrains the expansion")
 
 Prepared = tuple[Callable[..., Values], Values]  # a function, and a factor for it
 
 
 class Evaluator:
-    """A series with its H0 and Om0. For draws, all three have a value for each."""
+    """Evaluates the methods of a cosmology. H0 and Om0 may have a value for each draw."""
 
     def __init__(
         self, series: Bounded, H0: Values, Om0: Values, extrapolate: str
@@ -40,7 +40,7 @@ class Evaluator:
         self._inside: dict[str, tuple[Callable[..., Values], Values, u.UnitBase]] = {}
 
     def history(self, low: float, high: float) -> Expansion:
-        """The history that covers these redshifts, once `extrapolate` had its say."""
+        """The history that covers these redshifts. Past the data it first warns or raises."""
         series = self.series
         if low >= 0 and high <= series.z_max:
             return series
@@ -57,8 +57,8 @@ class Evaluator:
     def __call__(
         self, name: str, z: ArrayLike, z2: ArrayLike | None = None, Om0: Values = None
     ) -> Values:
-        """The method of that name, to z or from z to z2."""
-        # Loops skip the preparation.
+        """Evaluate the method of this name at z, or between z and z2."""
+        # A loop over single redshifts reuses the function that was prepared first.
         if z2 is None and (known := self._inside.get(name)):
             function, scale, unit = known
             if isinstance(z, float) and 0 <= z <= self.series.z_max:
@@ -80,7 +80,7 @@ class Evaluator:
     def prepared(
         self, formula: Formula, n_args: int, low: float, high: float, Om0: Values = None
     ) -> Prepared:
-        """A formula as a function of plain redshifts between `low` and `high`."""
+        """Turn a formula into a function of plain redshifts in this range, and a factor for it."""
         if formula.of == "growth" and low < 0:
             raise ValueError(f"growth is solved for z >= 0 only, not for z = {low:g}")
         if formula.of == "all time":
@@ -115,7 +115,7 @@ class Evaluator:
         scale: float = 1.0,
         unit: u.UnitBase | None = None,
     ) -> Values:
-        """``scale * function(history, z)``, for a quantity that has no formula."""
+        """Evaluate ``scale * function(history, z)``, for a method that has no formula."""
         try:
             z, low, high = _checks.redshifts(z)
         except _checks.IncompleteError:
@@ -130,7 +130,7 @@ class Evaluator:
 def _checked(
     formula: Formula, z: Values, z2: Values
 ) -> tuple[list[Values], float, float]:
-    """The redshifts, with the least and the greatest."""
+    """Check a formula's redshifts. Returns them in a list, their least and their greatest."""
     if formula.of == "lens":
         *args, high = _checks.lens_redshifts(z, z2)
         return args, 0.0, high

@@ -9,7 +9,7 @@ from .evaluator import Evaluator
 
 
 class Evolution:
-    """The part of `DataDrivenFLRW` that follows time."""
+    """The methods of `DataDrivenFLRW` for the expansion rate, times and growth."""
 
     evaluator: Evaluator
 
@@ -29,7 +29,7 @@ class Evolution:
         return self.evaluator("efunc", z)
 
     def inv_efunc(self, z: ArrayLike) -> Values:
-        """1 / E(z).
+        """The reciprocal of E(z), which is H0 / H(z).
 
         Parameters
         ----------
@@ -59,7 +59,9 @@ class Evolution:
         return self.evaluator("H", z)
 
     def deceleration_parameter(self, z: ArrayLike) -> Values:
-        """``q = d ln E / d ln(1 + z) - 1``, negative while the expansion accelerates.
+        """The deceleration parameter q, which is negative while the expansion accelerates.
+
+        It is ``d ln E / d ln(1 + z) - 1``.
 
         Parameters
         ----------
@@ -80,7 +82,7 @@ class Evolution:
         return self.evaluator.of(Expansion.deceleration, z)
 
     def om_diagnostic(self, z: ArrayLike) -> Values:
-        """``(E² - 1) / ((1 + z)³ - 1)``, which in flat ΛCDM is Om0 at every redshift.
+        """The diagnostic ``Om(z) = (E² - 1) / ((1 + z)³ - 1)``. In flat ΛCDM it equals Om0.
 
         Parameters
         ----------
@@ -146,7 +148,7 @@ class Evolution:
         return self.evaluator("age", z)
 
     def lookback_time_integrand(self, z: ArrayLike) -> Values:
-        """``1 / ((1 + z) E)``.
+        """The integrand of the lookback time, ``1 / ((1 + z) E)``.
 
         Parameters
         ----------
@@ -161,7 +163,7 @@ class Evolution:
         return self.evaluator.of(lambda past, z: past.inv_efunc(z) / (z + 1.0), z)
 
     def abs_distance_integrand(self, z: ArrayLike) -> Values:
-        """``(1 + z)² / E``.
+        """The integrand of the absorption distance, ``(1 + z)² / E``.
 
         Parameters
         ----------
@@ -176,7 +178,7 @@ class Evolution:
         return self.evaluator.of(lambda past, z: past.inv_efunc(z) * (z + 1.0) ** 2, z)
 
     def growth_factor(self, z: ArrayLike, *, Om0: float | None = None) -> Values:
-        """The linear growth factor, 1 today.
+        """The linear growth factor of matter perturbations, normalised to 1 today.
 
         Parameters
         ----------
@@ -200,7 +202,7 @@ class Evolution:
         return self.evaluator("growth_factor", z, Om0=Om0)
 
     def growth_rate(self, z: ArrayLike, *, Om0: float | None = None) -> Values:
-        """``f = d ln D / d ln a``, with D the `growth_factor`.
+        """The linear growth rate f: the derivative of ln(`growth_factor`) by ln a.
 
         Parameters
         ----------

@@ -1,4 +1,4 @@
-"""`DataDrivenFLRW`: a series, with units and astropy's contract."""
+"""`DataDrivenFLRW`: the class, with its parameters, its errors and its copies."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -30,56 +30,55 @@ from .validators import FORMAT_VERSION, inherited, own
 class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRedshifts, FLRW):  # type: ignore[misc]  # fmt: skip
     r"""An FLRW cosmology whose expansion history was measured, not modelled.
 
-    Take a built-in one, or make one with `Reconstruction.to_cosmology`. It has all
-    the methods of `astropy.cosmology.FLRW`.
+    Take a built-in one, or make one with `Reconstruction.to_cosmology`: you will seldom
+    call this constructor. It has all the methods of `astropy.cosmology.FLRW`.
 
     Parameters
     ----------
     H0 : float or Quantity
         The Hubble constant, in km/s/Mpc if it has no unit.
     Om0, Tcmb0, Neff, m_nu, Ob0
-        What the universe holds besides dark energy, which is whatever they leave of E².
-        They change no distance and no time. ``Om0`` defaults to the matter
-        density that the series implies: see ``Om0_origin``.
+        As in astropy. Dark energy is the part of E² that these leave over, so they change
+        no distance and no time. By default ``Om0`` is the matter density that the
+        expansion history implies: see ``Om0_origin``.
     coefficients : array_like
-        The :math:`c_j` below, in any scale.
+        The coefficients :math:`c_j` of the series in the Notes. Only their ratios matter.
     z_max : float
         The highest redshift of the data.
     power : {0, 1}
-        The :math:`p` below.
+        The power :math:`p` in the Notes.
     modes : array_like
-        The errors, as a square root of `covariance`: each row is an independent
-        one-sigma shift of the coefficients, then of ``Ok0``, then of c/H0 relative
-        to its value. It is stored flattened.
+        The errors. Each row is one mode: an independent one-sigma shift of the
+        coefficients, then of ``Ok0``, then of ln(c/H0). It is stored flattened.
     Ok0 : float
-        The curvature. Supernovae fix the luminosity distance whatever it is.
+        The curvature. Supernovae measure the luminosity distance, and say nothing of this.
     Ok0_fitted : bool
         Whether the fit depended on ``Ok0``, as one with BAO does. `clone` then
         refuses to change it.
     Om0_fitted : bool
-        Whether ``Om0`` follows from the series, so that it varies with it in bands. By
-        default it does unless ``Om0`` is given. Equality does not look at it.
+        Whether ``Om0`` is derived from the series, and so varies from draw to draw. By
+        default it is, unless ``Om0`` is given. ``==`` ignores this parameter.
     Om0_origin : {"given", "shape", "density", "measured"}
         How ``Om0`` was found. With "measured", as after a fit to ``planck-early``, it is
         the density of the matter that dominates at the series' early end. With "density",
         the default for a series over all time, ``Om0 H0²`` is the density of matter that
         the distances imply. With "shape", it is the ``Om0`` of the ΛCDM model that best
-        matches the distances at any H0. Equality does not look at it.
+        matches the distances at any H0. ``==`` ignores this parameter.
     H0_rd : float or Quantity
         H0 times the sound horizon `r_d`, in km/s, as BAO measure it. The default of 0
         stands for a fit without BAO.
     H0_rd_modes : array_like
         For each row of ``modes``, the shift of ``H0_rd`` relative to its value.
     Ob0_modes : array_like
-        The same for ``Ob0``, which by default is exact.
+        For each row of ``modes``, the relative shift of ``Ob0``. By default it is exact.
     z_eq : float
         The redshift at which matter and radiation were equal, for a series over all time.
-        The default of 0 stands for the paper's series.
+        The default of 0 selects the paper's short series.
     H0_origin : {"measured", "given", "placeholder"}
-        Where ``H0`` came from, by default "given". Equality does not look at it.
+        Where ``H0`` came from, by default "given". ``==`` ignores this parameter.
     extrapolate : {"warn", "raise", "allow"}
-        What to do about a redshift past ``z_max``. There a series over all time goes
-        on, and the paper's gives way to :math:`E \propto (1+z)^{3/2}`.
+        What to do about a redshift past ``z_max``. A series over all time continues there.
+        The short series is replaced by :math:`E \propto (1+z)^{3/2}`.
     format_version : int
         The version of this set of parameters, which every saved copy carries.
     name, meta
@@ -95,7 +94,8 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         E(z) = \frac{\sqrt{1 + \Omega_{k,0} d^2}}{d'(z)}.
 
     With ``z_eq``, the variable is :math:`t = 1 - \sqrt{(a + a_{eq}) / (1 + a_{eq})}`, and
-    the slope by it of the line-of-sight distance goes as :math:`\sum_j c_j P_j(2t - 1)`.
+    the derivative of the line-of-sight distance by t is proportional to
+    :math:`\sum_j c_j P_j(2t - 1)`.
 
     Examples
     --------
@@ -142,7 +142,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         return object.__new__(cls)
 
     def __post_init__(self) -> None:
-        state = self.__dict__  # the way round `frozen`, as in astropy's own classes
+        state = self.__dict__  # which bypasses `frozen`, as astropy's own classes do
         width = self.coefficients.size + 2
         if self.modes.size % width:
             raise ValueError(
@@ -210,14 +210,15 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         )
 
     def clone(self, *, meta: Mapping[str, Any] | None = None, **kwargs: Any) -> Self:
-        """A copy with some parameters changed.
+        """Make a copy with some parameters changed.
 
-        A new ``H0`` counts as exact: an error that the scale had from an absolute
-        magnitude or from H at the lowest redshift, or that was measured, does not carry
-        over. It keeps ``Om0``, and scales `r_d` like every other length. An ``Om0`` that
-        followed from the series is found again for a new series or curvature, or if you
-        pass ``Om0=None``. New ``modes`` drop `r_d`, unless you give ``H0_rd_modes`` too.
-        A new ``Ob0`` counts as exact.
+        A new ``H0`` counts as exact, so any error of the scale is dropped from the bands.
+        It leaves ``Om0`` as it is, and rescales `r_d` like every other length. A new
+        ``Ob0`` counts as exact too.
+
+        If ``Om0`` was derived from the expansion history, it is derived again when you
+        change the coefficients or the curvature, or pass ``Om0=None``. New ``modes`` remove
+        `r_d`, unless you give ``H0_rd_modes`` with them.
 
         Parameters
         ----------
@@ -257,12 +258,12 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
 
     @property
     def series(self) -> LinearHistory:
-        """The history as plain mathematics, in units of c/H0 and 1/H0."""
+        """The expansion history without units: its distances are in c/H0, and its times in 1/H0."""
         return cast(LinearHistory, self.evaluator.series)
 
     @property
     def H0_err(self) -> u.Quantity:
-        """The error of H0 that the bands carry, in km/s/Mpc."""
+        """The standard deviation of H0 that the bands include, in km/s/Mpc."""
         return self.H0 * np.linalg.norm(self.mode_rows[:, -1])
 
     @property
@@ -277,7 +278,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
 
     @property
     def r_d_err(self) -> u.Quantity | None:
-        """The error of `r_d` that the bands carry, in Mpc."""
+        """The standard deviation of `r_d` that the bands include, in Mpc, or None without BAO."""
         if self.r_d is None:
             return None
         return self.r_d * np.linalg.norm(self.H0_rd_modes.value + self.mode_rows[:, -1])
@@ -294,7 +295,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
 
     @cached_property
     def Om0_modes(self) -> Array:
-        """How far each mode moves ``Om0``: not at all if that was given."""
+        """The shift of ``Om0`` for one sigma of each mode. All are zero if ``Om0`` was given."""
         if self.Om0_origin == "given":
             return np.zeros(len(self.mode_rows))
         if self.Om0_origin == "measured":
@@ -306,11 +307,11 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
 
 
 def describe_H0(cosmo: DataDrivenFLRW) -> str:
-    """H0 with any error, and whether it was measured, given, or is the placeholder."""
+    """H0 as text, with any error, and whether it was measured, given, or is the placeholder."""
     value, error = cosmo.H0.value, cosmo.H0_err.value
     number = f"{value:.2f} ± {error:.2f}" if error else f"{value:g}"
     return f"{number} km / (Mpc s) ({cosmo.H0_origin})"
 
 
-# astropy's readers bind to this, and it would otherwise still be FLRW's.
+# astropy's readers bind their arguments to this signature, which would otherwise be FLRW's.
 DataDrivenFLRW.__signature__ = check.signature(DataDrivenFLRW)

@@ -1,4 +1,4 @@
-"""The two of astropy's formats that need help with `DataDrivenFLRW`.
+"""Make astropy's formats ``astropy.model`` and YAML work for `DataDrivenFLRW`.
 
 Its model writer needs parameters that are all numbers, and that broadcast with one
 another and with the redshifts; ours are words and arrays of several lengths. Its
@@ -23,12 +23,12 @@ _WORDS = {"extrapolate": EXTRAPOLATE, "H0_origin": ORIGINS, "Om0_origin": OM0_OR
 
 
 class _Evaluation:
-    """What our models do differently from astropy's."""
+    """The methods in which our ``astropy.model`` classes differ from astropy's own."""
 
     standard_broadcasting = False
 
     def _build(self: Model, values: tuple[Any, ...] = ()) -> DataDrivenFLRW:
-        """The cosmology with these values, or else the model's, as its parameters."""
+        """Make the cosmology whose parameters are these values, by default the model's own."""
         own = {name: getattr(self, name) for name in self.param_names}
         given = {k: p.value if p.unit is None else p.quantity for k, p in own.items()}
         given.update(zip(self.param_names, values, strict=False))
@@ -45,13 +45,13 @@ class _Evaluation:
         return self._build()
 
     def evaluate(self: Model, *args: Any) -> Any:
-        """Call the method."""
+        """Call the cosmology's method. The arguments are its inputs, and then the parameters."""
         cosmo = self._build(args[self.n_inputs :])
         return getattr(cosmo, self.method_name)(*args[: self.n_inputs])
 
 
 def to_model(cosmology: DataDrivenFLRW, *_: object, method: str) -> Model:
-    """A fittable model of one method, with each parameter that is a word as its index."""
+    """Make a fittable model of one method. A parameter that is a word becomes its index."""
     function = getattr(cosmology, method)
     if not callable(function):
         raise ValueError(f"{type(cosmology).__name__}.{method} is not callable.")
@@ -61,7 +61,7 @@ def to_model(cosmology: DataDrivenFLRW, *_: object, method: str) -> Model:
 
     kind, members = type(cosmology), {"evaluate": _Evaluation.evaluate, "n_outputs": 1}
     members["n_inputs"] = sum(p.kind is not p.KEYWORD_ONLY for p in inputs)
-    for name, value in values.items():  # all but H0 was measured, or is bookkeeping
+    for name, value in values.items():  # only H0 makes sense as a free parameter
         doc = kind.parameters[name].__doc__
         members[name] = Parameter(description=doc, default=value, fixed=name != "H0")
     title = f"DataDrivenFLRW{method.title().replace('_', '')}Model"

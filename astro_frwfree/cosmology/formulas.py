@@ -1,7 +1,7 @@
-"""Each method of a cosmology that follows from the history and H0 alone, as data.
+"""A table of the methods of a cosmology that depend only on the expansion history and H0.
 
-A formula names a method of `Expansion`, which takes one history or many draws alike.
-So the methods of a cosmology and their bands are the same computation.
+Each formula names a method of `Expansion`, which works alike for one history and for many
+draws. So a cosmology's methods and their bands share one implementation.
 """
 
 import math
@@ -42,14 +42,16 @@ def _modulus(mpc: Values, xp: Any) -> Values:
 class Formula(NamedTuple):
     """A dimensionless function of the history, times a scale that follows from H0."""
 
+    #: The name of the method that computes the dimensionless function.
     kind: str
     scale: Callable[[Values], Values] = lambda H0: 1.0
     unit: u.UnitBase | None = None
-    #: Applied last, to the values and their array library.
+    #: A last step, such as a logarithm. It takes the values and their array library.
     finish: Callable[[Values, Any], Values] | None = None
-    #: Whose method `kind` is. The last two depend on all of the past, at any redshift.
+    #: "lens" takes a lens and a source. "all time" and "growth" depend on the whole past,
+    #: whatever the redshift.
     of: Literal["history", "lens", "all time", "growth"] = "history"
-    #: It passes through infinity where a draw stalls, while its reciprocal stays smooth.
+    #: True if it is infinite where a draw stalls, while its reciprocal stays smooth.
     diverges: bool = False
 
     def looks_back_to(self, z: float) -> float:
@@ -57,7 +59,7 @@ class Formula(NamedTuple):
         return math.inf if self.of in ("all time", "growth") else z
 
     def method(self, n_redshifts: int) -> str:
-        """The history's method for one redshift or two."""
+        """The name of the history's method that takes this many redshifts."""
         return self.kind + "_between" * (n_redshifts == 2 and self.of != "lens")
 
 

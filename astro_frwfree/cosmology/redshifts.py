@@ -16,7 +16,7 @@ from .formulas import SPEED_OF_LIGHT
 
 
 class Redshifts:
-    """The part of `DataDrivenFLRW` that inverts its distances."""
+    """The methods of `DataDrivenFLRW` that find the redshift of a distance."""
 
     evaluator: Evaluator
 
@@ -47,7 +47,7 @@ class Redshifts:
 
     @rowwise
     def z_at_comoving_distance(self, distance: ArrayLike) -> Values:
-        """Invert `comoving_distance`.
+        """The redshift at a line-of-sight comoving distance.
 
         Parameters
         ----------
@@ -70,7 +70,7 @@ class Redshifts:
 
     @rowwise
     def z_at_luminosity_distance(self, distance: ArrayLike) -> Values:
-        """Invert `luminosity_distance`.
+        """The redshift at a luminosity distance.
 
         Parameters
         ----------
@@ -92,7 +92,7 @@ class Redshifts:
 
     @rowwise
     def z_at_distmod(self, modulus: ArrayLike) -> Values:
-        """Invert `distmod`.
+        """The redshift at a distance modulus.
 
         Parameters
         ----------

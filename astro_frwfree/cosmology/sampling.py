@@ -1,4 +1,4 @@
-"""A cosmology at a point within its errors."""
+"""The cosmology at a chosen point within its errors, for samplers and for draws."""
 
 import math
 from functools import cached_property
@@ -26,7 +26,7 @@ class Sampling:
 
     @cached_property
     def n_modes(self: FLRW) -> int:
-        """How many standard-normal numbers `at` takes."""
+        """The number of independent errors, which is how many numbers `at` takes."""
         return len(self.mode_rows) if self.mode_rows.any() else 0
 
     def at(self: FLRW, x: ArrayLike, H0: float | u.Quantity | None = None) -> FLRW:
@@ -38,7 +38,8 @@ class Sampling:
         Parameters
         ----------
         x : array_like
-            `n_modes` numbers. Zeros give the best fit.
+            For each of the `n_modes` independent errors, how many sigma to move along it.
+            Zeros give the best fit.
         H0 : float or Quantity, optional
             In km/s/Mpc if it has no unit. It replaces the cosmology's own, which moves
             with `x` if it was measured.
@@ -46,8 +47,8 @@ class Sampling:
         Returns
         -------
         DataDrivenFLRW
-            One of `confidence.draws`: exact, and with its ``z_max`` just before the place
-            where its distance stops growing, if there is one.
+            A cosmology without errors, like those of `confidence.draws`. If its distance
+            stops growing inside the data, its ``z_max`` lies just before that redshift.
 
         Warns
         -----
@@ -80,7 +81,9 @@ class Sampling:
         return drawn
 
     def unitless(self: FLRW, xp: ModuleType = np) -> Unitless:
-        """E and the distances on plain arrays, as functions of z, `at`'s x, and H0.
+        """Get E and the distances as functions of plain arrays, for numpy, JAX or PyTorch.
+
+        Each function takes redshifts, and optionally the `x` and `H0` that `at` takes.
 
         Parameters
         ----------
@@ -125,7 +128,7 @@ class Sampling:
 
 
 def _ended(series: LinearHistory) -> LinearHistory | None:
-    """With its z_max before any place where it stalls, unless it never grows."""
+    """Lower a series' z_max to just before it stalls. Returns None if it never grows at all."""
     while (end := float(series.grows_until())) < series.z_max:
         if not end:
             return None
@@ -135,9 +138,9 @@ def _ended(series: LinearHistory) -> LinearHistory | None:
 
 
 def shifted(cosmo: FLRW, offsets: Array, H0: float | None, name: str = "") -> Any:
-    """The cosmology at these multiples of its modes, or None if that does not expand.
+    """The cosmology at these multiples of its modes, or None if that does not expand today.
 
-    The constructor's checks take ten times as long, and what passes here passes them.
+    It bypasses the constructor, whose checks take ten times as long and would all pass.
     """
     n, own = len(offsets), cosmo.evaluator
     shifts = offsets @ cosmo.mode_rows[:n]

@@ -1,4 +1,4 @@
-"""What standard physics says of photons, neutrinos and baryons.
+"""The densities of photons, neutrinos and baryons that standard physics gives.
 
 Densities are physical ones, Ω h² with h = H0 / (100 km/s/Mpc).
 """
@@ -40,11 +40,11 @@ def radiation_density(z: Array, m_nu: tuple[float, ...]) -> Array:
 
 
 def baryon_density(r_d: float, matter: float) -> float:
-    """The Ob0 h² with which this Om0 h² gives this sound horizon in Mpc."""
+    """The Ob0 h² that gives the sound horizon `r_d`, in Mpc, when Om0 h² is `matter`."""
     ratio = r_d / _PIVOT_R_D / (matter / _PIVOT_MATTER) ** _POWER_OF_MATTER
     return float(_PIVOT_BARYONS * ratio ** (1 / _POWER_OF_BARYONS))
 
 
 def baryon_shifts(of_r_d: Array, of_matter: Array) -> Array:
-    """The relative shifts of `baryon_density`, from those of its two arguments."""
+    """The relative shifts of Ob0 h², from the relative shifts of r_d and of Om0 h²."""
     return (of_r_d - _POWER_OF_MATTER * of_matter) / _POWER_OF_BARYONS

@@ -187,7 +187,7 @@ class Unitless:
         return Library(self._xp, *arguments)
 
     def _draw(self, library: Library, x: Any, H0: Any) -> tuple[Portable, Any, Any]:
-        """The history at x, its H0, and whether it is a universe that expands today."""
+        """Returns the history at x, its H0, and whether that universe expands today."""
         series = self._series
         shifts = self._offsets(library, x) @ library.array(self._modes)
         coefficients = library.array(series.coefficients) + shifts[:-2]

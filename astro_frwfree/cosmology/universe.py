@@ -44,7 +44,7 @@ def _warning_of_stand_in(method: Callable[..., Any]) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW):  # type: ignore[misc]
-    """An exact cosmology with the methods of `DataDrivenFLRW`, from splines of E(z)."""
+    """A cosmology without errors, given by any E(z), with the methods of `DataDrivenFLRW`."""
 
     H0: Parameter = inherited("H0", check.hubble_constant)
     Om0: Parameter = inherited("Om0", check.matter)
@@ -106,7 +106,7 @@ class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW): 
 
     @classmethod
     def like(cls, cosmo: FLRW) -> Self:
-        """Any astropy cosmology, with our methods."""
+        """Wrap any astropy cosmology, to give it our further methods."""
         same = {
             k: getattr(cosmo, k) for k in ("H0", "Om0", "Tcmb0", "Neff", "Ob0", "Ok0")
         }
@@ -115,7 +115,7 @@ class Universe(Distances, Evolution, Redshifts, Densities, TwoRedshifts, FLRW): 
 
 
 def with_sound_horizon(cosmo: FLRW, r_d: float) -> FLRW:
-    """The same cosmology, with this many Mpc as its ``r_d``."""
+    """A copy of a cosmology whose attribute ``r_d`` is this many Mpc."""
     own = getattr(cosmo, "r_d", None)
     if own is not None and math.isclose(own.value, r_d, rel_tol=1e-6):
         return cosmo

@@ -20,17 +20,17 @@ _REQUIRED = FLRW.parameters["H0"].default  # astropy's marker has no public name
 
 
 def inherited(name: str, validator: Any, **changes: Any) -> Parameter:
-    """One of astropy's parameters, with another validator."""
+    """Declare one of astropy's parameters again, with our own validator."""
     return FLRW.parameters[name].clone(fvalidate=validator, **changes)
 
 
 def own(doc: str, validator: Any, default: Any = _REQUIRED) -> Parameter:
-    """A parameter that astropy does not have."""
+    """Declare a parameter that astropy's cosmologies do not have."""
     return Parameter(default=default, doc=doc, fvalidate=validator)
 
 
 def signature(cls: type[FLRW]) -> inspect.Signature:
-    """The constructor's signature, with the Parameters' defaults in their place."""
+    """The constructor's signature, with each ``Parameter`` replaced by its default value."""
     arguments = list(inspect.signature(cls.__init__).parameters.values())[1:]
     for i, argument in enumerate(arguments):
         default = getattr(argument.default, "default", argument.default)

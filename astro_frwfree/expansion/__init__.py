@@ -1,4 +1,4 @@
-"""Expansion histories as plain mathematics, in units of c/H0 and 1/H0."""
+"""Expansion histories without units: distances are in c/H0, and times in 1/H0."""
 
 from .all_time import AllTimeSeries
 from .continuation import Continuation

@@ -1,4 +1,4 @@
-"""The series over all time, with radiation in its variable."""
+"""The series that `measure` fits, which runs from today to the big bang."""
 
 import math
 from functools import cached_property, lru_cache
@@ -14,21 +14,27 @@ from .linear import LinearHistory
 from .polynomials import aligned, by_powers, gauss_legendre, long_horner, prepared
 from .variable import RadiationVariable
 
-FAR = 1e30  # where powers of 1 + z take over, which also hold at infinity
-MAX_TERMS = 24  # more would lose digits as powers
+FAR = 1e30  # beyond this redshift E is a power of 1 + z, which also works at infinity
+MAX_TERMS = 24  # a longer series would lose digits when it is written in powers
 
 
 class _Tables(NamedTuple):
-    """Matrices from Legendre coefficients to polynomials in ``s - 1/2``, and a grid."""
+    """Matrices that turn Legendre coefficients into polynomials in ``s - 1/2``.
 
+    ``s = 1 - t`` is the variable of `RadiationVariable`.
+    """
+
+    #: The first and the second derivative of the distance by t.
     slope: Array
     bend: Array
-    #: The first is to be multiplied by t, and the second by the square of ``s - s_eq``.
+    #: The distance divided by t, and the age divided by the square of ``s - s_eq``.
     distance: Array
     age: Array
-    #: These are in ``T - (1 + a_eq) / 2``, and to be multiplied by ``T = (1 + a_eq) t``.
+    #: The distance and the lookback time, divided by ``T = (1 + a_eq) t``. These two are
+    #: polynomials in ``T - (1 + a_eq) / 2``.
     distance_from_today: Array
     lookback: Array
+    #: Each term's slope by z today.
     today: Array
     #: Redshifts from 0 to `FAR`, and the Legendre polynomials there.
     grid: Array
@@ -37,7 +43,7 @@ class _Tables(NamedTuple):
 
 @lru_cache(maxsize=32)
 def _tables(n: int, variable: RadiationVariable) -> _Tables:
-    """Each root is divided out first, so that no value is a difference of large ones."""
+    """Build the matrices for n terms. Known zeros are divided out, to avoid cancellation."""
     t, end = Legendre.identity([0, 1]), 1 - variable.s_eq
     a, columns = variable.a(t), []
     for g in (Legendre.basis(k, [0, 1]) for k in range(n)):
@@ -62,11 +68,11 @@ def _tables(n: int, variable: RadiationVariable) -> _Tables:
 
 
 class AllTimeSeries(LinearHistory):
-    """The history from today to the big bang.
+    """An expansion history from today to the big bang.
 
-    The slope of the line-of-sight distance by `RadiationVariable`'s t is a Legendre
-    series on [0, 1], divided by the distance's slope by z today. Distances and times are
-    then polynomials, whatever the curvature.
+    With χ the line-of-sight distance and t the variable of `RadiationVariable`, dχ/dt is a
+    Legendre series on [0, 1], scaled so that dχ/dz is 1 today. Distances and times are then
+    polynomials in t, whatever the curvature.
     """
 
     line_of_sight = True
@@ -85,7 +91,7 @@ class AllTimeSeries(LinearHistory):
 
     @property
     def tables(self) -> _Tables:
-        """The matrices that turn its coefficients into polynomials."""
+        """The matrices that turn the series' coefficients into polynomials."""
         return self._tables
 
     @cached_property
@@ -113,7 +119,7 @@ class AllTimeSeries(LinearHistory):
         return prepared(self._tables.age @ self._scaled / (1 + self.variable.a_eq) ** 2)
 
     def _from_today(self, polynomial: Values, z: Values, power: int = 0) -> Values:
-        """A polynomial times ``(1 + a_eq) t (1 + z)**power``, with one root and one division."""
+        """Evaluate a polynomial times ``(1 + a_eq) t (1 + z)**power``, in few passes over z."""
         a_eq, factor = self.variable.a_eq, aligned(add, z, 1.0)
         T = aligned(mul, factor, a_eq / (1 + a_eq))
         T += 1 / (1 + a_eq)
@@ -233,14 +239,14 @@ class AllTimeSeries(LinearHistory):
 
     @cached_property
     def reach(self) -> float:
-        """`FAR`, unless this is a single draw that stalls."""
+        """The highest redshift of the series: `FAR`, or where a single draw stalls."""
         return FAR if self.coefficients.ndim > 1 else float(self.grows_until())
 
     def far_slope(self, reach: Values) -> Values:
         return MATTER_SLOPE + 0.5 * bool(self.variable.a_eq) * (reach == FAR)
 
     def curved_to(self, Ok0: float) -> Self:
-        """The series that has these transverse distances at another curvature."""
+        """The series with another curvature that has the same transverse distances."""
         t = gauss_legendre(64)[0] * (1 - self.variable.s_eq)
         z = 1 / self.variable.a(t) - 1
         column = z[:, np.newaxis] if self.coefficients.ndim > 1 else z

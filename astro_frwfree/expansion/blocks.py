@@ -13,7 +13,7 @@ BLOCK = 32_768
 
 
 def blockwise(function: Callable[..., Values], scale: Values, *args: Values) -> Values:
-    """``scale * function(*args)`` in double precision, a block at a time."""
+    """Evaluate ``scale * function(*args)`` in double precision, a block at a time."""
     for arg in args:
         if type(arg) is not float:
             break

@@ -1,4 +1,4 @@
-"""An expansion history beyond its data."""
+"""Continue an expansion history beyond the redshifts that its series covers."""
 
 from functools import cached_property
 
@@ -14,12 +14,12 @@ class Bounded(Expansion):
     """A history that holds from z = 0 to its `reach`, and is continued outside."""
 
     def far_slope(self, reach: Values) -> Values:
-        """The slope of E that it leads into, if it ends there."""
+        """The value of d ln E / d ln(1 + z) with which the history continues beyond `reach`."""
         return MATTER_SLOPE
 
     @property
     def reach(self) -> float:
-        """The highest redshift at which it holds."""
+        """The highest redshift at which the history holds without continuation."""
         return self.z_max
 
     @cached_property
@@ -28,11 +28,11 @@ class Bounded(Expansion):
         return Continuation(self)
 
     def covering(self, low: float, high: float) -> Expansion:
-        """Whichever of the two holds at these redshifts, and is quicker."""
+        """The history itself if it covers these redshifts, or else its slower continuation."""
         return self if low >= 0 and high <= self.reach else self.continued
 
     def time_from_reach(self, z: Values) -> Values:
-        """The time from `reach` to z."""
+        """The time that passed from the redshift `reach` until z."""
         return self.lookback(self.reach) - self.lookback(z)
 
 
@@ -50,7 +50,7 @@ class Continuation(Expansion):
         self._slope_today = series.log_slope(0.0)
 
     def _split(self, z: Values) -> tuple[Values, Values, Values]:
-        """The nearest redshift inside the data, ln(1 + z) from there, and E's slope."""
+        """The nearest redshift in the series, the step in ln(1 + z) from there, and E's slope."""
         edge, slope = np.clip(z, 0.0, self._reach), self._far_slope
         if np.any(z <= 0):
             slope = np.where(z <= 0, self._slope_today, slope)

@@ -1,6 +1,6 @@
-"""Keep the Gaussian draws of a series over all time true to its data.
+"""Make the Gaussian draws of a series over all time follow its posterior closely.
 
-`modes` are those of a cosmology: shifts of the coefficients, of Ok0, and of ln(c/H0).
+Each row of `modes` shifts the coefficients, then Ok0, then ln(c/H0), as in a cosmology.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ _TOLERATED = 0.2
 
 
 def linear_in_distance(series: LinearHistory, modes: Array) -> Array:
-    """The same errors, in a form whose draws stay true beyond the first order.
+    """Rewrite the modes so that large draws stay accurate. To first order nothing changes.
 
     Only ratios of the coefficients matter, so any multiple of the coefficients may be added
     to a mode. That choice sets the unit in which distances are drawn linearly. If H0 is
@@ -45,7 +45,7 @@ def linear_in_distance(series: LinearHistory, modes: Array) -> Array:
 
 
 def ends(draws: LinearHistory, limit: float = np.inf) -> Array:
-    """`LinearHistory.grows_until` for many draws, in bounded memory."""
+    """The redshift at which each of many draws stops expanding, found in bounded memory."""
     found = []
     for start in range(0, draws.coefficients.shape[1], _AT_ONCE):
         part = slice(start, start + _AT_ONCE)

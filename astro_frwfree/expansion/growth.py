@@ -53,7 +53,7 @@ class Growth:
         ).sol
 
     def _state(self, z: Values) -> Array:
-        """δ and y at redshifts below the start."""
+        """The overdensity δ and the variable y, at redshifts below where the solution starts."""
         shape = np.broadcast_shapes(np.shape(z), self._draws)
         if not np.size(z):
             return np.empty((2, *shape))
@@ -61,7 +61,7 @@ class Growth:
         return np.asarray(state.transpose(0, 2, 1).reshape(2, *shape))
 
     def factor(self, z: Values) -> Values:
-        """δ(z) / δ(0)."""
+        """The growth factor, δ(z) / δ(0)."""
         edge = np.minimum(z, self._start)
         ratio = (1 + edge) / (1 + z)
         earlier = (
@@ -70,7 +70,7 @@ class Growth:
         return self._state(edge)[0] * earlier / self._state(0.0)[0]
 
     def rate(self, z: Values) -> Values:
-        """The derivative of ln δ by ln a."""
+        """The growth rate, d ln δ / d ln a."""
         edge = np.minimum(z, self._start)
         delta, y = self._state(edge)
         rate = y * (1 + edge) ** 2 * self._series.inv_efunc(edge) / delta

@@ -35,7 +35,7 @@ class Geometry(ABC):
 
     @abstractmethod
     def inv_efunc(self, z: Values) -> Values:
-        """1 / E(z)."""
+        """The reciprocal of E(z)."""
 
     @abstractmethod
     def sin_k(self, chi: Values) -> Values:
@@ -77,7 +77,7 @@ class Geometry(ABC):
         return distance
 
     def lensing_ratio(self, z_lens: Values, z_source: Values) -> Values:
-        """``D_l D_s / D_ls``."""
+        """The lensing distance ratio, ``D_l D_s / D_ls``."""
         distance = self.time_delay(z_lens, z_source)
         distance /= z_lens + 1.0
         return distance
@@ -97,7 +97,7 @@ class Expansion(Geometry):
         """The integral of ``(1 + z)**order / E`` from 0 to z."""
 
     def efunc(self, z: Values) -> Values:
-        """E(z)."""
+        """E(z), the Hubble parameter in units of H0."""
         inverse = self.inv_efunc(z)
         if type(inverse) is float and inverse:
             return 1.0 / inverse
@@ -109,7 +109,7 @@ class Expansion(Geometry):
         return self.log_slope(z) - 1.0
 
     def lookback(self, z: Values) -> Values:
-        """The time since z."""
+        """The lookback time to z."""
         return self.moment(z, -1)
 
     def absorption(self, z: Values) -> Values:
@@ -117,7 +117,7 @@ class Expansion(Geometry):
         return self.moment(z, 2)
 
     def factored(self, kind: str) -> tuple[Callable[[Values], Values], float]:
-        """One of the distances as a function times a constant.
+        """Split the method called `kind` into a function and a constant factor.
 
         The caller has a constant to multiply by anyway, so whatever can move into it
         saves a pass over a long array.
@@ -137,7 +137,7 @@ class Expansion(Geometry):
         return np.pi * np.where(small, 8 * chi**3 * taylor, closed)
 
     def om_diagnostic(self, z: Values) -> Values:
-        """``(E² - 1) / ((1 + z)³ - 1)``."""
+        """The diagnostic ``Om(z) = (E² - 1) / ((1 + z)³ - 1)``."""
         # The ratio cancels near z = 0, where that of the derivatives takes over.
         near = np.abs(z) < 1e-5
         z = np.where(near, z / 2, z)
@@ -149,7 +149,7 @@ class Expansion(Geometry):
         return chi if self.flat else self.curved(np.sinh, np.sin, chi)
 
     def curved(self, hyperbolic: Any, circular: Any, x: Values) -> Values:
-        """Apply the first function in open space and the second in closed space."""
+        """``f(k x) / k`` with ``k = sqrt(|Ok0|)``, where f is `hyperbolic` in open space."""
         root = abs(self.Ok0) ** 0.5 + TINY
         if isinstance(self.Ok0, float):
             return (hyperbolic if self.Ok0 > 0 else circular)(root * x) / root

@@ -12,7 +12,7 @@ _FARTHEST = 1e8  # the redshift at which the search ends
 
 
 class Inverse:
-    """Newton's method on a comoving or luminosity distance, started from a table."""
+    """Finds the redshift of a comoving or luminosity distance, by Newton's method."""
 
     def __init__(self, series: Bounded, *, luminosity: bool) -> None:
         self._series, self._luminosity = series, luminosity

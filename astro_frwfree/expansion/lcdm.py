@@ -12,7 +12,7 @@ from .variable import RadiationVariable
 
 
 def lcdm_slope(t: Array, Om0: float, Ok0: float = 0.0, a_eq: float = 0.0) -> Array:
-    """The slope by t of the line-of-sight distance. Om0 includes any radiation."""
+    """dχ/dt in ΛCDM, for the line-of-sight distance χ. Om0 includes any radiation."""
     a = RadiationVariable(a_eq).a(t)
     others = (a / (1 - t)) ** 2 * (Ok0 + (1 - Om0 - Ok0) * a * a)
     # Closed space with too little matter would bounce.
@@ -74,14 +74,14 @@ class Matching:
         self._relative, self._Ok0_shifts = relative, modes[:, -1]
 
     def _linearised(self, Om0: float, Ok0: float) -> tuple[Array, Array]:
-        """The model's distances, and the step in Om0 for a relative misfit of each."""
+        """The model's distances, and the change of Om0 that a relative misfit of each calls for."""
         model = self._model(Om0, Ok0)
         nudged = self._model(Om0 + 1e-5, Ok0)
         gradient = self._whiten @ np.log(nudged / model) / 1e-5
         return model, gradient @ self._whiten / (gradient @ gradient)
 
     def Om0(self, Ok0: float | None = None) -> float:
-        """The best match, by default at the curvature of the series."""
+        """The Om0 that matches the series best, by default at the series' own curvature."""
         Ok0 = self._Ok0 if Ok0 is None else Ok0
         Om0 = 0.3 - min(Ok0, 0)
         for _ in range(50):
@@ -93,14 +93,14 @@ class Matching:
         return round(Om0, 9)
 
     def shifts(self, Om0: float) -> Array:
-        """How far each mode moves the match."""
+        """The change of the matched Om0 for one sigma of each mode."""
         model, response = self._linearised(Om0, self._Ok0)
         bending = np.log(self._model(Om0, self._Ok0 + 1e-5) / model) / 1e-5
         moved = self._relative - np.outer(bending, self._Ok0_shifts)
         return np.asarray(response @ moved)
 
     def density(self) -> tuple[float, Array]:
-        """The match's Om0 H0² over the series' own H0², and how far each mode moves it."""
+        """The matched Om0 H0², in units of the series' own H0², and its shift for each mode."""
         Om0 = max(self.Om0(), 1e-9)
         shifts, model = self.shifts(Om0), self._model(Om0, self._Ok0)
         by_Om0, by_Ok0 = (

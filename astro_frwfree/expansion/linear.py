@@ -12,10 +12,10 @@ from .continuation import Bounded, Continuation
 
 
 class LinearHistory(Bounded):
-    """A distance as a sum of terms. Draws have a second axis of `coefficients`."""
+    """A history whose distance is a sum of terms. For draws, `coefficients` has a column each."""
 
     coefficients: Array
-    #: Whether that distance is along the line of sight, and not transverse.
+    #: True if the series gives the line-of-sight distance, and False for the transverse one.
     line_of_sight: ClassVar[bool]
 
     def __init__(self, coefficients: Array, z_max: float, Ok0: Values) -> None:
@@ -24,17 +24,17 @@ class LinearHistory(Bounded):
 
     @property
     def traced(self) -> Continuation:
-        """The history at every redshift, continued from any place where it stalls."""
+        """The history at every redshift, continued from where its distance stops growing."""
         return Continuation(self, self.grows_until())
 
     @property
     @abstractmethod
     def form(self) -> dict[str, Any]:
-        """The arguments, of this class and of a cosmology, that choose the terms."""
+        """The keywords that choose the kind of series, for this class and for a cosmology."""
 
     @abstractmethod
     def terms(self, z: Array) -> Array:
-        """What each coefficient adds to the distance before it is scaled, in columns."""
+        """The unscaled distance for each coefficient alone: a row for each z, a column a term."""
 
     @abstractmethod
     def slope_terms(self, z: Array) -> Array:
@@ -42,26 +42,26 @@ class LinearHistory(Bounded):
 
     @abstractmethod
     def grows_until(self, limit: float = math.inf) -> Values:
-        """How far the distance keeps growing, as far as the series or a `limit` go."""
+        """The redshift at which the distance stops growing, or the series' end, or `limit`."""
 
     @abstractmethod
     def spread(self, n: int) -> Array:
-        """Redshifts that cover the data as evenly as this series can follow them."""
+        """N redshifts over the range of the data, spaced to suit this kind of series."""
 
     @cached_property
     def today(self) -> Array:
-        """What each coefficient adds to c/H0, before the distance is scaled."""
+        """The slope of each of the `terms` at z = 0, which is its share in c/H0."""
         return np.asarray(self.slope_terms(np.zeros(1))[0])
 
     def like(
         self, coefficients: Array, Ok0: Values, z_max: float | None = None
     ) -> Self:
-        """The same form with other numbers."""
+        """A series of the same kind, with other coefficients and another curvature."""
         make: Any = type(self)
         return make(coefficients, z_max=z_max or self.z_max, Ok0=Ok0, **self.form)  # type: ignore[no-any-return]
 
     def shifted(self, shifts: Array) -> Self:
-        """Draws: one for each row of shifts of the coefficients and then of Ok0."""
+        """Make draws, one for each row of `shifts`, which shift the coefficients and then Ok0."""
         Ok0 = self.Ok0 + shifts[:, -1] if shifts[:, -1].any() else self.Ok0
         return self.like(
             np.ascontiguousarray((self.coefficients + shifts[:, :-1]).T), Ok0

@@ -1,4 +1,4 @@
-"""The matter density that an expansion history implies, in units of its own H0."""
+"""The matter density Om0 that an expansion history implies."""
 
 import numpy as np
 from scipy.optimize import brentq
@@ -33,7 +33,7 @@ def early_Om0_shifts(series: LinearHistory, shifts: Array) -> Array:
 
 
 def implied_Om0(series: LinearHistory, modes: Array) -> tuple[float, Array]:
-    """Om0, and how far each of the `modes` of the coefficients and of Ok0 moves it.
+    """The Om0 that the distances imply, and its shift for each of the `modes`.
 
     If the data reach the CMB, it follows from the distance across the era of matter.
     Otherwise Om0 H0² is that of the closest ΛCDM model, whose own H0 may differ.

@@ -1,4 +1,4 @@
-"""Polynomials of one float, of an array, or of many draws, and their quadrature."""
+"""Evaluate polynomials quickly, for one float, an array or many draws."""
 
 import operator
 from functools import cache, lru_cache
@@ -11,7 +11,7 @@ from .._typing import Array, Values
 
 
 def horner(coefficients: Values, t: Values) -> Values:
-    """Horner's rule in place for a list; one matrix product for an array of draws."""
+    """Evaluate a polynomial: by Horner's rule for a list, or as a matrix product for draws."""
     if not isinstance(coefficients, list):
         # numpy's power of a negative number would take longer than the matrix product.
         powers = t * np.ones(len(coefficients))
@@ -31,7 +31,7 @@ def horner(coefficients: Values, t: Values) -> Values:
 
 
 def long_horner(coefficients: Values, t: Values) -> Values:
-    """`horner` to the last bit, tuned for many terms."""
+    """Evaluate a polynomial of many terms. It is faster than `horner`, and rounds the same."""
     if type(t) is not np.ndarray or type(coefficients) is not list or not t.ndim:
         return horner(coefficients, t)
     if t.ndim == 1 and len(t) < 6:
@@ -46,7 +46,7 @@ def long_horner(coefficients: Values, t: Values) -> Values:
 
 
 def by_powers(coefficients: Array, t: Array) -> Array:
-    """A polynomial of a few values in few calls of numpy. It rounds unlike `horner`."""
+    """Evaluate a polynomial at a few values in few calls of numpy. Its rounding differs."""
     powers = np.empty((len(coefficients), len(t)))
     powers[0], powers[1:] = 1.0, t
     return np.asarray(coefficients.dot(np.multiply.accumulate(powers)))
@@ -54,12 +54,12 @@ def by_powers(coefficients: Array, t: Array) -> Array:
 
 @lru_cache(maxsize=64)
 def _as_arrays(*numbers: float) -> list[Array]:
-    """Numpy takes twice as long to get started with one of Python's floats."""
+    """Turn floats into 0-d arrays, with which numpy starts an operation twice as fast."""
     return [np.array(number) for number in numbers]
 
 
 def aligned(operation: Any, values: Values, number: Values) -> Values:
-    """A sum or a product. A long one begins on a cache line, where passes take a third less."""
+    """Add or multiply. A long result begins on a cache line, which speeds later passes by 1/3."""
     if type(values) is not np.ndarray or values.size < 4000:
         return operation(values, number)
     room = np.empty(values.size + 7)
@@ -70,14 +70,14 @@ def aligned(operation: Any, values: Values, number: Values) -> Values:
 
 
 def prepared(coefficients: Array) -> Values:
-    """Coefficients in the form in which `horner` is fastest."""
+    """Convert coefficients to the form in which `horner` is fastest."""
     if coefficients.ndim > 1:
         return coefficients
     return coefficients.tolist() + [0.0] * (len(coefficients) == 1)
 
 
 def derivative(coefficients: Array) -> Array:
-    """The coefficients of the derivative."""
+    """The coefficients of a polynomial's derivative."""
     if len(coefficients) == 1:
         return np.zeros_like(coefficients)
     return np.asarray((coefficients[1:].T * np.arange(1, len(coefficients))).T)
@@ -85,6 +85,6 @@ def derivative(coefficients: Array) -> Array:
 
 @cache
 def gauss_legendre(n: int) -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]."""
+    """The nodes and weights of n-point Gauss-Legendre quadrature on [0, 1]."""
     nodes, weights = roots_sh_legendre(n)
     return nodes, weights

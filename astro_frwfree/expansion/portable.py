@@ -44,7 +44,7 @@ class Library:
         return bool(self._options["dtype"] == self.xp.float64)
 
     def array(self, values: Any) -> Values:
-        """Floats of this library, from numbers or from arrays of numpy or its own."""
+        """Convert numbers or arrays to floats of this library."""
         if isinstance(values, np.ndarray) and self.xp is not np:
             values = np.array(values)  # PyTorch refuses a read-only or reversed view
         # PyTorch's asarray can cut the path along which gradients flow.
@@ -55,7 +55,7 @@ class Library:
         return self.xp.where(condition, self.array(if_true), self.array(if_false))
 
     def result(self, valid: Values, values: Values) -> Values:
-        """The values with NaN where they are not valid; for numpy, a scalar as a float."""
+        """Put NaN where the values are not valid. For numpy, a 0-d array becomes a scalar."""
         values = self.where(valid, values, math.nan)
         return values[()] if self.xp is np else values
 
@@ -72,7 +72,7 @@ def _polynomial(coefficients: Sequence[Values], x: Values) -> Values:
 
 
 class Portable(Geometry):
-    """One draw of a series at any redshift, continued as `Continuation` does."""
+    """One draw of a series at any redshift, continued beyond its end as in `Continuation`."""
 
     #: The redshift at which the series ends or stalls.
     reach: Values
@@ -88,7 +88,7 @@ class Portable(Geometry):
     def of(
         series: LinearHistory, library: Library, coefficients: Values, Ok0: Values
     ) -> "Portable":
-        """The form of `series`, with these coefficients and this curvature."""
+        """A portable series of the same kind as `series`, with these coefficients and this Ok0."""
         kind: Any = _AllTime if isinstance(series, AllTimeSeries) else _Short
         return kind(series, library, coefficients, Ok0)  # type: ignore[no-any-return]
 
@@ -101,12 +101,12 @@ class Portable(Geometry):
         return [products[i] for i in range(len(matrix))]
 
     def _end(self, grid: Any, grows: Values) -> Values:
-        """The last redshift of a grid before the first at which the distance does not grow."""
+        """The last redshift of a grid up to which the distance grows."""
         previous = np.append(grid[0], grid[:-1])
         return self.xp.min(self.library.where(grows, float(grid[-1]), previous))
 
     def _continued(self, z: Values) -> tuple[Values, Values]:
-        """The line-of-sight distance and 1/E."""
+        """The line-of-sight distance and 1/E at any redshift."""
         xp, where = self.xp, self.library.where
         edge = where(z < 0, 0.0, where(z > self.reach, self.reach, z))
         beyond = xp.log1p((z - edge) / (edge + 1.0))
@@ -140,7 +140,7 @@ class Portable(Geometry):
         return (z + 1.0) * transverse, transverse + (z + 1.0) * slope
 
     def z_at_luminosity(self, distance: Values) -> Values:
-        """The redshift of a positive luminosity distance, which must be checked afterwards.
+        """The redshift of a positive luminosity distance. The caller must check that it converged.
 
         Newton's method runs on the logarithms, which are nearly proportional. The number of
         steps is fixed, so that it can be compiled and differentiated.
@@ -156,7 +156,7 @@ class Portable(Geometry):
         return z
 
     def z_at_comoving(self, distance: Values) -> Values:
-        """The same for a line-of-sight distance, which is nearly linear in 1 - sqrt(a)."""
+        """The redshift of a line-of-sight distance, by Newton's method in t = 1 - sqrt(a)."""
         t = distance / (2.0 + distance)
         for _ in range(_NEWTON_STEPS):
             value, slope = self._continued(t * (2.0 - t) / (1.0 - t) ** 2)
@@ -172,7 +172,7 @@ class Portable(Geometry):
     def _curved(
         self, hyperbolic: Any, circular: Any, taylor: list[float], x: Values
     ) -> Values:
-        """``f(sqrt|Ok0| x) / sqrt|Ok0|``, with the first f in open space."""
+        """``f(k x) / k`` with ``k = sqrt(|Ok0|)``, where f is `hyperbolic` in open space."""
         if self.flat:
             return x
         xp, where, y = self.xp, self.library.where, self.Ok0 * x * x
@@ -186,7 +186,7 @@ class Portable(Geometry):
 
 
 class _AllTime(Portable):
-    """`AllTimeSeries`."""
+    """The portable form of `AllTimeSeries`."""
 
     def __init__(
         self, series: AllTimeSeries, library: Library, coefficients: Values, Ok0: Values
@@ -215,7 +215,7 @@ class _AllTime(Portable):
 
 
 class _Short(Portable):
-    """`Series`."""
+    """The portable form of `Series`, the paper's short series."""
 
     def __init__(
         self, series: Series, library: Library, coefficients: Values, Ok0: Values

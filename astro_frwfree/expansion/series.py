@@ -1,4 +1,4 @@
-"""The paper's series for the distance. Its draws have a second axis of coefficients."""
+"""The paper's short series for the distance, which `reconstruct` fits."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ _GROWTH_GRID = np.linspace(0, 1, 129)
 
 
 def _distance(coefficients: Values, power: int, z: Values) -> Values:
-    """A polynomial in t, times ``(1 + z)**power``."""
+    """Evaluate a polynomial in t = 1 - sqrt(a), times ``(1 + z)**power``."""
     zp1 = z + 1.0
     distance = horner(coefficients, variable_of(z, zp1))
     if power < 0:
@@ -31,7 +31,7 @@ def _distance(coefficients: Values, power: int, z: Values) -> Values:
 
 @cache
 def _matrices(n: int, power: int) -> tuple[Array, ...]:
-    """From coefficients to polynomials in t: the distance, its slope, and so on."""
+    """Matrices from coefficients to polynomials: the distance, two derivatives, lookback time."""
     distance = 2 * np.eye(n + 1, n, -1)
     # With dt/dz = a**1.5 / 2, the slope dd/dz is a**(1.5 - 1.5 * power) times this.
     slope = derivative(distance) / 2
@@ -45,7 +45,7 @@ def _matrices(n: int, power: int) -> tuple[Array, ...]:
 
 
 class Series(LinearHistory):
-    """The history inside the data, ``0 <= z <= z_max``.
+    """An expansion history over the range of its data, ``0 <= z <= z_max``.
 
     The transverse comoving distance is ``(1 + z)**power * sum(c[j] * t**(j + 1))``
     divided by its slope at z = 0, with ``t = 1 - sqrt(a)`` and `power` 0 or 1.
@@ -68,7 +68,7 @@ class Series(LinearHistory):
 
     @property
     def matrices(self) -> tuple[Array, ...]:
-        """From coefficients to polynomials in t: the distance, its slope, and so on."""
+        """Matrices from coefficients to polynomials: distance, two derivatives, lookback time."""
         return _matrices(len(self.coefficients), self.power)
 
     def transverse(self, z: Values) -> Values:

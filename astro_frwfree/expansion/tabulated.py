@@ -14,7 +14,7 @@ _Z_MAX = 1e8
 
 
 class Tabulated(Bounded):
-    """Splines in ln(1 + z), fine enough for features of a hundredth of that."""
+    """An expansion history as splines in ln(1 + z), which resolve features 0.01 wide in it."""
 
     def __init__(self, efunc: Callable[[Array], Array], Ok0: float) -> None:
         self.z_max, self.Ok0, self.flat = _Z_MAX, Ok0, not Ok0
@@ -61,5 +61,5 @@ class Tabulated(Bounded):
 
 
 def _same(table: Array, z: Array) -> Array:
-    """E(z) at the nodes, from a table of just those."""
+    """Stand in for E(z) when a history is unpickled: return its values at the nodes."""
     return table

@@ -14,7 +14,7 @@ def series_variable(z: Values) -> Values:
 
 
 def variable_of(z: Values, zp1: Values) -> Values:
-    """The same, for a caller that has ``1 + z`` already."""
+    """`series_variable` for a caller that has computed ``1 + z`` already."""
     if isinstance(zp1, float):
         return z / (zp1 + math.sqrt(zp1))
     t = zp1**0.5
@@ -23,7 +23,7 @@ def variable_of(z: Values, zp1: Values) -> Values:
 
 
 class RadiationVariable(NamedTuple):
-    """``t = 1 - s`` with ``s = sqrt((a + a_eq) / (1 + a_eq))``.
+    """The variable ``t = 1 - s``, where ``s = sqrt((a + a_eq) / (1 + a_eq))``.
 
     The distance is linear in it where matter and radiation dominate. With no radiation
     it is `series_variable`.
@@ -33,23 +33,23 @@ class RadiationVariable(NamedTuple):
 
     @property
     def s_eq(self) -> float:
-        """``s`` at the big bang."""
+        """The value of s at the big bang."""
         return math.sqrt(self.a_eq / (1 + self.a_eq))
 
     def s(self, a: Values) -> Values:
-        """``s`` at a scale factor."""
+        """The value of s at the scale factor a."""
         s = a + self.a_eq
         s *= 1 / (1 + self.a_eq)
         s **= 0.5
         return s
 
     def t(self, z: Values) -> Values:
-        """``t``, in a form that keeps its digits at small redshift."""
+        """The value of t at z, in a form that keeps its digits at small redshift."""
         a = 1.0 / (z + 1.0)
         return z * a / ((1 + self.a_eq) * (1.0 + self.s(a)))
 
     def rate(self, a: Values, s: Values) -> Values:
-        """``dt / dz``."""
+        """The derivative dt/dz, at the scale factor a and its s."""
         return a * a / (2 * (1 + self.a_eq) * s)
 
     def a(self, t: Values) -> Values:
