@@ -43,7 +43,7 @@ def check_independent(names: Sequence[str]) -> None:
 
 
 def check_sources(names: Iterable[str]) -> None:
-    """Refuse different releases that overlap however they are cut. Other names pass."""
+    """Refuse two releases that hold the same measurements. Unknown names are ignored."""
     known = [name for name in dict.fromkeys(names) if name in RELEASES]
     for one, other in combinations(known, 2):
         if shared := set(RELEASES[one].made_of) & set(RELEASES[other].made_of):
@@ -53,7 +53,7 @@ def check_sources(names: Iterable[str]) -> None:
 
 
 def available() -> Table:
-    """The releases, with their citations and whether `load` needs a download.
+    """List the releases, with their citations and whether `load` would need a download.
 
     Returns
     -------
@@ -104,7 +104,7 @@ def load(
     z_min: float | None = None,
     z_max: float | None = None,
 ) -> Any:
-    """A published release, with its own covariance rule, redshifts and cut.
+    """Load a published release, with the covariance and the cut that its authors prescribe.
 
     Files come from the folder ``$ASTRO_FRWFREE_DATA`` if it has them. Otherwise they
     are downloaded once, from a pinned commit into astropy's cache, and their hash is

@@ -27,7 +27,7 @@ _SPARES: dict["File", pathlib.Path] = {}
 
 @contextmanager
 def _trying_the_cache() -> Iterator[None]:
-    """The cache may not be made yet, or be unusable. The caller does without it."""
+    """Ignore the errors of a missing or unusable cache. The caller then works without it."""
     with (
         warnings.catch_warnings(action="ignore", category=cache.CacheMissingWarning),
         suppress(OSError, RuntimeError),  # the latter where there is no home folder
@@ -36,7 +36,7 @@ def _trying_the_cache() -> Iterator[None]:
 
 
 def _cause(error: BaseException) -> str:
-    """The innermost reason, without the addresses that astropy wraps it in."""
+    """The innermost reason for a failed download, without the URLs that astropy adds."""
     while isinstance(inner := getattr(error, "reason", None), BaseException):
         error = inner
     text = str(getattr(error, "reason", error) if type(error) is URLError else error)
@@ -53,11 +53,11 @@ class File(NamedTuple):
 
     @property
     def name(self) -> str:
-        """Its name without the folders."""
+        """The file's name, without its folders."""
         return self.path.rpartition("/")[2]
 
     def url(self, host: str = _HOST) -> str:
-        """Its address."""
+        """The address of the file on this host."""
         return f"{host.rstrip('/')}/{self.commit}/{quote(self.path)}"
 
     def local(self) -> pathlib.Path | None:
@@ -67,7 +67,7 @@ class File(NamedTuple):
         return path if root and path.is_file() else None
 
     def at_hand(self) -> bool:
-        """Whether it can be had without a download."""
+        """Whether the file is available without a download."""
         return self.local() is not None or self._stored() is not None
 
     def matches(self, path: pathlib.Path) -> bool:
@@ -80,7 +80,7 @@ class File(NamedTuple):
         return digest.hexdigest() == self.blob
 
     def fetch(self) -> tuple[pathlib.Path, bool]:
-        """A path to the file, and whether it is the published one."""
+        """Find or download the file. Returns its path, and whether it has the published hash."""
         if (path := self.local()) is not None:
             if not (published := self.matches(path)):
                 warn(
@@ -94,7 +94,7 @@ class File(NamedTuple):
         return path, True
 
     def _stored(self) -> pathlib.Path | None:
-        """The copy that an earlier download left."""
+        """The path of the copy that an earlier download left, if there is one."""
         if (spare := _SPARES.get(self)) is not None and spare.is_file():
             return spare
         with _trying_the_cache():
@@ -105,7 +105,7 @@ class File(NamedTuple):
         return None
 
     def _download(self) -> pathlib.Path:
-        """Download beside the cache, which then takes only a verified file."""
+        """Download the file and check its hash. Only then does it go into the cache."""
         source = self.url(os.environ.get(MIRROR_VARIABLE) or _HOST)
         try:
             path = pathlib.Path(cache.download_file(source, cache=False))

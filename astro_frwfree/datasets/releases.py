@@ -28,10 +28,10 @@ FILES = {
 
 
 class Release(NamedTuple):
-    """Files are named as in `FILES`, with the table first."""
+    """A published data set. Its files go by their names in `FILES`, with the table first."""
 
     citation: str
-    #: It takes the files' paths, and any cut.
+    #: The function that makes the probe from the files' paths and any cut.
     read: Callable[..., Probe]
     files: tuple[str, ...]
     #: The files for statistical errors alone, if those are published separately.
@@ -39,11 +39,12 @@ class Release(NamedTuple):
     probe: str = "supernovae"
     #: The release's own cut; None if it takes no cuts.
     cut: dict[str, float] | None = {}  # noqa: RUF012 (never changed)
-    #: Whether its table has errors for plots, which can stand in with a warning.
+    #: Whether its table has errors meant for plots, which replace a missing statistical
+    #: matrix with a warning.
     plot_errors: bool = False
     #: The same data in other published forms, which only `download` fetches.
     others: tuple[str, ...] = ()
-    #: What it is made of, if other releases are too. No cut makes those independent.
+    #: Its measurements that other releases also have. A fit refuses two that share any.
     made_of: tuple[str, ...] = ()
 
 
@@ -55,7 +56,7 @@ def _supernovae(
 
 
 def _binned(table: Path, *systematics: Path, **cut: Any) -> SupernovaSample:
-    """Interpolate the bins' systematics linearly in z, constant past either end."""
+    """Read Pantheon, with the systematics of its 40 bins interpolated linearly in z."""
     sample = _supernovae("", table, **cut)
     if not systematics:
         return sample
@@ -76,14 +77,14 @@ def _binned(table: Path, *systematics: Path, **cut: Any) -> SupernovaSample:
 
 
 def _desi(table: Path, matrix: Path) -> BAOSample:
-    """Its columns are a matter of its format, and no choice to record."""
+    """Read DESI's BAO. Its format fixes the columns, so the provenance does not list them."""
     sample = BAOSample.read(table, matrix)
     del sample.provenance["columns"]
     return sample
 
 
 def _chronometers(table: Path, systematics: Path | None = None) -> Observation:
-    """Two systematics, each in per cent of H and common to all redshifts."""
+    """Read H(z) from chronometers, with two systematics that are common to all redshifts."""
     own = read_table(table)
     z, H, error = (own.numbers(i, above=0) for i in range(3))
     modes, rule = np.empty((len(z), 0)), "statistical only"
@@ -102,7 +103,7 @@ def _chronometers(table: Path, systematics: Path | None = None) -> Observation:
 
 
 def _planck_early() -> EarlyUniverse:
-    """From the summaries of Lemos & Lewis's chains. CAMB gave the first from their θ*."""
+    """The CMB's three numbers, from Lemos & Lewis. CAMB turned their θ* into D_M / r_d."""
     errors = np.array([0.032, 0.279, 0.00122])
     correlation = [[1, -0.074, -0.216], [-0.074, 1, -0.925], [-0.216, -0.925, 1]]
     return EarlyUniverse(

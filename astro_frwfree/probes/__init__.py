@@ -1,4 +1,4 @@
-"""The kinds of measurement, and what it takes to add one of your own."""
+"""The kinds of measurement, called probes, and the tools to add one of your own."""
 
 from .bao import BAOSample
 from .early_universe import EarlyUniverse

@@ -1,4 +1,4 @@
-"""Let nothing in a table that would change a result pass in silence."""
+"""Refuse, or warn of, whatever in a table would change a result if it were ignored."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -30,9 +30,8 @@ _SIDES = re.compile(".*(plus|minus|hi|high|lo|low|up|upper|down|lower|tot|total)
 def check_name(table: Columns, index: int, allowed: str = "") -> None:
     """Refuse a column whose name has a factor or a function, which would not be applied."""
     name = table.names[index]
-    if (
-        name.startswith("the ") or not table.has_header
-    ):  # errors from the values' own cells
+    # A column of errors that were taken from the values' cells is named "the ± in ...".
+    if name.startswith("the ") or not table.has_header:
         return
     rest = (
         re.sub(f"(?i){allowed}", " ", without_unit(name))
@@ -56,7 +55,7 @@ def has_errors(table: Columns, index: int) -> bool:
 
 
 def systematic_keys(stems: Iterable[str]) -> list[str]:
-    """The names of a column of systematic errors."""
+    """The names that a column of systematic errors may have, for values with these names."""
     return [
         form.format(stem=stem, word=word)
         for word in _SYSTEMATIC.split("|")
@@ -71,14 +70,14 @@ def systematic_keys(stems: Iterable[str]) -> list[str]:
 
 
 class Used(NamedTuple):
-    """A column of values that is used, the role of its errors, and their columns."""
+    """A column of values that is in use: its index, its errors' role, and their indices."""
 
     index_: int
     role: str
     errors: list[int]
 
     def claims(self, table: Columns, name: str) -> bool:
-        """Whether the key of another column marks that as an error of these values."""
+        """Whether another column's name, spelled as by `key`, marks it as an error of this one."""
         stem = re.escape(key(table.names[self.index_]))
         parts = f"(?:{_PARTS})"
         forms = [

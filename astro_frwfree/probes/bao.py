@@ -104,7 +104,7 @@ class BAOSample(Probe):
 
     @classmethod
     def joined(cls, surveys: Sequence[Self]) -> Self:
-        """Independent surveys as one sample.
+        """Join independent surveys into one sample.
 
         Parameters
         ----------
@@ -197,18 +197,18 @@ class BAOSample(Probe):
 
     @cached_property
     def powers(self) -> Array:
-        """For each measurement, the powers of z, D_M and D_H whose product it is."""
+        """The exponents (i, j, k) with which each measurement is ``z**i D_M**j D_H**k``."""
         return np.array([_POWERS[kind] for kind in self.kind], dtype=float).T
 
     def combine(self, transverse: Values, radial: Values) -> Array:
-        """The measured combinations of D_M and D_H, both given at this sample's z.
+        """Combine D_M and D_H, given at this sample's redshifts, into the kinds that it measures.
 
         Parameters
         ----------
         transverse : array_like
             D_M, in any unit.
         radial : array_like
-            D_H, in the same.
+            D_H, in the same unit.
 
         Returns
         -------

@@ -49,7 +49,7 @@ def _has_kinds(table: Columns) -> bool:
 
 
 def holds_bao(table: Columns) -> bool:
-    """Whether a column lists kinds of BAO, or has the name of one.
+    """Whether a table holds BAO: a column lists their kinds, or is named after one.
 
     Short names such as "DM", "dH" and "dv" have other meanings. They count only in a table
     that has no other kind of values.
@@ -67,7 +67,7 @@ def holds_bao(table: Columns) -> bool:
 def assemble(
     table: Columns, matrix: Path | None, kind: str | None, named: Named
 ) -> dict[str, Any]:
-    """The arguments of `BAOSample`."""
+    """Read a table, and any matrix, into the arguments of `BAOSample`."""
     reader = Reader(table, COLUMNS, named)
     check_kind_has_matrix(kind, matrix)
     is_long = named.keys() & {"kind", "value"} or _has_kinds(table)
@@ -82,7 +82,7 @@ def assemble(
 
 
 def _by_value(reader: Reader, matrix: Path | None, kind: str | None) -> dict[str, Any]:
-    """Rows of z, value and kind. Of just three columns, unknown ones go by that order."""
+    """Read a table whose rows have z, value and kind. Three unnamed columns go in that order."""
     table, roles = reader.table, ("z", "value", "kind")
     found = {role: reader.find(role) for role in roles}
     if None in found.values() and len(table.names) != 3:
@@ -122,7 +122,7 @@ def _by_value(reader: Reader, matrix: Path | None, kind: str | None) -> dict[str
 def _by_redshift(
     reader: Reader, matrix: Path | None, kind: str | None
 ) -> dict[str, Any]:
-    """A row for each redshift, with a column for each kind that may have gaps."""
+    """Read a table with a row for each redshift, and a column for each kind of BAO."""
     table, entries = reader.table, list[Any]()
     reader.roles = {"z": reader.need("z")} | reader.roles
     for own in (
@@ -162,9 +162,9 @@ def _by_redshift(
 
 
 def _correlated(reader: Reader, variances: Array, rows: Any, groups: Any) -> Any:
-    """The matrix, from any column that correlates the two values of a group.
+    """Build the covariance, with any column of correlations between the values of a group.
 
-    `rows` gives the table's row for each value.
+    For each value, `rows` gives its row in the table, and `groups` labels its redshift.
     """
     matrix, table = np.diag(variances), reader.table
     if (index := reader.find("correlation")) is None:

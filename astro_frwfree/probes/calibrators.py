@@ -1,4 +1,4 @@
-"""The calibrators in a table of supernovae."""
+"""Read the calibrators of a table of supernovae: those whose hosts have known distances."""
 
 from collections.abc import Mapping
 
@@ -20,7 +20,7 @@ _ROLES = {*COLUMNS, "calibrator_err"}
 
 
 def assign(reader: Reader, wanted: bool | None) -> None:
-    """Find the columns of calibrators, if they are to be used."""
+    """Give the columns of calibrators their roles, if calibrators are to be used."""
     table = reader.table
     if wanted is None:
         wanted = bool(reader.named & _ROLES) or reader.look_up(_MODULI[:1]) is not None
@@ -37,7 +37,7 @@ def assign(reader: Reader, wanted: bool | None) -> None:
 
 
 def moduli(table: Columns, role: Mapping[str, int]) -> Array:
-    """Each row's known distance modulus, or NaN."""
+    """The known distance modulus of each row's host, or NaN if it is no calibrator."""
     values = np.full(len(table), np.nan)
     if "calibrator_mu" not in role:
         return values
@@ -55,7 +55,7 @@ def moduli(table: Columns, role: Mapping[str, int]) -> Array:
 
 
 def with_errors(covariance: Covariance, moduli: Array, errors: Array) -> Covariance:
-    """Add the errors of the hosts' distances. Equal moduli are one host, with one error."""
+    """Add the errors of the hosts' distances. Rows with one modulus share a host and its error."""
     known = ~np.isnan(moduli)
     modes = np.zeros((len(moduli), len(hosts := np.unique(moduli[known]))))
     modes[known] = (moduli[known, np.newaxis] == hosts) * errors[:, np.newaxis]

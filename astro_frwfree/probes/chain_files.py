@@ -17,7 +17,7 @@ _LIKE_A_WEIGHT = re.compile("weight|wgt|^wt|wt$|mult|count|importance|^prob|^fre
 
 
 def tables(table: Columns, index: int, named: Named) -> Iterator[Columns]:
-    """The table in the file that each row of a column names, relative to its own file."""
+    """Read the file that each row of a column names. Paths are relative to the table's own."""
     names = [v for role, v in named.items() if role.startswith("chain_")]
     for name in table.texts(index):
         yield read_table(pathlib.Path(table.source).parent / name, names)
@@ -26,9 +26,9 @@ def tables(table: Columns, index: int, named: Named) -> Iterator[Columns]:
 def read_chain(
     table: Columns, role: str, column: Column, named: Mapping[str, str | int]
 ) -> tuple[Array, Array | None, str]:
-    """The samples for a role, any weights, and the columns used.
+    """Read posterior samples. Returns them, any weights, and a note of the columns used.
 
-    The user names those as ``chain_`` with the role, and ``chain_weight``.
+    The user can choose those columns with the roles ``chain_<role>`` and ``chain_weight``.
     """
     own = {k: v for k, v in named.items() if k in (f"chain_{role}", "chain_weight")}
     declared = {f"chain_{role}": column, "chain_weight": Column(())}
@@ -44,7 +44,7 @@ def read_chain(
 
 
 def _weight_role(table: Columns) -> dict[str, int]:
-    """The one column that holds weights. Any other that might is named in a warning."""
+    """Find the column of weights, and warn of any other column that may hold weights."""
     if not table.has_header:
         warn(
             f"{table.source} has no header, and its other columns are not used. If one holds "
@@ -78,7 +78,7 @@ def _weight_role(table: Columns) -> dict[str, int]:
 
 
 def _weights(table: Columns, index: int) -> Array:
-    """The name says whether they are logarithms."""
+    """Read a column of weights. If its name says that they are logarithms, undo that."""
     found = re.match("log10|log|ln", key(table.names[index]))
     log = found and found[0]
     if log is None:

@@ -60,12 +60,12 @@ _SIDES = ("plus", "high", "hi", "up", "upper"), ("minus", "low", "lo", "down", "
 
 
 def own_error_keys(stems: Iterable[str]) -> tuple[str, ...]:
-    """The names of an error that say which column it belongs to, the surest first."""
+    """The names of errors that include their column's name, such as "muerr", the surest first."""
     return tuple(pattern.format(stem) for stem in stems for pattern in _ERROR)
 
 
 def error_keys(stems: Iterable[str]) -> tuple[str, ...]:
-    """Those, and then the names that any error may have."""
+    """The names of `own_error_keys`, followed by bare ones such as "err" and "sigma"."""
     return *own_error_keys(stems), "err", "error", "uncertainty", "sigma", *_BARE_PARTS
 
 

@@ -16,7 +16,7 @@ def is_dataset(text: str) -> bool:
 
 
 def dataset_files(text: str, path: Path) -> tuple[pathlib.Path, pathlib.Path | None]:
-    """The table, and its matrix if there is one."""
+    """The paths of the table and of any matrix that a ``.dataset`` file names."""
     settings = {
         name: value.strip().strip("\"'") for name, value in _SETTING.findall(text)
     }

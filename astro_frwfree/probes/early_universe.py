@@ -31,10 +31,10 @@ class EarlyUniverse(Probe):
     value : array_like
         D_M(1090) / r_d, then r_d in Mpc, then Om0 h² of baryons and cold dark matter.
     covariance : array_like
-        Their covariance.
+        The covariance of the three values.
     m_nu : array_like or Quantity, optional
         The masses of the three neutrinos, in eV if they have no unit. They change no
-        distance of a fit. They tell how much of E² is not dark energy.
+        distance of a fit, only how much of E² counts as dark energy.
     provenance : mapping, optional
         Where the numbers came from.
 

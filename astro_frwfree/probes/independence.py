@@ -12,7 +12,7 @@ from .protocol import Probe
 def named(
     probes: Sequence[Probe], name: Callable[[Probe], str] = attrgetter("label")
 ) -> dict[str, Probe]:
-    """Probes under their names, which are numbered where they repeat."""
+    """Put probes into a dict by name. Names that repeat get a number."""
     names = [name(probe) for probe in probes]
     counts, result = Counter(names), dict[str, Probe]()
     for word, probe in zip(names, probes, strict=True):

@@ -25,7 +25,7 @@ _MODULI = (15, 55)  # the range of distance moduli, from M31 to beyond any quasa
 
 
 def kind_of(table: Columns, named: Named) -> str:
-    """One of the keys of `ROLES`. The columns that the user `named` count first."""
+    """Tell which kind of table this is, as a key of `ROLES`. Columns that are `named` decide."""
     own = {
         k for k, name in named.items() if name in table.names or str(name).isdecimal()
     }
@@ -63,7 +63,7 @@ def kind_of(table: Columns, named: Named) -> str:
 
 
 def _magnitudes(table: Columns) -> int | None:
-    """A column of numbers that is known to hold magnitudes."""
+    """The index of a numeric column whose name says that it holds magnitudes, or None."""
     texts = [
         i
         for i, name in enumerate(table.names)

@@ -36,7 +36,7 @@ _CORRECTIONS = {
 
 
 class Catalogue(NamedTuple):
-    """A table of lenses, of which some may have no distances."""
+    """A table of lenses with their redshifts, and which rows can be given distances."""
 
     table: Columns
     role: dict[str, int]
@@ -83,7 +83,7 @@ def read_catalogue(path: Path, named: Named) -> Catalogue:
 def read_measurements(
     path: Path, named: Named
 ) -> tuple[list[dict[str, Any]], dict[str, str]]:
-    """The arguments of a `Lens` for each row, and the columns used in each file."""
+    """Returns the arguments of a `Lens` for each row, and the columns used in each file."""
     table = read_table(path, named.values())
     own = {k: v for k, v in named.items() if k not in CHAIN_ROLES}
     reader = Reader(table, COLUMNS, own)
@@ -120,7 +120,7 @@ def read_measurements(
 
 
 def _errors(reader: Reader) -> dict[str, Array]:
-    """The errors of the distances."""
+    """Read the errors of the time-delay distances, which the table must have."""
     if not (errors := reader.errors("ddt")):
         raise reader.lacking("err")
     table, index = reader.table, reader.roles.get("err", reader.roles["ddt"])

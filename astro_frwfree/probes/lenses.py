@@ -37,9 +37,9 @@ class Lens(Probe):
     ddt : float or Quantity
         The median of the time-delay distance.
     err : float or Quantity
-        Its error.
+        The Gaussian error of `ddt`.
     err_plus, err_minus : float or Quantity
-        How far its 84th and 16th percentiles lie from the median. The likelihood is
+        How far the distance's 84th and 16th percentiles lie from the median. The likelihood is
         the shifted log-normal with those three percentiles.
     samples : array_like or Quantity
         At least 100 posterior samples, made with a flat prior on the distance.
@@ -50,9 +50,9 @@ class Lens(Probe):
     z_err : float or pair of float
         The error of both redshifts, or those of `z_lens` and of `z_source`.
     name : str
-        For tables and messages.
+        The name of the lens in tables and messages.
     citation : str
-        Who measured it.
+        The papers that measured the lens.
 
     Examples
     --------
@@ -151,12 +151,12 @@ class Lens(Probe):
         return np.where(possible, density, -np.inf)
 
     def with_exact_redshifts(self, cosmo: FLRW) -> Self:
-        """The lens with the errors of its redshifts folded into that of its distance.
+        """A copy of the lens whose distance's error includes the errors of its redshifts.
 
         Parameters
         ----------
         cosmo : FLRW
-            It tells how the distance changes with each redshift.
+            A cosmology that tells how the distance changes with each redshift.
 
         Returns
         -------
@@ -187,7 +187,7 @@ class Lens(Probe):
         check_distinct(probes)
         return [Lenses(probes)]
 
-    # As a probe, a lens is a pool of one.
+    # As a probe, a lens hands everything to a `Lenses` that holds just itself.
 
     @cached_property
     def _alone(self) -> "Lenses":
@@ -269,7 +269,7 @@ def check_distinct(lenses: Sequence[Lens], *, forecast: bool = False) -> None:
 
 
 class Lenses(Probe):
-    """Any number of lenses as one probe, with their distances stretched to be Gaussian."""
+    """Any number of lenses as one probe. A change of variable makes their errors Gaussian."""
 
     label, ruler, holder = "lenses", "Mpc", "value"
     _RECORDED = 200  # lenses whose redshifts go into the provenance

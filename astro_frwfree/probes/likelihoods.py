@@ -18,7 +18,7 @@ DISTRIBUTIONS = ("gaussian", "lognormal")
 
 
 def n_effective(weights: Array) -> float:
-    """How many equal weights these are worth."""
+    """The effective number of samples with these weights, ``sum(w)² / sum(w²)``."""
     scaled = weights / weights.max()
     return float(scaled.sum() ** 2 / (scaled @ scaled))
 
@@ -60,7 +60,7 @@ class Chain:
 
     @cached_property
     def _density_table(self) -> tuple[Array, Array]:
-        """A Gaussian kernel estimate in the logarithm, tabulated far into its tails."""
+        """Tabulate a Gaussian kernel estimate of the density in ln(x), far into its tails."""
         weights = np.ones(len(self.samples)) if self.weights is None else self.weights
         # A nested sampler's first points lie anywhere, and weigh nothing.
         counted = weights > 1e-12 * weights.max()
@@ -82,7 +82,7 @@ class Chain:
 
 
 class _Ranks:
-    """A chain's own distribution function, as the Gaussian deviate of the same rank."""
+    """Maps a value to the Gaussian deviate that has the same rank in a chain's distribution."""
 
     def __init__(self, chain: Chain) -> None:
         farthest = np.floor(2 * min(3, ndtri(1 - 5 / chain.size))) / 2
@@ -104,7 +104,7 @@ class _Ranks:
         return np.asarray(self._curve(inside) + slope * (x - inside))
 
     def inverse(self, y: Array) -> Array:
-        """The values that have these deviates."""
+        """The values that belong to these Gaussian deviates."""
         inside = np.clip(y, self.y[0], self.y[-1])
         grid = np.interp(
             np.linspace(0, len(self.x) - 1, 2000), range(len(self.x)), self.x
@@ -161,20 +161,20 @@ class Likelihoods:
         return bool(misfit < max(0.02, 1.6 / chain.size**0.5))
 
     def _logarithm(self, x: Array, rows: Any = slice(None)) -> Array:
-        """``ln(1 + k (x - m))``. Six errors out on the steep side, a tangent takes over."""
+        """``ln(1 + k (x - m))``, continued by its tangent from six errors out on the steep side."""
         x = self._k[rows] * (x - self.median[rows])
         near = np.maximum(x, np.expm1(-6 * np.abs(self._width[rows])))
         return np.asarray(np.log1p(near) + (x - near) / (1 + near))
 
     def stretched(self, x: Array) -> Array:
-        """The Gaussian variables for these values, which run along the last axis."""
+        """Convert values, along the last axis, to the variables in which they are Gaussian."""
         y = np.asarray(self.median + self._logarithm(x) / self._k)
         for i, ranks in self._ranks.items():
             y[..., i] = self.median[i] + self.errors[i] * ranks(x[..., i])
         return y
 
     def unstretched(self, y: Array) -> Array:
-        """The inverse of `stretched`."""
+        """Convert the Gaussian variables back to values. It is the inverse of `stretched`."""
         ln = self._k * (y - self.median)
         near = np.maximum(ln, -6 * np.abs(self._width))
         x = self.median + (np.expm1(near) + (ln - near) * np.exp(near)) / self._k
@@ -183,7 +183,7 @@ class Likelihoods:
         return np.asarray(x)
 
     def log_likelihood(self, x: Array) -> Array:
-        """For a single measurement: the logarithm of its likelihood, 0 at the median."""
+        """The log-likelihood of x, which is 0 at the median. There must be just one measurement."""
         (width,), (error,) = self._width, self.errors
         if abs(width) < 1e-9:
             return np.asarray(-0.5 * ((x - self.median[0]) / error) ** 2)
@@ -191,7 +191,7 @@ class Likelihoods:
         return np.asarray(-0.5 * (ln / width) ** 2 - ln * (not self.lognormal[0]))
 
     def percentiles(self, centres: Array) -> tuple[Array, Array, Array]:
-        """The medians and the two errors of measurements that peak at other `centres`."""
+        """The medians, upper and lower errors that these measurements have at other `centres`."""
         median = self.unstretched(centres - self.centres + self.median)
         factor = np.maximum(1 + self._k * (median - self.median), 1e-6)
         if self._ranks:
@@ -205,7 +205,7 @@ class Likelihoods:
         return bool(self._ranks)
 
     def doubts(self, fitted: Array, observed: Array, leverage: Array) -> Iterator[str]:
-        """Warnings about a fit to these measurements.
+        """Yield warnings if a fit has treated these errors wrongly.
 
         `fitted` and `observed` are stretched values. `leverage` is the variance of the
         former, in units of each measurement's own.

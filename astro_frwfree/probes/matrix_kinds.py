@@ -1,4 +1,4 @@
-"""Tell from a table's own errors what the matrix that goes with it holds."""
+"""Tell whether a matrix is a covariance or an inverse, and the total or only systematics."""
 
 import pathlib
 import re
@@ -12,7 +12,7 @@ from ..tables.matrices import Matrix, invert
 
 
 def upright(matrix: Matrix, diagonal: Array, variances: Array) -> Matrix:
-    """The matrix as a covariance, inverted if the table's `variances` show it an inverse.
+    """Return a matrix for supernovae as a covariance, inverting it if it is an inverse.
 
     A supernova's variance lies far below 1 mag², and so its reciprocal far above.
     """
@@ -48,7 +48,7 @@ def upright(matrix: Matrix, diagonal: Array, variances: Array) -> Matrix:
 def upright_in_any_unit(
     matrix: Matrix, variances: Array, values: Array, stated: str | None
 ) -> Matrix:
-    """The matrix as a covariance, if it was an inverse or a correlation matrix.
+    """Return a matrix as a covariance, even if it is an inverse or a correlation matrix.
 
     The table's `variances` tell which it is, and without them the size of its `values`.
     """
@@ -79,7 +79,7 @@ def upright_in_any_unit(
 
 
 def holds_errors(matrix: Array, variances: Array) -> bool:
-    """Whether a covariance is left after the variances are taken out, up to rounding."""
+    """Whether a matrix includes these variances: it stays positive definite without them."""
     with suppress(np.linalg.LinAlgError):
         return bool(np.linalg.cholesky(matrix - np.diag(0.95 * variances)).size)
     return False
@@ -88,9 +88,10 @@ def holds_errors(matrix: Array, variances: Array) -> bool:
 def infer_kind(
     source: str, ratio: Array, errors: str, *, cosmomc: bool, dataset: bool
 ) -> tuple[str, str]:
-    """Whether a matrix is the total, and why, from its diagonal over the table's variances.
+    """Decide whether a matrix is "total" or "systematic". Returns that word and the reason.
 
-    A total's diagonal holds the statistical variances, so it cannot be smaller.
+    `ratio` is its diagonal divided by the table's variances. A total includes those
+    variances, so its diagonal cannot be smaller.
     """
     name = pathlib.Path(source).name.lower()
     could_be_total = ratio.min() >= 0.95
@@ -124,9 +125,9 @@ def infer_kind(
 def check_total(
     source: str, diagonal: Array, variances: Array, errors: str, *, for_plots: bool
 ) -> None:
-    """Warn if a total does not follow the errors of the rows that it is said to be for."""
+    """Warn if the diagonal of a total covariance does not follow the table's own errors."""
     order = "are its rows in another order than the table's"
-    # Such errors are no lower bound, but they rise and fall with the total.
+    # Errors for plots can exceed the total's, but they rise and fall with it.
     if for_plots:
         both = np.array([diagonal, variances])
         comparable = len(diagonal) >= 50 and both.all() and np.ptp(both, axis=1).all()

@@ -20,7 +20,7 @@ from .likelihoods import DISTRIBUTIONS, Chain, Likelihoods
 
 
 def _joined(given: Any) -> Any:
-    """A list of quantities as one."""
+    """Turn a list of quantities into one Quantity. Anything else is returned as it is."""
     is_list = isinstance(given, list | tuple)
     return (
         u.Quantity(given)
@@ -30,7 +30,7 @@ def _joined(given: Any) -> Any:
 
 
 def numbers(given: Any, what: str, unit: u.UnitBase, n: int) -> Array:
-    """One number in `unit` for each of n values. A single error serves for all."""
+    """Convert an argument to n numbers in `unit`. A single error is repeated for all values."""
     values = frozen_array(given := _joined(given), what, np.ndim(given), unit)
     if what != "value" and not values.ndim:
         return np.broadcast_to(values, n)
@@ -40,7 +40,7 @@ def numbers(given: Any, what: str, unit: u.UnitBase, n: int) -> Array:
 
 
 class Measured(NamedTuple):
-    """Values, with errors that are Gaussian as they are or after `likelihoods` stretches them."""
+    """Values and their covariance. With `likelihoods`, it is that of the stretched values."""
 
     value: Array
     covariance: Covariance
@@ -50,7 +50,7 @@ class Measured(NamedTuple):
     def of(
         cls, forms: Mapping[str, Any], distribution: str, unit: u.UnitBase, n: int
     ) -> Self:
-        """From the keywords of `Observation`, for n predicted values in `unit`."""
+        """Check the keywords of an `Observation` that predicts n values in `unit`."""
         given = {name: form for name, form in forms.items() if form is not None}
         is_log = (
             _checks.choice(distribution, "distribution", DISTRIBUTIONS) != "gaussian"
@@ -85,7 +85,7 @@ class Measured(NamedTuple):
 
     @classmethod
     def lognormal(cls, value: Array, covariance: Covariance) -> Self:
-        """Values whose logarithms have this covariance, divided by the values' products."""
+        """Log-normal values: their logarithms have ``covariance / outer(value, value)``."""
         require(value > 0, value, "value", "positive, to be log-normal")
         errors = np.sqrt(covariance.diagonal())
         return cls(
@@ -117,7 +117,7 @@ class Measured(NamedTuple):
 
 
 def _check_units(given: Mapping[str, Any], unit: u.UnitBase) -> None:
-    """Refuse a bare number beside a quantity in another unit: either could be meant."""
+    """Refuse a bare number beside a Quantity in an unusual unit, since its unit is unclear."""
     units = set()
     for name, form in given.items():
         own = getattr(_joined(form), "unit", None)

@@ -12,7 +12,7 @@ from .protocol import Probe, Trial
 
 
 class NuisancePrior(Probe):
-    """As a probe, a prior has its chi-square and its tension, and is redrawn in mocks."""
+    """A Gaussian prior as a probe, so that it has a chi-square and a tension like data."""
 
     only_ruler, sees_curvature = True, False
 
@@ -26,7 +26,7 @@ class NuisancePrior(Probe):
 
     @classmethod
     def of_all(cls, probes: Iterable[Probe]) -> list["NuisancePrior"]:
-        """One for each parameter to which any of the probes gives a prior."""
+        """Make a probe for each nuisance parameter to which any of these probes gives a prior."""
         declared = merged(probe.nuisance for probe in probes)
         return [cls(name, own) for name, own in declared.items() if own.sigma]
 

@@ -52,7 +52,7 @@ class Observation(Probe):
         ``"r_d"``, ``"M"`` or ``"H0"``; the name of a method of a cosmology, or of a
         function in `lensing`; or a function that takes a cosmology first.
     *args, **kwargs
-        Passed on to `quantity`.
+        Passed on to `quantity`. For a method they are the redshifts.
     value : float, array_like or Quantity
         What was measured. Bare numbers have the unit that `quantity` returns: Mpc for
         ``r_d``, and km/s/Mpc for ``H0``.
@@ -78,10 +78,10 @@ class Observation(Probe):
         or the (mean, sigma) of a Gaussian prior. Probes that use one name share it, and
         ``"r_d"`` and ``"M"`` are those of the BAO and the supernovae.
     z_max : float, optional
-        The highest redshift that a function looks at. It tells how far the data reach,
-        and so where a cosmology begins to warn. A method's is that of its arguments.
+        The highest redshift that a function looks at. It tells how far the data reach, and
+        so where a cosmology begins to warn. For a method, its arguments tell that.
     name : str, optional
-        What results and messages call it.
+        The name of the observation in results and messages.
 
     Examples
     --------
@@ -260,7 +260,7 @@ class Observation(Probe):
         return errors if np.any(errors) else ()
 
     def _redshifts(self, shape: tuple[int, ...], z_max: float | None) -> Array:
-        """How far back each value reaches."""
+        """The highest redshift on which each value depends."""
         z: Array = np.zeros(shape)
         if (call := self._call) is not None:
             if call.name.startswith("z_at_"):
@@ -273,7 +273,11 @@ class Observation(Probe):
 
     @property
     def values(self) -> Array:
-        """The values that a fit compares with `predict`: stretched, unless they are Gaussian."""
+        """The values that a fit compares with `predict`.
+
+        They are ``value`` itself for Gaussian errors. For other errors, they are its
+        transform to a variable in which the errors are Gaussian.
+        """
         return self.value if self._likelihoods is None else self._stretched
 
     def _stretch(self, values: Array) -> Array:
@@ -285,7 +289,7 @@ class Observation(Probe):
         return declared_needs(self) if self._call is None else super().find_needs()
 
     def predict(self, cosmo: FLRW, M: float, r_d: float, **nuisance: Any) -> Array:
-        """The values in a cosmology, in the form of `values`.
+        """Predict the measurement in a cosmology, in the same form as `values`.
 
         Parameters
         ----------

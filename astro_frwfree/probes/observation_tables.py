@@ -35,7 +35,7 @@ _GREATEST_MODULUS = 55
 
 
 def quantities(table: Columns) -> dict[str, int]:
-    """The columns of numbers that hold any of the `QUANTITIES`."""
+    """Find the numeric columns that hold any of the `QUANTITIES`. Returns their indices by role."""
     # VizieR's e_z is no E(z), and its E_H no second H.
     barred = [i for i, name in enumerate(table.names) if name[:2] in ("e_", "E_")]
     known = {"dm"}.union(*(keys for _, keys in QUANTITIES.values()))
@@ -65,7 +65,7 @@ def _the_one(table: Columns, found: dict[str, Any]) -> str:
 def assemble(
     table: Columns, matrix: Path | None, kind: str | None, named: Named
 ) -> tuple[str, Any, dict[str, Any], dict[str, str]]:
-    """The method, the redshifts, the keywords of an `Observation`, and its provenance."""
+    """Read a table. Returns the method, redshifts, keywords and provenance of an `Observation`."""
     reader = Reader(
         table, COLUMNS, {k: named[k] for k in named if k not in CHAIN_ROLES}
     )
@@ -123,7 +123,7 @@ def _is_dz(reader: Reader) -> bool:
 def _chains(
     table: Columns, index: int, named: Named
 ) -> tuple[str, dict[str, Any], str]:
-    """The quantity that the files of samples hold, its keywords, and the columns used."""
+    """Read the files of samples. Returns their quantity, the keywords, and the columns used."""
     files = list(chain_files.tables(table, index, named))
     chosen = {role: None for role in QUANTITIES if f"chain_{role}" in named}
     found = {k: v for k, v in quantities(files[0]).items() if k not in ("E", "D_C")}

@@ -29,7 +29,7 @@ class Nuisance(NamedTuple):
 
     @classmethod
     def of(cls, name: str, given: Any) -> Self:
-        """From what a user gives: a starting value, or the mean and width of a prior."""
+        """Convert what a user gives: a starting value, or the mean and width of a prior."""
         if isinstance(given, cls):
             return given
         parts = list(given) if isinstance(given, tuple | list) else [given]
@@ -46,11 +46,11 @@ class Nuisance(NamedTuple):
 
     @property
     def size(self) -> float:
-        """The scale on which it matters."""
+        """A typical size of the parameter: its prior's width, or else its starting value, or 1."""
         return self.sigma or abs(self.start) or 1.0
 
     def with_unit(self, value: float) -> Any:
-        """A value as a probe is handed it."""
+        """Attach the parameter's unit to a value, if the user gave it one."""
         return value if self.unit is None else value * self.unit
 
 
@@ -61,7 +61,7 @@ RULER_UNITS = {"M": u.mag, "r_d": u.Mpc}
 
 
 def merged(declarations: Iterable[Mapping[str, Any]]) -> dict[str, Nuisance]:
-    """One entry for each name that any of several probes declare."""
+    """Merge the nuisance parameters that several probes declare, and refuse conflicts."""
     found: dict[str, Nuisance] = {}
     for declared in declarations:
         for name, given in declared.items():
@@ -93,7 +93,11 @@ class Needs(NamedTuple):
 
 @cache
 def example(stretch: float = 1.0, change: str = "") -> DataDrivenFLRW:
-    """A universe much like ours, with all lengths times `stretch` and one other `change`."""
+    """A universe much like ours, for finding out what a probe depends on.
+
+    All its lengths are multiplied by `stretch`. `change` alters its "history", "matter" or
+    "r_d".
+    """
     is_other = change == "history"
     Om0, Ob0 = (0.25, 0.04) if change == "matter" else (0.3, 0.05)
     return DataDrivenFLRW(

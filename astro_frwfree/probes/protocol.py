@@ -1,4 +1,4 @@
-"""What a kind of measurement must offer, and what a fit offers it in return."""
+"""`Probe`, the base class of measurements, and `Trial`, through which a fit serves it."""
 
 import copy
 import inspect
@@ -28,36 +28,37 @@ _Z_STEP = 1e-4  # for the slope of a prediction by redshift
 
 
 class Trial(Protocol):
-    """One step of a fit, as a probe sees it.
+    """The parameters at one step of a fit, as they are offered to a probe.
 
-    Distances are in units of the probe's ruler: Mpc at M = 0, or r_d. Each comes with
-    the derivatives of its logarithm, in a column for each parameter of the fit.
+    Distances are in units of the probe's ruler: the Mpc, r_d, or for supernovae the length
+    that would be 1 Mpc if M were 0. Derivatives have a column for each parameter of the
+    fit.
     """
 
     def transverse(self, z: Array) -> tuple[Array, Array]:
-        """D_M."""
+        """The transverse comoving distance D_M, and the derivatives of its logarithm."""
 
     def radial(self, z: Array) -> tuple[Array, Array]:
-        """D_H, which is c / H."""
+        """The Hubble distance D_H = c / H, and the derivatives of its logarithm."""
 
     def ruler(self) -> tuple[float, Array]:
-        """The logarithm of a Mpc in those units, for a probe that is `absolute`."""
+        """The logarithm of 1 Mpc in units of the ruler, and its derivatives."""
 
     def parameter(self, name: str) -> tuple[float, Array]:
-        """M, r_d in Mpc or a nuisance parameter, and its own derivatives."""
+        """The value of M, r_d in Mpc or a nuisance parameter, and its derivatives."""
 
     def matter_density(self) -> tuple[float, Array]:
-        """Om0 h² at the early end of the history, for a probe that needs the scale."""
+        """Om0 h² at the early end of the history, and the derivatives of its logarithm."""
 
     def differentiate(
         self, predict: Callable[[Ensemble], Array]
     ) -> tuple[Array, Array]:
-        """Values that come in a column for each cosmology, and their own derivatives."""
+        """The values and derivatives of a function that gives a column for each of many draws."""
 
     def differentiate_each(
         self, predict: Callable[[FLRW, dict[str, float]], Array]
     ) -> tuple[Array, Array]:
-        """The same for a function of one cosmology, in Mpc, and of the named parameters."""
+        """The values and derivatives of a function of one cosmology and the named parameters."""
 
 
 class Probe(ABC):
@@ -86,21 +87,21 @@ class Probe(ABC):
     z: Array
     #: The covariance of the values.
     covariance: Covariance
-    #: Its name in results and messages, by default that of the class.
+    #: The probe's name in results and messages, by default that of the class.
     label: str = ""
     #: Where the numbers came from. A fit passes it on to its cosmology's ``meta``.
     provenance: Any = MappingProxyType({})
     #: Parameters that are fitted too: for each name a start, or a prior's (mean, sigma).
     nuisance: Mapping[str, Any] = MappingProxyType({})
-    #: The name of the attribute that holds the values.
+    #: The name of the attribute that holds the measured values.
     holder: ClassVar[str] = "value"
 
-    #: Only for a probe with its own `linearise`: the unit of the distances that it is given,
-    #: "Mpc", "r_d", "M" or None. With "M", it has an absolute magnitude of its own.
+    #: The unit in which `Trial` gives distances to a probe that overrides `linearise`:
+    #: "Mpc", "r_d", or "M" for a probe with an absolute magnitude of its own.
     ruler: str | None = None
     #: True if the probe calibrates its ruler, as Cepheids calibrate M.
     absolute = False
-    #: True if it measures a parameter such as r_d, and nothing of the expansion.
+    #: True if the probe measures a parameter such as r_d, and nothing of the expansion.
     only_ruler = False
     #: True if the values are magnitudes, to which a change of scale adds a constant.
     logarithmic: ClassVar[bool] = False
@@ -117,24 +118,24 @@ class Probe(ABC):
 
     @property
     def values(self) -> Array:
-        """What was measured."""
+        """The measured values, as a fit compares them with `predict`."""
         return getattr(self, self.holder)  # type: ignore[no-any-return]
 
     @property
     def noise_free(self) -> bool:
-        """Whether it is a mock without noise."""
+        """Whether these data are a mock without noise."""
         return "noise-free" in self.provenance.get("simulated", "")
 
     @cached_property
     def needs(self) -> Needs:
-        """What the values depend on: the history, the scale, M, r_d, or matter."""
+        """What the values depend on: the expansion history, H0, M, r_d, or the matter density."""
         try:
             return self.find_needs()
         except DataError as error:
             raise DataError(f"the observation {self.label!r}: {error}") from None
 
     def find_needs(self) -> Needs:
-        """Work out `needs`, which keeps the result.
+        """Find out what the values depend on. `needs` calls this once, and keeps the result.
 
         Returns
         -------
@@ -184,7 +185,7 @@ class Probe(ABC):
         return np.asarray(found, float)
 
     def predicted(self, cosmo: FLRW, parameters: Mapping[str, float]) -> Array:
-        """Call `predict` with those of the parameters that it asks for.
+        """Call `predict`, and pass it only the parameters that it asks for.
 
         Parameters
         ----------
@@ -204,7 +205,7 @@ class Probe(ABC):
 
     @abstractmethod
     def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
-        """The values in a cosmology.
+        """Predict the measured values in a cosmology.
 
         A subclass lists only the arguments that it uses, and adds one for each of its
         `nuisance` parameters.
@@ -223,23 +224,23 @@ class Probe(ABC):
         """
 
     def linearise(self, trial: Trial) -> tuple[Array, Array]:
-        """The values in one step of a fit, and their derivatives.
+        """Predict the values at one step of a fit, with their derivatives by its parameters.
 
         Parameters
         ----------
         trial : Trial
-            The parameters at that step.
+            The parameters at one step of a fit.
 
         Returns
         -------
         values, derivatives : ndarray
-            The latter have a column for each parameter of the fit. By default they
+            The derivatives have a column for each parameter of the fit. By default they
             are finite differences of `predict`.
         """
         return trial.differentiate_each(self.predicted)
 
     def whitened(self, trial: Trial) -> tuple[Array, Array]:
-        """The linearised fit to these data, scaled to independent errors of 1.
+        """The derivatives and residuals of these data, scaled to independent errors of 1.
 
         Parameters
         ----------
@@ -274,31 +275,31 @@ class Probe(ABC):
         return total.whiten(system), residuals
 
     def moved(self, which: int, shifts: Array) -> Self:
-        """The same values at other redshifts. Only a probe with `z_errors` needs this.
+        """A copy with the same values at shifted redshifts. Only a probe with `z_errors` needs it.
 
         Parameters
         ----------
         which : int
             The kind of redshift, as an index into `z_errors`.
         shifts : ndarray
-            How far each one moves.
+            How far each redshift moves.
 
         Returns
         -------
         Probe
-            Of the same kind.
+            Of the same class as this probe.
         """
         other = copy.copy(self)
         other.__dict__["z"] = self.z + shifts
         return other
 
     def adapted_to(self, cosmo: FLRW) -> Self:
-        """The probe from which a mock of a universe is made.
+        """Adapt the probe's own assumptions to a universe, before a mock of that is made.
 
         Parameters
         ----------
         cosmo : FLRW
-            That universe.
+            The universe that is to be simulated.
 
         Returns
         -------
@@ -319,7 +320,7 @@ class Probe(ABC):
         Returns
         -------
         Probe
-            Of the same kind.
+            Of the same class as this probe.
         """
         values = self.values + self.covariance.noise(rng)
         other = self.with_values(values, self.provenance)
@@ -344,34 +345,36 @@ class Probe(ABC):
         return probes
 
     def overlap(self, other: "Probe") -> str | None:
-        """What another probe has in common with this one, which would count twice.
+        """Say which measurements another probe has in common with this one, if any.
 
         Parameters
         ----------
         other : Probe
-            Of any kind.
+            Another probe of the same fit, of any kind.
 
         Returns
         -------
         str or None
-            What they share, in words that follow the two names.
+            The end of a sentence that begins with the two probes' names, such as "are the
+            same data".
         """
         if self is other:
             return "are the same data"
         return None if self.label != other.label else self._shared(other)
 
     def likely_overlap(self, other: "Probe") -> str | None:
-        """A sign, short of proof, that another probe repeats some of these measurements.
+        """Say why another probe probably repeats some of these measurements, if it does.
 
         Parameters
         ----------
         other : Probe
-            Of any kind.
+            Another probe of the same fit, of any kind.
 
         Returns
         -------
         str or None
-            The sign, in words that follow the two names.
+            The end of a sentence that begins with the two probes' names, such as "have
+            equal values".
         """
         quantities = (probe.provenance.get("observed") for probe in (self, other))
         is_alike = type(self) is type(other) and len({*quantities}) == 1
@@ -388,7 +391,7 @@ class Probe(ABC):
         )
 
     def points(self, residuals: Array) -> dict[str, tuple[Array, Array, Array]]:
-        """The data as points to draw on a fit's curves.
+        """The data as points that a report can draw on a fit's curves.
 
         Parameters
         ----------
@@ -403,19 +406,19 @@ class Probe(ABC):
         return {}
 
     def with_values(self, values: Array, provenance: dict[str, str]) -> Self:
-        """The same measurements with another outcome. The covariance is shared.
+        """A copy with other measured values, and the same redshifts and covariance.
 
         Parameters
         ----------
         values : ndarray
             The new values, in the unit of `values`.
         provenance : dict
-            Where they came from.
+            Where the new values came from.
 
         Returns
         -------
         Probe
-            Of the same kind.
+            Of the same class as this probe.
         """
         other = copy.copy(self)
         other.__dict__[self.holder] = frozen_array(values, self.holder, 1)
@@ -433,17 +436,17 @@ class Probe(ABC):
         return None
 
     def doubts(self) -> Iterator[str]:
-        """Signs that the values or their errors are not what they are taken for.
+        """Yield warnings if the values or their errors look like something other than they claim.
 
         Yields
         ------
         str
-            A warning for each.
+            The text of a warning.
         """
         return iter(())
 
     def doubts_after_fit(self, residuals: Array, leverage: Array) -> Iterator[str]:
-        """Signs in a finished fit that these errors were treated wrongly.
+        """Yield warnings if a finished fit shows that these errors were treated wrongly.
 
         Parameters
         ----------
@@ -455,20 +458,20 @@ class Probe(ABC):
         Yields
         ------
         str
-            A warning for each.
+            The text of a warning.
         """
         return iter(())
 
 
 def declared_needs(probe: Probe) -> Needs:
-    """The needs of a probe whose ``ruler``, ``absolute`` and ``only_ruler`` tell them."""
+    """Derive a probe's `Needs` from its attributes ``ruler``, ``absolute`` and ``only_ruler``."""
     rulers = (probe.ruler,) if probe.ruler in RULERS else ()
     scale = probe.ruler == "Mpc" or probe.absolute
     return Needs(not probe.only_ruler, scale, tuple(map(str, rulers)))
 
 
 def measured_redshifts(z: ArrayLike, name: str, limit: float = 100) -> Array:
-    """Redshifts at which something can have been measured."""
+    """Check the redshifts of measurements: there are some, all positive and below `limit`."""
     values = frozen_array(z, name, 1, cu.redshift)
     if not values.size:
         raise DataError("the sample is empty")

@@ -24,7 +24,7 @@ _KINDS_OF_ERROR = ("", "_plus", "_minus", "_sys")
 
 
 class Column(NamedTuple):
-    """What a kind of measurement looks for in a table, for `read_columns`.
+    """Describes one column that `read_columns` should look for in a table.
 
     Examples
     --------
@@ -38,14 +38,15 @@ class Column(NamedTuple):
     names: Collection[str]
     #: The unit to convert it to, which a column without one is taken to have. None for text.
     unit: u.UnitBase | None = u.one
-    #: The role of its errors, if it can have any. With "err", a column that is called just
-    #: ``err`` or ``sigma`` belongs to it too.
+    #: The name of the role for the column's errors, if it can have any. If that is "err", a
+    #: column that is called just ``err`` or ``sigma`` is taken for them too.
     errors: str | None = None
-    #: Its values must lie above this.
+    #: The column's values must lie above this.
     above: float = -np.inf
     #: Further numbers that stand for a missing value, beside -9, -99 and their like.
     missing: Collection[float] = ()
-    #: A pattern for what its name may say that would otherwise count as a factor.
+    #: A name with a factor in it, as "H/(1+z)", is refused. Text that matches this regular
+    #: expression, such as "/r_d", is allowed.
     allowed: str = ""
 
     def roles(self, role: str) -> list[str]:
@@ -54,12 +55,12 @@ class Column(NamedTuple):
         Parameters
         ----------
         role : str
-            Its own role.
+            The role of the column itself.
 
         Returns
         -------
         list of str
-            That, and any of its errors: symmetric, upper, lower and systematic.
+            That role, and those of any errors: symmetric, upper, lower and systematic.
         """
         return [
             role,
@@ -68,15 +69,15 @@ class Column(NamedTuple):
 
 
 def roles_of(declared: Mapping[str, Column]) -> tuple[str, ...]:
-    """All the roles that a user can name for these columns."""
+    """All the roles that a user can assign for these columns, their errors' included."""
     roles = (r for role, column in declared.items() for r in column.roles(role))
     return *dict.fromkeys(roles), "unused"
 
 
 def read_table(path: Path, names: Iterable[object] = ()) -> Columns:
-    """The table in a file of any format, or the one that a CosmoMC ``.dataset`` names.
+    """Read the table in a file of any format, or the one that a CosmoMC ``.dataset`` names.
 
-    Its header has names that the package knows, or some of these `names`.
+    A line is recognised as the header by names that the package knows, or by these `names`.
     """
     data, matrix = read_bytes(path, pages=True), None
     could_be_dataset = len(data) < 2**16 and b"data_file" in data.replace(b"\0", b"")
@@ -89,7 +90,7 @@ def read_table(path: Path, names: Iterable[object] = ()) -> Columns:
 
 
 class Reader:
-    """Gives the columns of one table their roles, and accounts for those that are left."""
+    """Assigns roles, such as "z" or "err", to a table's columns, and checks the unused ones."""
 
     def __init__(
         self, table: Columns, declared: Mapping[str, Column], named: Named
@@ -107,7 +108,7 @@ class Reader:
         self._unused = {table.named(name) for name in unused}
 
     def look_up(self, names: Iterable[str]) -> int | None:
-        """The column with the first of these names, unless the user called it unused."""
+        """The index of the column with the first of these names, unless it is marked unused."""
         return self.table.find(map(key, names), self._unused)
 
     def may_use(self, index: int) -> bool:
@@ -115,7 +116,7 @@ class Reader:
         return index not in self._unused and index not in self.roles.values()
 
     def find(self, role: str, names: Iterable[str] | None = None) -> int | None:
-        """The column for a role: the one that the user named, or one with a known name."""
+        """The index of a role's column: the one that the user named, or one with a known name."""
         if role not in self.roles:
             index = self.look_up(self.declared[role].names if names is None else names)
             if index is not None:
@@ -123,20 +124,20 @@ class Reader:
         return self.roles.get(role)
 
     def need(self, role: str, names: Iterable[str] | None = None) -> int:
-        """Like `find`, for a column that must be there."""
+        """The index of a role's column, as from `find`. It is an error if there is none."""
         if (index := self.find(role, names)) is None:
             raise self.lacking(role)
         return index
 
     def lacking(self, role: str) -> DataError:
-        """The error for a role that no column has."""
+        """Make the error that says that no column has this role."""
         return DataError(
             f"{self.table.source} has no column {role!r}; {self.table.listing()}. "
             "Name the one to use"
         )
 
     def numbers(self, role: str, rows: NDArray[np.intp] | None = None) -> Array:
-        """Some rows of a column that must be there, in its declared unit."""
+        """Read some rows of a role's column, which must exist, in the role's declared unit."""
         own, index = self.declared[role], self.need(role)
         accounting.check_name(self.table, index, own.allowed)
         return self.table.numbers(
@@ -146,7 +147,7 @@ class Reader:
     def find_errors(
         self, role: str, stems: Iterable[str] | None = None, *, sided: bool = True
     ) -> dict[str, int]:
-        """The columns of a role's errors: one, an upper and a lower, or none.
+        """Find the columns of a role's errors: a single one, an upper and a lower, or none.
 
         Their names are made of `stems`, by default the names that the role's column may have.
         """
@@ -178,7 +179,7 @@ class Reader:
         return {k: self.roles[k] for k in (err, *sides) if k in self.roles}
 
     def _find_attached(self, role: str, *, sided: bool) -> None:
-        """Errors in the values' own cells, or in VizieR's columns ``E_name`` and ``e_name``."""
+        """Find errors in the values' cells, or in VizieR's columns ``E_name`` and ``e_name``."""
         table, index, err = self.table, self.roles[role], self.declared[role].errors
         viziers = {
             name[0]: i
@@ -202,7 +203,7 @@ class Reader:
         sided: bool = True,
         zero_allowed: bool = False,
     ) -> dict[str, Array]:
-        """A role's errors in its unit, under "err" or under "err_plus" and "err_minus".
+        """Read a role's errors in its unit, as a dict with "err", or "err_plus" and "err_minus".
 
         A column of systematic errors that has its role is added in quadrature.
         """
@@ -255,7 +256,7 @@ class Reader:
 def read_columns(
     path: Path, declared: Mapping[str, Column], columns: Named | None = None
 ) -> dict[str, Any]:
-    r"""Read a table for a kind of measurement of your own, with all the checks of ours.
+    r"""Read a table for a probe of your own, with the checks that the built-in probes get.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Find measurements that stand twice, as they are or rounded."""
+"""Find measurements that appear twice, exactly or after rounding."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ _ROUNDING = 0.02  # in units of a value's error
 
 
 def shared_rows(one: Rows, other: Rows) -> NDArray[np.intp]:
-    """The rows of the first set that are in the second too."""
+    """The indices of the rows of the first set that are in the second too."""
     (z, values, variances), (z2, values2, variances2) = one, other
     _, rows, theirs = np.intersect1d(
         z + 1j * values, z2 + 1j * values2, return_indices=True
@@ -32,7 +32,7 @@ def shared_rows(one: Rows, other: Rows) -> NDArray[np.intp]:
 
 
 def repeated_rows(rows: Rows) -> NDArray[np.intp]:
-    """The rows that repeat an earlier one, unless they are few enough to be chance."""
+    """The indices of rows that repeat an earlier one, unless they are few enough to be chance."""
     z, values, _ = rows
     order = np.lexsort((values, z))
     again = order[1:][(np.diff(np.array(rows)[:, order]) == 0).all(axis=0)]

@@ -41,7 +41,7 @@ _COSMOMC = ("name", "zcmb", "zhel", "dz", "mb", "dmb", "x1", "dx1", "color")
 
 
 def magnitude_names(table: Columns) -> list[str]:
-    """The names of magnitudes, the best first. Beside "m", a small "dm" is its error."""
+    """The names that this table's magnitudes may have. Beside "m", a small "dm" is its error."""
     keys = [key(name) for name in table.names]
     is_error = {"m", "dm"} <= {*keys} and not np.any(table.floats(keys.index("dm")) > 5)
     return [name for name in MAGNITUDE if name != "dm" or not is_error]
@@ -79,16 +79,15 @@ def assign(table: Columns, named: Named) -> Reader:
 
 
 def account_for_the_rest(reader: Reader, *, has_matrix: bool) -> None:
-    """Warn of unused columns that look like errors which the magnitudes' own leave out."""
+    """Warn of unused columns that look like errors not yet included in the magnitudes' own."""
     table, roles = reader.table, reader.roles
     keys = {key(name) for name in table.names}
     quiet = [r"\w*syst?\w*"] * has_matrix
     if not roles.keys() & {"mag_err", "mag_var"}:  # the matrix has warned of any errors
         quiet.append(r"[^z]\w*")
     if {"zhd", "cid"} <= keys or key(table.names[roles["z"]]) == "zhd":
-        quiet.append(
-            ".*" if "cid" in keys else r"z\w*"
-        )  # SNANA's errors include them all
+        # SNANA's errors of magnitudes include all its other errors.
+        quiet.append(".*" if "cid" in keys else r"z\w*")
     z, errors = (
         table.floats(roles["z"]),
         table.floats(roles.get("mag_err", roles["mag"])),
@@ -113,7 +112,7 @@ def _refuse_light_curves(table: Columns) -> None:
 
 
 def _name_by_position(table: Columns) -> None:
-    """Name the columns ``[name] z [z_hel] mag [mag_err]``, if the values agree."""
+    """Name a headerless table's columns ``[name] z [z_hel] mag [mag_err]``, if the values fit."""
     if len(table.names) in (18, 19):
         table.names[: len(_COSMOMC)] = _COSMOMC
         return

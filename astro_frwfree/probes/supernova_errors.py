@@ -52,7 +52,7 @@ class SupernovaErrors:
             return values ** (2 // power)
 
     def without_matrix(self, statistical_only: bool) -> tuple[Covariance, str]:
-        """The covariance that the table holds by itself, and its rule in words."""
+        """Build the covariance from the table alone. Returns it, and in words how it was made."""
         table, source = self.table, self.table.source
         vectors = {
             key(name): i
@@ -89,7 +89,7 @@ class SupernovaErrors:
     def with_matrix(
         self, matrix: Any, kind: str | None, source: str = "the covariance"
     ) -> tuple[Covariance, str]:
-        """The covariance with a matrix or its file, and its rule in words."""
+        """Build the covariance with a matrix or its file. Returns it, and how it was made."""
         table, used = self.table, self.role.values()
         names = [name for i, name in enumerate(table.names) if i not in used]
         suspects = [n for n in names if re.search("err|sig|unc", key(n))]
@@ -103,7 +103,7 @@ class SupernovaErrors:
         return errors.with_matrix(matrix, kind, table.floats(self.role["z"]), source)
 
     def further(self, z: Array, in_flow: NDArray[np.bool_]) -> dict[str, Array]:
-        """The variances in mag² from any columns of systematic or redshift errors, by name."""
+        """The variances in mag² that columns of systematic or redshift errors add, by name."""
         table, found = self.table, {}
         for role in ("mag_err_sys", "z_err"):
             if (index := self.role.get(role)) is not None:
@@ -115,5 +115,5 @@ class SupernovaErrors:
 
 
 def magnitude_slope(z: Array) -> Array:
-    """The derivative of a magnitude by redshift, in an empty universe, as surveys take it."""
+    """dm/dz in an empty universe, with which surveys convert redshift errors to magnitudes."""
     return np.asarray((1 + z) / (z * (1 + z / 2)) / LN_PER_MAG)

@@ -1,4 +1,4 @@
-"""Put a table and its matrix together into what a `SupernovaSample` needs."""
+"""Combine a table and its matrix into the arguments of a `SupernovaSample`."""
 
 import json
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ FORMAT_VERSION = 2  # which adds calibrators
 
 
 def warn_if_superseded(table: Columns) -> None:
-    """Recognise Pantheon's first table, whatever its file is called."""
+    """Warn if this is Pantheon's first table, whose redshifts were later corrected."""
     keys = [*map(key, table.names)]
     if len(table) != 1048 or not {"zcmb", "zhel"} <= set(keys):
         return
@@ -49,7 +49,7 @@ def assemble(
     z_max: float | None = None,
     calibrators: bool | None = None,
 ) -> dict[str, Any]:
-    """The arguments of `SupernovaSample`. Those here are described under its `read`."""
+    """Read a table into the arguments of `SupernovaSample`, with the options of its `read`."""
     if covariance_kind is not None:
         _checks.choice(covariance_kind, "covariance_kind", KINDS)
     if statistical_only and matrix is not None:
@@ -120,7 +120,7 @@ def assemble(
 
 
 def select_rows(keep: Any, n: int) -> NDArray[np.intp]:
-    """Row numbers from a boolean mask, a slice or row numbers."""
+    """Convert a boolean mask, a slice or row numbers to an array of distinct row numbers."""
     try:
         rows = np.atleast_1d(
             np.arange(n)[keep if isinstance(keep, slice) else np.asarray(keep)]
@@ -149,7 +149,7 @@ def within(
 def with_cut(
     provenance: Mapping[str, str], cut: str, kept: int, total: int
 ) -> dict[str, str]:
-    """A provenance that also records this cut."""
+    """A copy of a provenance that also records this cut, and how many rows it kept."""
     earlier = f"{provenance['cut']}; then " if "cut" in provenance else ""
     return {**provenance, "cut": f"{earlier}{cut or 'a mask'} keeps {kept} of {total}"}
 

@@ -45,14 +45,12 @@ __all__ = ["SupernovaSample"]
 _MAX_MAGNITUDE = 100
 # The names of supernovae from the IAU until 2020, and from SNLS.
 _WELL_KNOWN = re.compile("(19[89][0-9]|20[01][0-9])[a-z]{1,3}|0[3-6]d[1-4][a-z]{2}")
-_BINNED_RELEASES = (
-    (22, 2.262),
-    (40, 1.612),
-)  # the rows and last redshift of Union3, Pantheon
+# The number of rows and the last redshift of Union3, and of Pantheon's bins.
+_BINNED_RELEASES = ((22, 2.262), (40, 1.612))
 
 
 def _checked_calibrators(given: Any, mag: Array) -> Array | None:
-    """Distance moduli with NaN for the rest, or None if there are none."""
+    """Check the calibrators' distance moduli, with NaN for other supernovae. None if all are."""
     if given is None:
         return None
     hidden = np.ma.getmaskarray(given) if _checks.has_mask(given) else False
@@ -84,7 +82,7 @@ class SupernovaSample(Probe):
         Standardised apparent magnitudes, or distance moduli: a constant offset
         does not matter.
     covariance : array_like, Quantity or LowRankCovariance
-        Their total covariance: N variances, an N x N matrix, or a
+        The total covariance of the magnitudes: N variances, an N x N matrix, or a
         `LowRankCovariance`.
     z_hel : array_like or Quantity
         Heliocentric redshifts, by default `z`.
@@ -93,7 +91,7 @@ class SupernovaSample(Probe):
     calibrators : array_like or Quantity, optional
         For each supernova whose host has a known distance, as from Cepheids, that distance
         modulus; NaN or masked for the others. They fix M, and so the scale. Their errors
-        belong in `covariance`, and their redshifts play no part.
+        belong in `covariance`, and their redshifts are not used.
     provenance : dict
         Where the numbers came from, which a fit passes on to its cosmology.
 
@@ -181,12 +179,12 @@ class SupernovaSample(Probe):
 
     @property
     def mag_err(self) -> Array:
-        """The total error of each magnitude, for plots."""
+        """The total error of each magnitude, without its correlations."""
         return np.sqrt(self.covariance.diagonal())
 
     @property
     def in_flow(self) -> NDArray[np.bool_]:
-        """Which supernovae have their distance from their redshift: all but calibrators."""
+        """Which supernovae are in the Hubble flow, which means all but the calibrators."""
         return (
             np.ones(len(self), bool)
             if self.calibrators is None
@@ -230,7 +228,7 @@ class SupernovaSample(Probe):
         return distances, LN_PER_MAG * errors * distances
 
     def binned(self, residuals: Array, n_bins: int) -> tuple[Array, Array, Array]:
-        """Residuals in bins of equal width in log z, unless there are 50 or fewer.
+        """Average residuals in bins of equal width in log z. 50 or fewer are returned as they are.
 
         Parameters
         ----------
@@ -303,7 +301,7 @@ class SupernovaSample(Probe):
 
     @property
     def _is_public(self) -> bool:
-        """Whether it is a release by name, or by the signs of one that was read from a file."""
+        """Whether this is a public release, loaded by name or recognised by its content."""
         if "simulated" in self.provenance:
             return False
         is_binned = (len(self), round(float(self.z.max()), 3)) in _BINNED_RELEASES
@@ -317,7 +315,7 @@ class SupernovaSample(Probe):
             )
 
     def cut(self, z_min: float | None = None, z_max: float | None = None) -> Self:
-        """The supernovae with ``z_min < z <= z_max``, and all calibrators.
+        """Keep the supernovae with ``z_min < z <= z_max``, and all calibrators.
 
         Parameters
         ----------
@@ -413,7 +411,7 @@ class SupernovaSample(Probe):
     def from_table(
         cls, table: Any, covariance: Path | ArrayLike | None = None, **options: Any
     ) -> Self:
-        """Like `read`, from a table in memory.
+        """Make a sample from a table in memory, in the way that `read` does from a file.
 
         Parameters
         ----------
@@ -422,7 +420,7 @@ class SupernovaSample(Probe):
         covariance : array_like, Quantity or path-like, optional
             A matrix for all the table's rows, in mag² if it has no unit, or its file.
         **options : dict
-            Those of `read`.
+            The keywords of `read`, such as ``columns`` or ``z_min``.
 
         Returns
         -------
@@ -444,7 +442,7 @@ class SupernovaSample(Probe):
             return cls(**arguments)
 
     def to_table(self) -> QTable:
-        """The whole sample, with a vector column for ``modes`` or ``covariance``.
+        """Convert the whole sample to a table. Correlations go into a column of vectors.
 
         Returns
         -------

@@ -28,13 +28,13 @@ def check_kind_has_matrix(kind: str | None, matrix: object) -> None:
 
 @dataclass(frozen=True)
 class TableErrors:
-    """The errors of the rows that are kept, and what else bears on a matrix for them."""
+    """A table's own errors, with what is needed to combine them with a covariance matrix."""
 
-    #: Zeros if the table has no errors.
+    #: The squared errors, or zeros if the table has none.
     variances: Array
-    #: The name of their column.
+    #: The name of the column of errors.
     name: str
-    #: The values that they belong to, or None for magnitudes.
+    #: The values that the errors belong to, or None for magnitudes.
     values: Array | None = None
     #: The table's rows that are kept, by default all.
     rows: NDArray[np.intp] | None = None
@@ -47,7 +47,7 @@ class TableErrors:
 
     @classmethod
     def of(cls, reader: Reader, role: str, values: Array) -> Self:
-        """For all the rows of a table."""
+        """Read the errors of a role's values, for all the rows of a table."""
         table, errors = (
             reader.table,
             reader.errors(role, sided=False, zero_allowed=True),
@@ -58,13 +58,13 @@ class TableErrors:
 
     @property
     def for_plots(self) -> bool:
-        """Whether they are errors that Pantheon+ marks as published for plots alone."""
+        """Whether these are the errors that Pantheon+ publishes for plots only, not for fits."""
         return key(self.name).endswith("diag")
 
     def with_matrix(
         self, given: Any, kind: str | None, z: Array, source: str = "the covariance"
     ) -> tuple[Covariance, str]:
-        """The covariance with a matrix or its file, and its rule in words.
+        """Build the covariance with a matrix or its file. Returns it, and how it was made.
 
         The matrix has a row for each of the table's redshifts `z`.
         """

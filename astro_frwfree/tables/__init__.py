@@ -1,1 +1,1 @@
-"""From the bytes of a file to named columns, and back. `probes` gives them a meaning."""
+"""Read files into named columns, and write tables. `probes` gives the columns their meaning."""

@@ -31,14 +31,18 @@ def is_same(source: Path, target: Path) -> bool:
 
 
 def without(table: Columns, dropped: Collection[int]) -> Table:
-    """The user's table, less the columns that are to be replaced."""
+    """Convert the user's table to an astropy table, without the `dropped` columns."""
     own = table.to_table()
     own.remove_columns([own.colnames[i] for i in dropped])
     return own
 
 
 def writer(table: Columns, dropped: Collection[int], target: Path) -> Writer:
-    """Within one format the file is kept as it is, and otherwise its table."""
+    """Choose how to write a catalogue with more columns.
+
+    If the format stays the same, the file is kept byte for byte around the new cells.
+    Otherwise only its table is kept.
+    """
     data, in_place = table.data, is_same(table.source, target)
     suffix = table_suffix(target, any_suffix=in_place)
     if table.layout and (in_place or table.layout.delimiter == _DELIMITERS.get(suffix)):

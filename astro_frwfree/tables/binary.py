@@ -1,4 +1,4 @@
-"""FITS, .npy and .npz, with each header held against the size of its file."""
+"""Read FITS, .npy and .npz files, and refuse a header that claims more than its file holds."""
 
 import math
 import re
@@ -26,7 +26,7 @@ def _check_size(claimed: int, held: int, source: str) -> None:
 
 
 def first_table(hdus: fits.HDUList) -> Any:
-    """The one that `read_fits` reads, if there is any."""
+    """The first non-empty table HDU of a FITS file, which `read_fits` reads, or None."""
     return next(
         (h for h in hdus if h.size and isinstance(h, fits.BinTableHDU | fits.TableHDU)),
         None,
@@ -34,7 +34,7 @@ def first_table(hdus: fits.HDUList) -> Any:
 
 
 def read_fits(data: bytes, source: str) -> Any:
-    """The first table in a FITS file, or else its first image, with mmag² as mag²."""
+    """Read the first table of a FITS file, or else its first image, converting mmag² to mag²."""
     with (
         parsing(source, "FITS"),
         # Decoding a long column of text would take longer than all the rest.
@@ -77,7 +77,7 @@ def _read_array(
 
 
 def read_npy(data: bytes, source: str, *, named: bool = False) -> NDArray[Any]:
-    """The array in a .npy file, which may have `named` columns."""
+    """Read the array in a .npy file. With `named`, it may be a structured array."""
     with parsing(source, ".npy"):
         return _read_array(BytesIO(data), len(data), source, named=named)
 

@@ -40,12 +40,12 @@ def is_number(cell: str) -> bool:
 
 
 def is_decimal(cell: str) -> bool:
-    """Whether it is a number, and more than a count or a year."""
+    """Whether a cell is a number other than a plain integer, which could be a count or a year."""
     return is_number(cell) and not cell.partition("#")[0].strip().isdigit()
 
 
 def is_comment(line: str, signs: str = "#%") -> bool:
-    """A spreadsheet's ``#N/A`` is none."""
+    """Whether a line is a comment. One that begins with a spreadsheet's ``#N/A`` is not."""
     line = line.lstrip()
     return line[:1] in tuple(signs) and not BLANK.fullmatch(
         re.split(r"[\s,;|]", line[:20])[0]
@@ -53,7 +53,7 @@ def is_comment(line: str, signs: str = "#%") -> bool:
 
 
 def is_rule(line: str) -> bool:
-    """Whether a line is empty, or drawn across a table."""
+    """Whether a line is empty, or is a horizontal rule such as ``-----``."""
     if line[:1].isalnum() or not re.fullmatch(r"[-=+|:_`\s,;\"]*", line):
         return False
     return bool(
@@ -62,7 +62,7 @@ def is_rule(line: str) -> bool:
 
 
 def with_errors(cell: str) -> tuple[float, float, float]:
-    """The value in a cell, and its upper and lower error. What is not there is NaN."""
+    """Parse a cell into its value, upper error and lower error, with NaN for any it lacks."""
     cell = cell.strip()
     if cell.lower() == "-inf":
         return -np.inf, np.nan, np.nan
@@ -85,5 +85,5 @@ def _float(number: str) -> float:
 
 
 def guarded(cell: str) -> str:
-    """An apostrophe stops a spreadsheet from running a cell; our reader removes it."""
+    """Put an apostrophe before text that a spreadsheet would run. Our reader removes it."""
     return f"'{cell}" if FORMULA.match(cell) else cell

@@ -1,4 +1,4 @@
-"""A table as it stood in its file, able to say where a bad value was."""
+"""`Columns`: a table as it was read, whose errors say where in the file a bad value is."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -26,7 +26,7 @@ _MEASURED = re.compile(
 
 
 def listed(numbers: Sequence[int]) -> str:
-    """The first few."""
+    """The first five numbers as text, for a message."""
     return ", ".join(map(str, numbers[:5])) + " and more" * (len(numbers) > 5)
 
 
@@ -57,7 +57,7 @@ class Columns:
     meta: dict[str, Any] = field(default_factory=dict)
     #: The matrix that a ``.dataset`` file names beside this table.
     matrix: Path | None = None
-    #: From a row of units, if there is one.
+    #: The unit of each column, if the table has a row of units.
     units: Sequence[u.UnitBase | None] = ()
     layout: Layout | None = None
     #: The format, if it is one that we write too: "FITS", "ECSV" or "VOTable".
@@ -67,7 +67,7 @@ class Columns:
 
     @classmethod
     def from_table(cls, table: Any, source: str = "the table") -> Self:
-        """From an astropy table, a DataFrame, or anything else that `Table` takes."""
+        """Wrap an astropy table, a DataFrame, or anything else that `Table` takes."""
         if hasattr(table, "iloc") and not isinstance(table, Table):
             table = {str(name): np.asarray(table[name]) for name in table.columns}
         table = Table(table, copy=False)
@@ -81,7 +81,7 @@ class Columns:
         return len(self.columns[0])
 
     def find(self, keys: Iterable[str], barred: Collection[int] = ()) -> int | None:
-        """The column with the first of these keys that the table has, unless it is `barred`."""
+        """The index of the column with the first of these keys. `barred` columns are skipped."""
         own = [None if i in barred else key(name) for i, name in enumerate(self.names)]
         for wanted in keys:
             if own.count(wanted) > 1:
@@ -95,7 +95,7 @@ class Columns:
         return None
 
     def named(self, name: str | int) -> int:
-        """The column with this name, or this position counted from 0."""
+        """The index of the column with this name, or at this position counted from 0."""
         if self.has_header and isinstance(name, str) and self.names.count(name) == 1:
             return self.names.index(name)
         if str(name).isdecimal() and int(name) < len(self.names):
@@ -106,7 +106,7 @@ class Columns:
         return index
 
     def described(self, roles: Mapping[str, int]) -> str:
-        """Which column was taken for what."""
+        """Say which column was taken for each role, as in "z=zHD, mag=MU"."""
         names = (
             self.names
             if self.has_header
@@ -115,7 +115,7 @@ class Columns:
         return ", ".join(f"{role}={names[index]}" for role, index in roles.items())
 
     def attached_errors(self, index: int) -> tuple[int, int] | None:
-        """Make columns of the upper and lower errors in cells such as "2900 ± 150"."""
+        """Add columns for the errors in cells such as "2900 ± 150", and return their indices."""
         if getattr(self.columns[index], "dtype", np.dtype(object)).kind in "fiu":
             return None
         _, *errors = np.array([with_errors(cell) for cell in self._spelled(index)]).T
@@ -131,7 +131,7 @@ class Columns:
         return first, len(self.names) - 1
 
     def attached_error(self, index: int) -> int | None:
-        """The same where the two must be equal."""
+        """Add a column for the errors in such cells, and refuse unequal upper and lower ones."""
         found = self.attached_errors(index)
         if found and found[0] != found[1]:
             raise DataError(
@@ -149,7 +149,7 @@ class Columns:
         *,
         above: float = 0,
     ) -> Array:
-        """Some rows of errors in `unit`, which may be in per cent of the column `of`."""
+        """Read some rows of errors in `unit`. They may be in per cent of the column `of`."""
         if self.unit(index) == u.percent:
             shares = np.abs(self.numbers(index, rows, above=above))
             return shares * self.numbers(of, rows, unit=unit)
@@ -160,19 +160,19 @@ class Columns:
         return np.abs(self.numbers(index, rows, unit=unit, above=above))
 
     def listing(self) -> str:
-        """The columns, for an error message."""
+        """List the table's columns, for an error message."""
         if not self.has_header:
             return f"it has no header, and columns 0 to {len(self.names) - 1}"
         return "its columns are " + ", ".join(map(repr, self.names[:60]))
 
     def places(self, rows: Sequence[int] | NDArray[np.intp]) -> str:
-        """Where the first few of these rows are."""
+        """Say on which lines the first few of these rows are, for a message."""
         word = "row" if self.lines is None else self.line_word
         numbers = np.add(rows[:6], 1) if self.lines is None else self.lines[rows[:6]]
         return f"{word}{'s' * (len(rows) > 1)} {listed(numbers.tolist())}"
 
     def refuse(self, index: int, row: int | NDArray[np.intp], cause: str) -> DataError:
-        """An error about a cell, or about the first of several."""
+        """Make the error about a bad cell, or about the first of several."""
         rows = np.unique(row)
         others = f"; {len(rows)} rows are unusable: {self.places(rows)}" * (
             len(rows) > 1
@@ -214,7 +214,7 @@ class Columns:
     def missing(
         self, index: int, also_missing: Collection[float] = ()
     ) -> NDArray[np.bool_]:
-        """Which cells of a column are empty, NaN or a placeholder. Other text is not."""
+        """Which cells of a column are empty, NaN or a placeholder. Other text does not count."""
         values = self.floats(index)
         absent = np.isin(values.round(4), (*PLACEHOLDERS, *also_missing))
         if (rows := np.flatnonzero(np.isnan(values))).size:
@@ -232,7 +232,7 @@ class Columns:
         also_missing: Collection[float] = (),
         ndim: int = 1,
     ) -> Array:
-        """Some rows of a column in `unit`, refusing cells that hold no usable value."""
+        """Read some rows of a column in `unit`, and refuse cells that hold no usable value."""
         rows = np.arange(len(self)) if rows is None else rows
         values = self.floats(index)
         if values.ndim != ndim:
@@ -285,7 +285,7 @@ class Columns:
             ) from None
 
     def to_table(self) -> Table:
-        """As an astropy table. Text becomes numbers only where that loses nothing."""
+        """Convert to an astropy table. Text becomes numbers only where that loses nothing."""
         names = [name or f"col{i}" for i, name in enumerate(self.names)]
         if len(set(names)) < len(names):
             raise DataError(f"{self.source} repeats a column name; {self.listing()}")

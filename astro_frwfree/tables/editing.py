@@ -31,7 +31,10 @@ def in_text(
     guard: bool,
     done: Progress,
 ) -> Iterator[bytes]:
-    """The text that `table` was read from, with `guard` against formulas if it is set."""
+    """Yield a text table's bytes with columns added, and the `dropped` ones removed.
+
+    With `guard`, cells that a spreadsheet would run as formulas get an apostrophe.
+    """
     assert table.layout is not None
     assert table.lines is not None
     encoding = encoding_of(data)
@@ -76,7 +79,7 @@ def in_text(
 def _cells(
     added: Added, blank: str, comma: bool, delimiter: str, done: Progress
 ) -> Iterator[list[str]]:
-    """The new cells of each row, with the file's own decimal mark."""
+    """Yield the new cells of each row as text, with the file's own decimal mark."""
     for block in _blocks(added, done):
         for row, has_nan in zip(
             block.tolist(), np.isnan(block).any(axis=1), strict=True
@@ -113,7 +116,7 @@ class _Editor:
         ).search
 
     def _pieces(self, record: str) -> tuple[list[str], str]:
-        """Each field with what stands before it, and what follows the last."""
+        """Split a record into fields, each with the delimiter before it, and what follows them."""
         ends = [0, *(end for _, end in spans(record, self.delimiter))]
         return [record[a:b] for a, b in pairwise(ends)], record[ends[-1] :]
 
@@ -160,7 +163,7 @@ class _Editor:
         return self._joined(pieces, cells, rest, 0 in self.dropped)
 
     def header(self, record: str, names: list[str], dropped: list[str]) -> str:
-        """It may have a comment sign, units that stand apart, or no name for row names."""
+        """Add names to a header, which may have a comment sign, or lack a name for row labels."""
         if self.delimiter == " ":
             for name in dropped:
                 record = re.sub(rf"\s*(?<![^\s#]){re.escape(name)}(?!\S)", "", record)
@@ -178,7 +181,7 @@ def is_binary_table(data: bytes) -> bool:
 def in_fits(
     data: bytes, added: Added, dropped: Collection[int], note: str, done: Progress
 ) -> Iterator[bytes]:
-    """A FITS file, of which only the first table's header and rows change."""
+    """Yield a FITS file's bytes with columns added to its first table, and no other change."""
     with fits.open(BytesIO(data), disable_image_compression=True) as hdus:
         hdu = first_table(hdus)
         where, old, dtype = hdu.fileinfo(), hdu.header.copy(), hdu.columns.dtype

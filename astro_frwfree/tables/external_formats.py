@@ -57,7 +57,7 @@ def _check_size(size: int, source: str) -> None:
 
 
 def _pick(tables: Mapping[str, Columns], source: str, keys: Vocabulary) -> Columns:
-    """Of a file's tables, the first with names that we know."""
+    """Choose the first of a file's tables that has column names which we know."""
     fitting = [
         k for k, t in tables.items() if len(keys.known & {*map(key, t.names)}) > 1
     ]
@@ -74,7 +74,7 @@ def _pick(tables: Mapping[str, Columns], source: str, keys: Vocabulary) -> Colum
 def _from_cells(
     tables: Mapping[str, Sequence[Sequence[Any]]], source: str, keys: Vocabulary
 ) -> Columns:
-    """Titles, headers and rows of units are found as in any text."""
+    """Read tables of cells, such as sheets. Their headers are found as in a text file."""
     found = {}
     named = {
         name: rows
@@ -97,7 +97,7 @@ def _from_cells(
 
 
 def parquet(data: bytes, source: str) -> Columns:
-    """A Parquet file."""
+    """Read a Parquet file."""
     reader = _needs("pyarrow.parquet", source, "Parquet", "pyarrow")
     with parsing(source, "Parquet"):
         file = reader.ParquetFile(BytesIO(data))
@@ -114,7 +114,7 @@ def parquet(data: bytes, source: str) -> Columns:
 
 
 def hdf5(data: bytes, source: str, keys: Vocabulary) -> Columns:
-    """A table in an HDF5 file, or a group whose arrays are its columns."""
+    """Read a table in an HDF5 file, or a group whose arrays are its columns."""
     h5py = _needs("h5py", source, "HDF5")
     tables: dict[str, Any] = {}
     with parsing(source, "HDF5"), h5py.File(BytesIO(data)) as file:
@@ -141,7 +141,7 @@ def hdf5(data: bytes, source: str, keys: Vocabulary) -> Columns:
 
 
 def workbook(data: bytes, source: str, keys: Vocabulary) -> Columns:
-    """A sheet of an xlsx file, with the values that its formulas last had."""
+    """Read a sheet of an xlsx file. A formula gives the value that was saved with it."""
     if b"xl/workbook" not in data:
         raise DataError(
             f"{source} is an archive or a workbook of an unknown kind, not a table: "
@@ -164,7 +164,7 @@ def workbook(data: bytes, source: str, keys: Vocabulary) -> Columns:
 
 
 def html(content: str, source: str, keys: Vocabulary) -> Columns:
-    """A table on a web page."""
+    """Read a table on a web page."""
     _needs("bs4", source, "HTML", "beautifulsoup4")
     tables = {}
     for i, part in enumerate(re.findall(r"(?is)<table\b.*?</table>", content), 1):
@@ -182,7 +182,7 @@ def html(content: str, source: str, keys: Vocabulary) -> Columns:
 
 
 def latex(content: str, source: str, keys: Vocabulary) -> Columns:
-    """A ``tabular`` or one of AASTeX's tables, however its lines are broken."""
+    """Read a LaTeX ``tabular`` or one of AASTeX's tables, however its lines are broken."""
     tables = {}
     content = re.sub(r"(?<!\\)%.*", "", content)
     for i, (_, body) in enumerate(_TEX_TABLE.findall(content), 1):
@@ -209,7 +209,7 @@ def latex(content: str, source: str, keys: Vocabulary) -> Columns:
 
 
 def fixed_width(content: str, source: str, kind: str) -> Columns:
-    """An IPAC table, or a machine-readable one that describes itself."""
+    """Read an IPAC table, or a machine-readable table that describes its own columns."""
     if (
         kind == "CDS"
         and re.search(r"(?m)^File Summary:", content)
@@ -224,7 +224,7 @@ def fixed_width(content: str, source: str, kind: str) -> Columns:
 
 
 def described(content: str, source: str) -> Columns | None:
-    """A CDS table, if a ReadMe beside it says where its columns are."""
+    """Read a CDS table by the ReadMe beside it. Returns None if no ReadMe describes it."""
     file = pathlib.Path(source).expanduser()
     name, readme = file.name.removesuffix(".gz"), file.with_name("ReadMe")
     if not readme.is_file() or not readme.stat().st_size:

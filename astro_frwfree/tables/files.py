@@ -44,7 +44,7 @@ _NOT_DATA = {
 def read_bytes(
     path: Path, limit: int = MAX_TABLE_BYTES, *, pages: bool = False
 ) -> bytes:
-    """The content of a file, unpacked. With `pages` it may be a web page that has a table."""
+    """Read and unpack a file. Web pages are refused, unless `pages` is set and one has a table."""
     file = pathlib.Path(path).expanduser()
     try:
         if file.stat().st_size > limit:
@@ -91,7 +91,10 @@ def _unpacked(data: bytes, path: Path, limit: int, kind: str, module: Any) -> by
 
 
 def encoding_of(data: bytes) -> str:
-    """UTF-8, unless the first bytes show otherwise. A byte-order mark stays a character."""
+    """The encoding of a text: UTF-8, unless its first bytes show UTF-16 or UTF-32.
+
+    The encoding that is named keeps a byte-order mark as a character.
+    """
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -107,12 +110,12 @@ def _decode(data: bytes, errors: str) -> str:
 
 
 def _stray(found: re.Match[str]) -> str:
-    """Bytes that are not UTF-8, amid text that is, as Windows-1252."""
+    """Decode as Windows-1252 some bytes that stand amid UTF-8 text and are not UTF-8."""
     return found[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def decode(data: bytes, source: str) -> str:
-    """Text with plain newlines, from UTF-8, -16, -32 or else Windows-1252.
+    """Decode UTF-8, -16, -32 or else Windows-1252, and turn all line ends into newlines.
 
     Other code pages spell digits the same way, so at worst a name comes out wrong.
     """
@@ -133,7 +136,7 @@ def decode(data: bytes, source: str) -> str:
 
 @contextmanager
 def parsing(source: str, kind: str) -> Iterator[None]:
-    """Turn whatever another library's parser makes of a bad file into a `DataError`."""
+    """Turn any exception of another library's parser into a `DataError` that names the file."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -148,7 +151,7 @@ def parsing(source: str, kind: str) -> Iterator[None]:
 
 @contextmanager
 def blaming(source: str) -> Iterator[None]:
-    """Put the file's name before an error about numbers that came from it."""
+    """Put the file's name before the message of any `DataError` about values from it."""
     try:
         yield
     except DataError as error:

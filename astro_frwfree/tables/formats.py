@@ -21,7 +21,7 @@ _IPAC = re.compile(r"(?:\\.*\n| *\n)*+(?:\|.*\| *\n){1,4}+ [^|\n]*(?:\n|$)")
 
 
 def parse_table(data: bytes, source: str, keys: Vocabulary) -> Columns:
-    """The table in a file's content. Its header is recognised by the names in `keys`."""
+    """Parse the table in a file's bytes. Its header is recognised by the names in `keys`."""
     if data.startswith(binary.FITS):
         table = binary.read_fits(data, source)
         if not isinstance(table, Table):

@@ -1,7 +1,7 @@
 """Find the delimiter and the header of a text table.
 
-The delimiter is the one that parts a line into known names, and then the one on which
-most rows agree.
+Each delimiter is tried in turn. One that splits some line into known column names wins.
+Among equals, the one that gives the most rows the same number of fields wins.
 """
 
 import re
@@ -20,27 +20,28 @@ _PROSE = re.compile(r" (where|means|is|are|the|of|and|for|with|from) |:$")
 
 
 class Form(NamedTuple):
-    """One way to read a table."""
+    """One candidate for how to read a text table: a delimiter, and any header."""
 
-    #: Whether it has a header proper, how many rows agree, and how many names are known.
-    #: Anything further decides only among forms with one delimiter.
+    #: How good it is, compared in order: whether it has a header that is no comment, how many
+    #: rows agree on the width, and how many names are known. Any further entries decide only
+    #: among candidates with the same delimiter.
     merit: tuple[float, ...]
     delimiter: str
     width: int
     names: list[str]
     line: int = 0
-    #: Whether the names stand on that line as fields do in the rows.
+    #: Whether the header's line is split in the same way as the rows.
     is_plain: bool = True
 
 
 def find(head: Mapping[int, str], keys: Vocabulary) -> Form:
-    """From the first records of a file, by their line numbers."""
+    """Choose how to read a table, from the first records of its file by line number."""
     rows = [text for text in head.values() if not is_comment(text)]
     tabbed = [
         split(row, "\t") for row in rows if re.search(r"\t[-+.]?[0-9]|[0-9]\t", row)
     ]
     spaced = [cell.split() for row in tabbed for cell in row if " " in cell]
-    # A name such as "CSWA 99" between tabs shows that spaces part nothing.
+    # A name such as "CSWA 99" between tabs shows that spaces are no delimiter.
     barred = " " * any(not any(map(is_decimal, cell)) for cell in spaced)
     # Tabs that only line numbers up, with more of them in some rows, are whitespace.
     numeric = [row.split() for row in rows if row and all(map(is_number, row.split()))]
@@ -52,7 +53,7 @@ def find(head: Mapping[int, str], keys: Vocabulary) -> Form:
 
 
 def _names(text: str, delimiter: str) -> list[str]:
-    """The names on a line, each with its unit, or none if it cannot be a header."""
+    """Split a line into column names with their units. It gives none if it cannot be a header."""
     is_loose = delimiter == " " and not re.search("[\"']", text)
     names = _WITH_UNIT.findall(text) if is_loose else split(text, delimiter)
     # A table that had no header gets its columns' numbers for names.
@@ -64,7 +65,7 @@ def _names(text: str, delimiter: str) -> list[str]:
 def _readings(
     text: str, delimiter: str, width: int
 ) -> Iterator[tuple[list[str], bool]]:
-    """The ways to take a line for names, and whether each parts them as the rows are."""
+    """Yield each way to split a line into names, and whether the rows are split that way too."""
     bare = _SIGN.sub("", text)
     # A comment sign can also be the name of a column of row numbers.
     ways = [(bare, delimiter), (text, delimiter), *((bare, d) for d in FIELDS)]
@@ -76,7 +77,7 @@ def _readings(
 
 
 def _forms(head: Mapping[int, str], delimiter: str, keys: Vocabulary) -> list[Form]:
-    """Without a header, and with each line above the rows that could be one."""
+    """The candidates with this delimiter: no header, and each line that could be one."""
     rows = {
         n: split(text, delimiter) for n, text in head.items() if not is_comment(text)
     }
@@ -93,7 +94,7 @@ def _forms(head: Mapping[int, str], delimiter: str, keys: Vocabulary) -> list[Fo
     }
     usual = max(widths, key=lambda width: (agreeing(width), width), default=0)
     weight = 1 if firm else 1e-3
-    # Numbers that only spaces part tell against any other delimiter.
+    # A field that holds several numbers with spaces between speaks against this delimiter.
     glued = sum(
         " " in c and all(map(is_decimal, c.split())) for r in rows.values() for c in r
     )
@@ -121,7 +122,7 @@ def _forms(head: Mapping[int, str], delimiter: str, keys: Vocabulary) -> list[Fo
             known, agree = {*map(key, names)} & keys.known, agreeing(len(names))
             is_proper = bool(known) and is_plain and not is_comment(text)
             if is_comment(text):
-                # One known word makes no comment a header, unless it is decisive.
+                # A comment is a header only with two known names, or with a decisive one.
                 enough = len(known) >= min(2, usual) or known & keys.decisive
                 fits = enough and not _PROSE.search(text)
             else:

@@ -26,7 +26,7 @@ _CHUNK = 2**16
 
 
 class Matrix(NamedTuple):
-    """A matrix as it was given, and what its form says about it."""
+    """A matrix as it was given, with what its file format says about it."""
 
     values: Array
     source: str
@@ -37,7 +37,7 @@ class Matrix(NamedTuple):
 
 
 def read_matrix(path: Path, z: Array) -> Matrix:
-    """The matrix in a file, for a table with these redshifts."""
+    """Read the matrix in a file, for a table with these redshifts."""
     source, n = str(path), len(z)
     with blaming(source):
         check_dense_size(n)
@@ -55,7 +55,7 @@ def read_matrix(path: Path, z: Array) -> Matrix:
 
 
 def given_matrix(values: Any, source: str, n: int, unit: u.UnitBase) -> Matrix:
-    """A matrix that is in memory already, converted to `unit` if it has one."""
+    """Check a matrix that is in memory, and convert it to `unit` if it has a unit."""
     check_dense_size(n)
     if _checks.has_mask(values) or getattr(values, "unit", None) is not None:
         values = frozen_array(values, source, np.ndim(values), unit)
@@ -63,7 +63,7 @@ def given_matrix(values: Any, source: str, n: int, unit: u.UnitBase) -> Matrix:
 
 
 def checked_matrix(matrix: NDArray[Any], source: str, n: int) -> Array:
-    """Refuse a matrix of the wrong size, or with holes in it."""
+    """Refuse a matrix of the wrong size, or with a value that no covariance can have."""
     if matrix.shape not in ((n, n), (n * n,)):
         raise DataError(
             f"{source} has shape {matrix.shape}, and the table has {n} rows: "
@@ -94,13 +94,17 @@ def _other_table(source: str, claimed: int, n: int) -> DataError:
 
 
 def invert(inverse: NDArray[Any], source: str) -> Array:
-    """A covariance from its inverse, which must be done before any row is cut."""
+    """Invert an inverse covariance. This must be done before any row is cut."""
     with blaming(source), np.errstate(all="ignore"):
         return DenseCovariance(inverse).inverse()
 
 
 def unpack_union3(image: Array, source: str) -> tuple[Array, Array, Array]:
-    """Redshifts (first row), moduli (first column) and covariance (inverse of the rest)."""
+    """Split Union3's FITS image into redshifts, distance moduli and their covariance.
+
+    Its first row has the redshifts, its first column the moduli, and the rest the inverse
+    covariance.
+    """
     if image.ndim != 2 or len(image) != image.shape[1] or len(image) < 2 or image[0, 0]:
         raise DataError(
             f"{source} is an image of shape {image.shape}, not a table, and not Union3's "
@@ -152,7 +156,7 @@ def _from_npz(data: bytes, source: str, n: int, limit: int) -> Matrix:
 
 
 def _from_text(data: bytes, source: str, n: int) -> Array:
-    """N then N² values, or N rows of N, in whatever lines they come."""
+    """Parse a text matrix: N and then N² values, or N rows of N, with any line breaks."""
     if not data.isascii() or b"\0" in data:
         data = decode(data, source).replace("−", "-").replace("\xa0", " ").encode()
     if b"#" in data:
@@ -183,7 +187,7 @@ def _from_text(data: bytes, source: str, n: int) -> Array:
 
 
 def _start_of_values(data: bytes, source: str, n: int) -> int:
-    """Where any title and the line with N end. That N must be the table's."""
+    """The offset of the first value, after any title and any line with the matrix's size."""
     start = 0
     for line in re.finditer(rb"[^\r\n]+", data):
         words = _WORD.findall(line[0][:200].decode("latin-1"))
@@ -205,7 +209,7 @@ def _is_value(word: str) -> bool:
 
 
 def _parse_values(data: bytes, start: int, comma: bytes) -> Array:
-    """All the numbers. numpy's reader is fastest on long lines that fit the cache."""
+    """Parse all the numbers, in long lines that fit the cache, where numpy is fastest."""
     table = _SEPARATORS.replace(b",", comma)
     pieces, rest = [np.empty(0)], b""
     for first in range(start, len(data) + _CHUNK, _CHUNK):
@@ -221,7 +225,7 @@ def _parse_values(data: bytes, start: int, comma: bytes) -> Array:
 def _from_labelled_rows(
     data: bytes, start: int, source: str, n: int, found: int | None
 ) -> Array:
-    """The slow way: drop the row labels of a DataFrame, or find what is wrong."""
+    """Parse a matrix whose rows have labels, as a DataFrame's do, or say what is wrong."""
     lines = decode(data, source).split("\n")
     rows = [line for line in lines if line.strip()]
     if n <= len(rows) <= n + 1:

@@ -30,12 +30,12 @@ class Vocabulary(NamedTuple):
 
 
 def plain(text: str) -> str:
-    """Without LaTeX's markup."""
+    """Remove LaTeX's markup from a text."""
     return _MARKUP.sub("", text).replace("\\%", "%").replace("~", " ").strip()
 
 
 def _parts(name: str) -> tuple[str, str]:
-    """A name, and what may be its unit."""
+    """Split a column's name into the name proper and a suffix that may be its unit."""
     name = plain(name[:200])
     found = _BRACKETED.search(name) or _SUFFIXED.search(name)
     if not found:
@@ -57,12 +57,12 @@ def without_unit(name: str) -> str:
 
 
 def is_unit(text: str) -> bool:
-    """Whether this is meant as a unit. Other things in brackets, as (CMB), are not."""
+    """Whether a text in brackets is meant as a unit. "(Mpc)" is, and "(CMB)" is not."""
     return bool(_UNIT_WORD.search(plain(text)))
 
 
 def parse_unit(text: str) -> u.UnitBase | None:
-    """A unit as people write it. One that is not understood converts to nothing."""
+    """Parse a unit as people write it. An unknown one is kept, so that converting it fails."""
     text = plain(text).replace("−", "-")
     if text[:1] + text[-1:] in ("()", "[]"):
         text = text[1:-1].strip()

@@ -21,7 +21,7 @@ _SUFFIXES = (".ecsv", ".csv", ".tsv", *FITS, *VOTABLE, ".txt", ".dat", "")
 
 
 def check_writable(path: Path, overwrite: bool) -> pathlib.Path:
-    """Refuse early what `replacing` would refuse."""
+    """Refuse, before any work is done, a path that `replacing` could not write."""
     target = pathlib.Path(path).expanduser().resolve()
     if target.exists() and not target.is_file():
         raise IsADirectoryError(f"{path} is a folder or a device, not a file")
@@ -36,7 +36,7 @@ def check_writable(path: Path, overwrite: bool) -> pathlib.Path:
 
 @contextmanager
 def _scratch(folder: pathlib.Path, path: Path) -> Iterator[pathlib.Path]:
-    """A temporary folder, whose failures are reported under the user's `path`."""
+    """Make a temporary folder. Errors inside it are reported with the user's `path`."""
     # It is named before it is made, so that no signal can come between it and its removal.
     scratch = folder / f"{_PARTIAL}{secrets.token_hex(8)}"
     try:
@@ -52,7 +52,7 @@ def _scratch(folder: pathlib.Path, path: Path) -> Iterator[pathlib.Path]:
 
 @contextmanager
 def replacing(path: Path, overwrite: bool) -> Iterator[pathlib.Path]:
-    """A scratch file that becomes `path` only if the block ends well."""
+    """Yield a temporary file that becomes `path` only if the block raises no exception."""
     target = check_writable(path, overwrite)
     with _scratch(target.parent, path) as scratch:
         draft = scratch / target.name
@@ -64,7 +64,7 @@ def replacing(path: Path, overwrite: bool) -> Iterator[pathlib.Path]:
 
 @contextmanager
 def filling(path: Path, overwrite: bool) -> Iterator[pathlib.Path]:
-    """A scratch folder whose files move into `path` only if the block ends well."""
+    """Yield a temporary folder whose files move into `path` if the block raises no exception."""
     target = pathlib.Path(path).expanduser().resolve()
     if target.exists() and not target.is_dir():
         raise NotADirectoryError(f"{path} is a file, not a folder")
@@ -102,7 +102,7 @@ def write_bytes(parts: Iterable[bytes], path: Path, overwrite: bool) -> None:
 def encoded(
     table: Table, suffix: str, *, self_describing: bool, done: Progress = int
 ) -> Iterable[bytes]:
-    """A table in the format of this suffix."""
+    """The bytes of a table, in the format that this suffix stands for."""
     if suffix in FITS:
         return [writers.as_fits(table)]
     if suffix in VOTABLE:

@@ -7,7 +7,7 @@ from .cells import NUMBER, REMARK, is_comment
 
 _QUOTED = r'"(?:[^"]|"")*+"'
 _CELL = rf"(?<![^\s;,|]){_QUOTED}(?![^\s;,|])"
-_COMMENT = r"[ \t]*[#%](?!N/A)[^\r\n]*"  # whose quotes open nothing
+_COMMENT = r"[ \t]*[#%](?!N/A)[^\r\n]*"  # a quote in a comment begins no quoted cell
 _RECORD = re.compile(rf'({_COMMENT}|(?:[^\r\n"]++|{_CELL}|")*+)(\r\n?|\n|\Z)')
 _BARE = {"\t": "[^\t]*", ";": "[^;]*", ",": "[^,]*", "|": r"(?:\\\||[^|])*"}
 #: For each delimiter, in order of preference. A space stands for any whitespace.
@@ -18,7 +18,10 @@ FIELDS = {
 
 
 def records(text: str) -> Iterator[tuple[int, str, str]]:
-    """Each line, or those that a quoted cell runs across, between its number and its end."""
+    """Yield each record's line number, text and line ending.
+
+    A record is one line, or several if a quoted cell has line breaks.
+    """
     number = 1
     for found in _RECORD.finditer(text):
         yield number, found[1], found[2]
@@ -26,7 +29,7 @@ def records(text: str) -> Iterator[tuple[int, str, str]]:
 
 
 def spans(record: str, delimiter: str) -> list[tuple[int, int]]:
-    """Where each field is, with its quotes. After whitespace, a remark is one field."""
+    """The start and end of each field, quotes included. A trailing remark is one field."""
     found = [field.span() for field in FIELDS[delimiter].finditer(record)]
     for i, (start, _) in enumerate(found[1:] if delimiter == " " else ()):
         if is_comment(record[start:], "#") and NUMBER.fullmatch(record, *found[i]):
@@ -35,7 +38,7 @@ def spans(record: str, delimiter: str) -> list[tuple[int, int]]:
 
 
 def unquoted(field: str, delimiter: str) -> str:
-    """The text of a field."""
+    """The text of a field, without its quotes and the space around it."""
     if re.fullmatch(_QUOTED, field := field.strip()):
         return field[1:-1].replace('""', '"')
     if delimiter == " " and re.fullmatch("'.*'", field):
@@ -44,7 +47,7 @@ def unquoted(field: str, delimiter: str) -> str:
 
 
 def split(record: str, delimiter: str, width: int = 0) -> list[str]:
-    """The fields, without any remark or empty ones past a `width`."""
+    """Split a record into fields. A remark or empty fields beyond `width` are dropped."""
     if re.search("[\"'#\\\\]", record):
         fields = [unquoted(record[a:b], delimiter) for a, b in spans(record, delimiter)]
     else:

@@ -23,7 +23,7 @@ _DOUBTS = {
 
 
 def parse(text: str, source: str, keys: Vocabulary) -> Columns:
-    """Read a table. Its header has names with these `keys`."""
+    """Parse a text table. Its header is recognised by the names in `keys`."""
     head: dict[int, str] = {}
     for number, record, _ in records(text):
         head |= {} if is_rule(record) else {number: record}
@@ -79,7 +79,7 @@ def parse(text: str, source: str, keys: Vocabulary) -> Columns:
 def _rows(
     text: str, source: str, form: header.Form, lines: dict[str, list[int]]
 ) -> Iterator[list[str]]:
-    """The fields of each row. The number of every record goes into `lines`, by its kind."""
+    """Yield the fields of each row, and sort the number of every line into `lines` by kind."""
 
     def is_like_a_row(record: str) -> bool:
         fields = split(record, form.delimiter, form.width)
@@ -117,7 +117,7 @@ def _rows(
 
 
 def _above(kind: str, fields: list[str], has_header: bool) -> str:
-    """Tell a title from a first row, whole or damaged."""
+    """Classify a line above the first row: as a title, or as a whole or damaged row."""
     decimals = sum(map(is_decimal, fields))
     if has_header:
         return kind if kind == "row" and decimals > 1 else ""
@@ -132,7 +132,7 @@ def _above(kind: str, fields: list[str], has_header: bool) -> str:
 
 
 def _are_units(fields: list[str], text: str, line: int, header_line: int) -> bool:
-    """VizieR's stand between the names and a rule. Others must look the part."""
+    """Whether a line holds units: it looks so, or lies between the header and a rule (VizieR)."""
     stated = [field for field in fields if not BLANK.fullmatch(field)]
     if any(map(is_number, stated)):
         return False

@@ -42,7 +42,7 @@ def _cell(value: Any) -> str:
 
 
 def _with_text(table: Table, make: Callable[[list[str]], Any]) -> Table:
-    """With each column of text made anew from its cells."""
+    """A shallow copy of a table, in which `make` has rebuilt each text column from its cells."""
     table = table.copy(copy_data=False)
     for name in [name for name in table.colnames if _is_text(table[name])]:
         old = table[name]
@@ -53,12 +53,12 @@ def _with_text(table: Table, make: Callable[[list[str]], Any]) -> Table:
 
 
 def csv_name(name: str, unit: object, delimiter: str = ",") -> str:
-    """Without a header of its own, only a column's name can give its unit."""
+    """A column's name with its unit in brackets, since CSV has no other place for a unit."""
     return f"{name}{' ' * (delimiter != ' ')}[{unit}]" if unit else name
 
 
 def as_csv(table: Table, delimiter: str, done: Progress) -> Iterator[bytes]:
-    """Plain CSV, for spreadsheets."""
+    """Yield a table as plain CSV, in which no cell can run as a spreadsheet's formula."""
 
     def encoded(rows: Any) -> bytes:
         stream = StringIO()
@@ -85,7 +85,7 @@ def as_csv(table: Table, delimiter: str, done: Progress) -> Iterator[bytes]:
 
 
 def as_ecsv(table: Table, is_csv: bool, done: Progress) -> Iterator[bytes]:
-    """ECSV, with commas and guarded formulas if a spreadsheet may open it."""
+    """Yield a table as ECSV. With `is_csv` it has commas, and no cell can run as a formula."""
 
     def column(cells: list[str]) -> Any:
         # As JSON, a line break cannot begin a line that reads as a comment.
@@ -112,7 +112,7 @@ def as_ecsv(table: Table, is_csv: bool, done: Progress) -> Iterator[bytes]:
 
 
 def as_votable(table: Table, done: Progress) -> Iterator[bytes]:
-    """One table, whose rows astropy writes in parts."""
+    """Yield a table as a VOTable, a few thousand rows at a time."""
     table = _with_text(table, lambda cells: np.array(cells, object))
     for i, chunk in enumerate(_chunks(table, done)):
         chunk.write(stream := BytesIO(), format="votable")
@@ -123,7 +123,7 @@ def as_votable(table: Table, done: Progress) -> Iterator[bytes]:
 
 
 def check_fits_names(table: Table) -> None:
-    """Refuse what a FITS header cannot hold."""
+    """Refuse column names that a FITS header cannot hold."""
     for name in table.colnames:
         if not (name.isascii() and name.isprintable() and len(name) < 69):
             raise ValueError(
@@ -133,7 +133,7 @@ def check_fits_names(table: Table) -> None:
 
 
 def as_fits(table: Table) -> bytes:
-    """A binary table, with its text in UTF-8."""
+    """The bytes of a FITS file with one binary table, whose text is in UTF-8."""
     check_fits_names(table)
     table = _with_text(table, lambda cells: [cell.encode() for cell in cells])
     table.meta = dict(table.meta)
