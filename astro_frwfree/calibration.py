@@ -45,7 +45,7 @@ def coverage(
     rng: Seed = None,
     progress: Callable[[], object] | None = None,
 ) -> QTable:
-    """Fit noisy mocks of a known universe, and hold each fit's bands against it.
+    """Fit noisy mocks of a known universe, and count how often the bands contain the truth.
 
     Parameters
     ----------
@@ -55,26 +55,26 @@ def coverage(
         The data whose redshifts and covariance the mocks have. The true value of each
         nuisance parameter is its start, or the mean of its prior.
     basis : str, optional
-        As in `reconstruct`.
+        The basis of `reconstruct`.
     n_basis : int, optional
-        As in `reconstruct`.
+        The number of its functions.
     method : str, optional
         ``"measure"``, which takes any probes, or an estimator of `reconstruct`.
     Ok0 : float or "free", optional
         The curvature of the fits, by default the true one.
     prior : str, optional
-        As in `measure`.
+        The prior of `measure`.
     z : array_like, optional
-        Where to test. For `measure` the default is 0.1, 0.5, 1, 2, 3, 6 and 10. Otherwise
+        The redshifts at which to test. For `measure` the default is 0.1, 0.5, 1, 2, 3, 6 and 10. Otherwise
         it is 0.5, 1, 1.5 and 2 as far as the data reach, and their highest redshift.
     z_lens : float, optional
         The lens for the lensing distance ratio D, by default 0.5.
     levels : sequence of float, optional
-        The bands to test.
+        The probabilities of the bands to test.
     n_mocks : int, optional
         The number of mocks.
     n_draws : int, optional
-        The number of draws for each one's bands.
+        The number of draws for the bands of each mock.
     rng : int or numpy.random.Generator, optional
         A seed or a generator.
     progress : callable, optional
@@ -87,9 +87,10 @@ def coverage(
         band holds the truth (``coverage_68``, ...), the ``bias`` of the median fit, the
         ``scatter`` of the fits and their median ``error`` (both 68% half-widths), all
         relative to the truth. Where the data fix a scale, H takes the place of E, distances
-        are in Mpc, and H0 has a row. Where they measure matter, so have ``Om0``, ``age`` and
-        ``de_density_scale``, whose bias, scatter and error are absolute because it can be
-        zero. Mocks whose best fit stalls stay in, and ``meta["n_stalled"]`` counts them.
+        are in Mpc, and H0 has a row. Where they measure matter, there are also rows for
+        ``Om0``, ``age`` and ``de_density_scale``. Since the last can be zero, its bias, scatter
+        and error are absolute. Mocks whose best fit stops expanding inside the data are kept,
+        and ``meta["n_stalled"]`` counts them.
 
     Examples
     --------
@@ -169,7 +170,7 @@ def coverage(
         table.insert_row(0, ("H0", 0.0))
     table.update(_held(np.array(ends) - target, levels))
     median, scatter, error = _spread(np.array(fitted) / target, np.array(ends) / target)
-    # These were reciprocals.
+    # The curves are reciprocals, so their errors are converted back.
     table["bias"] = 1 / median - 1
     table["scatter"], table["error"] = scatter / median**2, error / median**2
     if matter is not None:
@@ -182,14 +183,14 @@ def coverage(
 
 
 def _held(misses: Array, levels: Sequence[float]) -> dict[str, Array]:
-    """How often each level's interval holds the truth, from its ends minus the truth."""
+    """How often each interval contains the truth. `misses` has its ends minus the truth."""
     low, high = np.split(misses, 2, axis=1)
     held = np.mean((low <= 0) & (high >= 0), axis=0)
     return {f"coverage_{100 * p:g}": own for p, own in zip(levels, held, strict=False)}
 
 
 def _spread(fitted: Array, ends: Array) -> tuple[Array, Array, Array]:
-    """The fits' median and 68% half-width, and the median half-width of their last interval."""
+    """The median and the 68% half-width of the fits, and the median of their own 68% errors."""
     least, median, most = np.quantile(fitted, [0.16, 0.5, 0.84], axis=0)
     low, high = np.split(ends, 2, axis=1)
     return median, (most - least) / 2, np.median(high[:, -1] - low[:, -1], axis=0) / 2
@@ -218,7 +219,7 @@ def _matter_rows(
 
 
 def _values(curves: Curves, fit: Reconstruction, offsets: Array | None) -> Array:
-    """The reciprocal curves of a fit, or of its draws, in Mpc if it has a scale."""
+    """Evaluate `Curves` for a fit or for its draws, in Mpc if the fit has a scale."""
     values = curves.of_series(fit.series(offsets))
     if MPC not in fit.scales:
         return values
@@ -229,7 +230,7 @@ def _values(curves: Curves, fit: Reconstruction, offsets: Array | None) -> Array
 
 
 def _in_mpc(curves: Curves, values: Array, hubble_distance: Any) -> Array:
-    """c/H0, c/H, and the reciprocals of the distances."""
+    """Give the values of `Curves` a scale. Returns c/H0, each c/H, and each 1 / distance."""
     rates, distances = np.split(values, [np.sum(curves.names == "E")])
     today = np.ones_like(values[:1])
     return np.concatenate(

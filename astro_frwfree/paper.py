@@ -43,9 +43,9 @@ class Paper:
     sample : SupernovaSample
         The supernovae. The paper's are ``datasets.load("pantheon-2018")``.
     method : str
-        The estimator.
+        The estimator of `reconstruct`: "wagner19" or "magnitude".
     n_draws, seed : int
-        The Monte Carlo.
+        The number of Monte-Carlo draws, and their seed.
 
     Examples
     --------
@@ -78,7 +78,7 @@ class Paper:
         return fit.to_cosmology(H_z_min=self._planck.H(self._z_min))
 
     def _try(self, sample: SupernovaSample, basis: str, n: int | None = None) -> Any:
-        """A fit that may fail without spoiling its figure, which shows its truncation."""
+        """Fit a series, or warn and return None, so that one failed fit spoils no whole figure."""
         try:
             return self._scaled(
                 ShortProblem.of(sample, None, self.method).fit(basis, n)
@@ -88,7 +88,7 @@ class Paper:
             return None
 
     def _values(self, panel: Panel, cosmo: FLRW) -> Any:
-        """A curve, with E relative to its value at the lowest redshift."""
+        """A panel's curve in a cosmology, with E relative to its value at the lowest redshift."""
         lowest = cosmo.efunc(self._z_min) if panel.name == "E" else 1
         return panel.values(cosmo) / lowest
 
@@ -99,7 +99,7 @@ class Paper:
         return confidence.band(cosmo, "H", panel.z, **self._draws)
 
     def _columns(self, axes: Any) -> Iterator[tuple[Panel, Array, Any]]:
-        """Each curve with its abscissa, the scale factor as in the paper, and its axes."""
+        """Yield each panel with its x values, the scale factor as in the paper, and its axes."""
         for panel, own in zip(self._panels, axes, strict=True):
             x = panel.z if panel.name == "D" else 1 / (1 + panel.z)
             xlabel = panel.xlabel if panel.name == "D" else "$a$"
@@ -108,7 +108,7 @@ class Paper:
             yield panel, x, own
 
     def table3(self) -> QTable:
-        """All four bases with 2 to 6 functions; see `selection.compare_bases`.
+        """Table 3: all four bases with 2 to 6 functions. See `selection.compare_bases`.
 
         Returns
         -------
@@ -118,7 +118,7 @@ class Paper:
         return selection.compare_bases(self.sample, method=self.method)
 
     def figure1(self) -> Figure:
-        """Inaccuracy on a ΛCDM mock and imprecision on the data, for each basis.
+        """Figure 1: for each basis, the bias on a ΛCDM mock and the error on the data.
 
         Returns
         -------
@@ -141,7 +141,7 @@ class Paper:
         return figure
 
     def figure2(self) -> Figure:
-        """The reconstruction beside the two ΛCDM models, and its imprecision.
+        """Figure 2: the reconstruction beside two ΛCDM models, and its relative error.
 
         Returns
         -------
@@ -177,7 +177,7 @@ class Paper:
         ax.set_ylabel(r"$E / E(a_\mathrm{max})$")
 
     def figure3(self) -> Figure:
-        """Inaccuracy on a ΛCDM mock, by number of functions and by choice of scale.
+        """Figure 3: the bias on a ΛCDM mock, by number of functions and by choice of scale.
 
         Returns
         -------
@@ -209,7 +209,7 @@ class Paper:
         return figure
 
     def figure4(self) -> Figure:
-        """The imprecision of the two ΛCDM models, from the error of their Om0.
+        """Figure 4: the relative error of the two ΛCDM models, from the error of their Om0.
 
         Returns
         -------

@@ -22,7 +22,7 @@ BLUE, ORANGE, GREY = "#1f5fa8", "#d95f02", "#8a8a8a"
 
 
 def literal(text: str) -> str:
-    """Someone's text, such as a name, made safe from being read as mathematics."""
+    """Escape a user's text, such as a name, so that matplotlib does not read it as mathematics."""
     return " ".join(text.replace("$", r"\$").split())
 
 
@@ -38,7 +38,7 @@ def _require_axes(ax: object) -> None:
 
 
 def _abscissa(band: Band, x: ArrayLike | None) -> tuple[Array, NDArray[np.intp]]:
-    """The horizontal coordinate in rising order, and that order."""
+    """The x values of a band, sorted, and the indices that sort them."""
     _require(band, Band, "band", "confidence.band")
     varying = [v for v in band.arguments.values() if np.shape(v) == np.shape(band.best)]
     if np.ndim(band.best) != 1 or (x is None and not varying):
@@ -87,7 +87,7 @@ def band(
     relative_to : array_like or Quantity, optional
         Values to show the relative deviation from, such as ``band.best``.
     times : array_like, optional
-        Or else factors for the values, such as ``1 / (1 + z)``.
+        Factors for the values, if `relative_to` is not given, such as ``1 / (1 + z)``.
     color, label : str, optional
         For the line and its shading.
 
@@ -128,7 +128,7 @@ def band(
 
 
 def _tint(color: str, strength: float) -> tuple[float, float, float]:
-    """A paler, opaque shade, so that the legend matches the nested bands."""
+    """A paler shade of a colour. It is opaque, so that the legend matches the nested bands."""
     red, green, blue = (1 - strength * (1 - channel) for channel in to_rgb(color))
     return red, green, blue
 
@@ -142,7 +142,7 @@ def imprecision(
     color: str = BLUE,
     label: str | None = None,
 ) -> None:
-    """Draw the relative half-width of each interval.
+    """Draw half the width of each of a band's intervals, relative to the best fit.
 
     Parameters
     ----------
@@ -176,7 +176,7 @@ def imprecision(
 
 
 def inaccuracy(ax: Axes, x: ArrayLike, fitted: Any, truth: Any, **style: Any) -> None:
-    """Draw ``fitted / truth - 1``.
+    """Draw the relative error of a fit, ``fitted / truth - 1``.
 
     Parameters
     ----------
@@ -187,7 +187,7 @@ def inaccuracy(ax: Axes, x: ArrayLike, fitted: Any, truth: Any, **style: Any) ->
     fitted : array_like or Quantity
         The values of a fit.
     truth : array_like or Quantity
-        The true ones.
+        The true values.
     **style : dict
         Passed on to ``ax.plot``.
 
@@ -253,7 +253,7 @@ def hubble_diagram(
     Returns
     -------
     matplotlib.axes.Axes
-        That of the residuals.
+        The axes of the residuals.
 
     Examples
     --------

@@ -24,7 +24,9 @@ def compare_bases(
     Ok0: float | str = 0.0,
     reference: FLRW | None = None,
 ) -> QTable:
-    """The paper's Table 3 for any sample, with a recommendation.
+    """Fit the data in each basis with each number of functions, and recommend one fit.
+
+    This makes the paper's Table 3 for any sample.
 
     Parameters
     ----------

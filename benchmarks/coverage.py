@@ -33,7 +33,7 @@ def with_dark_energy(density):
 
 
 def with_w(w):
-    """The same from its equation of state."""
+    """A flat universe with Om0 = 0.31, from its dark energy's equation of state."""
     x = np.linspace(0, 19, 40_001)
     integral = CubicSpline(x, 3 * (1 + w(np.expm1(x)))).antiderivative()
     return with_dark_energy(lambda z: np.exp(integral(np.log1p(z))))
@@ -97,7 +97,7 @@ def show(title, truths, data, **options):
 
 
 def stationary(options):
-    """The data of DataDriven27, and thinner and richer ones."""
+    """Test the stationary prior on the data of DataDriven27, and on thinner and richer ones."""
     today = [datasets.load(n) for n in ("pantheon-plus", "desi-dr2", "planck-early")]
     options = options | {"prior": "stationary"}
     show("the eight", simulation.UNIVERSES, today, **options)
@@ -111,7 +111,7 @@ def stationary(options):
 
 
 def others(options):
-    """The data of DataDriven26 under the two other priors, and each route to H0."""
+    """Test the two other priors on the data of DataDriven26, and each route to H0."""
     names = "pantheon-plus", "desi-dr2", "planck-acoustic", "planck-rd"
     today = [datasets.load(name) for name in names]
     for prior in ("standard", "flexible"):

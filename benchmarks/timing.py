@@ -19,7 +19,7 @@ class Result(NamedTuple):
 
 
 def seconds(*functions: Callable[[], Any], rounds: int = 7) -> list[float]:
-    """Each function's best round. Taking turns spreads any other load evenly."""
+    """The time of each function in its best round. They take turns, to share any other load."""
     timers = [timeit.Timer(function) for function in functions]
     # A round is the median of half a second of calls.
     repeats = [min(max(1, int(0.5 / timer.timeit(1))), 100) for timer in timers]
@@ -38,7 +38,7 @@ def seconds(*functions: Callable[[], Any], rounds: int = 7) -> list[float]:
 
 
 def shown(duration: float) -> str:
-    """A time in a fitting unit."""
+    """A duration as text, in s, ms or µs."""
     factor, unit = (
         (1, "s") if duration > 1 else (1e3, "ms") if duration > 1e-3 else (1e6, "µs")
     )
@@ -46,7 +46,7 @@ def shown(duration: float) -> str:
 
 
 def faster(what: str, ours: float, peer: float, least: float) -> Result:
-    """How many times faster we are."""
+    """A result that says how many times faster we are than a peer."""
     return Result(
         f"{what} (times faster)",
         peer / ours,
@@ -56,7 +56,7 @@ def faster(what: str, ours: float, peer: float, least: float) -> Result:
 
 
 def cost(what: str, ours: float, peer: float, most: float) -> Result:
-    """Our time in units of the peer's."""
+    """A result that gives our time in units of a peer's."""
     return Result(what, ours / peer, f"{shown(ours)} against {shown(peer)}", most=most)
 
 

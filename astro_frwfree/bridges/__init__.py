@@ -1,4 +1,4 @@
-"""Our cosmologies in other packages. None of those is imported until it is asked for."""
+"""Convert our cosmologies for other packages. No package is imported until it is needed."""
 
 import importlib
 from collections.abc import Callable

@@ -14,7 +14,7 @@ with needing("clmm", "pyccl"):
 
 
 class ClusterCosmology(CCLCosmology):  # type: ignore[misc]
-    """CLMM's wrapper of pyccl, with densities from our table and not from w0 and wa."""
+    """CLMM's wrapper of pyccl, with densities that follow our E(z) and not w0 and wa."""
 
     def _get_Omega_m(self, z: Values) -> Values:
         return self.be_cosmo.omega_x(self.get_a_from_z(z), "matter")
@@ -27,5 +27,5 @@ class ClusterCosmology(CCLCosmology):  # type: ignore[misc]
 
 
 def convert(cosmo: FLRW, **options: Any) -> ClusterCosmology:
-    """``cosmo.to_format("clmm")``, which takes the options of the format "pyccl"."""
+    """Implement ``cosmo.to_format("clmm")``, which takes the options of the format "pyccl"."""
     return ClusterCosmology(be_cosmo=pyccl.convert(cosmo, **options))

@@ -1,4 +1,4 @@
-"""A theory for Cobaya, which adds any likelihood of the background to our data."""
+"""A theory class for Cobaya, so that any likelihood of the expansion can join our data."""
 
 import os
 import re
@@ -53,7 +53,7 @@ def _mode_names(cosmo: DataDrivenFLRW) -> list[str]:
 
 
 def _measured(cosmo: DataDrivenFLRW) -> list[str]:
-    """Those of H0, omegam and rdrag that the cosmology's data measure."""
+    """Which of the parameters H0, omegam and rdrag the cosmology's data measure."""
     has_scale = cosmo.H0_origin == "measured"
     knows = (
         has_scale,
@@ -64,7 +64,7 @@ def _measured(cosmo: DataDrivenFLRW) -> list[str]:
 
 
 def _overlaps(cosmo: DataDrivenFLRW, likelihood: Any) -> Iterator[str]:
-    """The cosmology's data sets that a likelihood repeats, judged by its names and files."""
+    """Yield the cosmology's data sets that a likelihood repeats, judged by names and files."""
     kind = type(likelihood)
     files = (getattr(likelihood, k, "") for k in ("measurements_file", "dataset_file"))
     names = [os.path.basename(str(file)) for file in files]  # noqa: PTH119 (it may be empty)
@@ -124,7 +124,7 @@ class Background(Theory):  # type: ignore[misc]
                     self._given.efunc(np.max(options[key], initial=0))
 
     def get_can_support_params(self) -> list[str]:
-        """The inputs. An H0 of the user's replaces the cosmology's, and keeps its shape."""
+        """The input parameters: the modes, and an H0 that replaces the cosmology's own."""
         return [*_mode_names(self._cosmo), "H0"]
 
     def get_can_provide_params(self) -> list[str]:
@@ -152,7 +152,7 @@ class Background(Theory):  # type: ignore[misc]
     def calculate(
         self, state: dict[str, Any], want_derived: bool = True, **values: float
     ) -> bool:
-        """Make the cosmology at one point. One that stops expanding in the data is refused."""
+        """Make the cosmology at one point. Returns False if it stops expanding inside the data."""
         cosmo, H0 = self._cosmo, values.get("H0")
         x = np.array([values[name] for name in _mode_names(cosmo)], float)
         draw = None if H0 is not None and H0 <= 0 else shifted(cosmo, x, H0)
@@ -179,7 +179,7 @@ class Background(Theory):  # type: ignore[misc]
         return np.asarray(function(*map(np.atleast_1d, z)))
 
     def get_Hubble(self, z: ArrayLike, units: str = "km/s/Mpc") -> Array:
-        """H, in "km/s/Mpc" or "1/Mpc"."""
+        """The Hubble parameter, in "km/s/Mpc" or "1/Mpc"."""
         factor = _HUBBLE_UNITS[_checks.choice(units, "units", tuple(_HUBBLE_UNITS))]
         return factor * self._at("H", z)
 
@@ -192,6 +192,6 @@ class Background(Theory):  # type: ignore[misc]
         return self._at("angular_diameter_distance", z)
 
     def get_angular_diameter_distance_2(self, z_pairs: ArrayLike) -> Array:
-        """The same between pairs of redshifts. As in Cobaya, a reversed pair gives 0."""
+        """The angular diameter distance between two redshifts, in Mpc. It is 0 if z2 < z1."""
         near, far = np.reshape(z_pairs, (-1, 2)).T
         return self._at("angular_diameter_distance", near, np.maximum(near, far))

@@ -49,7 +49,7 @@ class HaloCosmology(cosmology.Cosmology):  # type: ignore[misc]
         return (self.Ez(z) ** 2 - others) / self.Ode0
 
     def growthFactorUnnormalized(self, z: Values) -> Values:
-        """The growth factor. Into the future, where colossus needs it too, f stays today's."""
+        """The growth factor. colossus needs it for z < 0 too, where today's growth rate is kept."""
         past, future = np.maximum(z, 0.0), np.minimum(z, 0.0)
         growth = unnormalised_growth(self._ours, past).reshape(np.shape(z))
         if np.any(future):
@@ -58,7 +58,7 @@ class HaloCosmology(cosmology.Cosmology):  # type: ignore[misc]
 
 
 def convert(cosmo: FLRW, *, sigma8: float, n_s: float) -> HaloCosmology:
-    """``cosmo.to_format("colossus")``. As in colossus's own ``fromAstropy``, it becomes current."""
+    """Implement ``cosmo.to_format("colossus")``, and make the result colossus's current one."""
     converted = HaloCosmology(at_all_redshifts(cosmo), sigma8, n_s)
     cosmology.setCurrent(converted)
     return converted

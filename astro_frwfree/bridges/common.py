@@ -1,4 +1,4 @@
-"""What several bridges need: their package, and a cosmology that is fit for structure."""
+"""Helpers that several bridges share: importing a package, and inputs for power spectra."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ _MATTER_ERA = 20.0  # a redshift at which neither dark energy nor radiation is l
 
 @contextmanager
 def needing(*packages: str) -> Iterator[None]:
-    """Turn the failure to import one of these packages into advice."""
+    """Turn the failure to import one of these packages into a message on how to install it."""
     try:
         yield
     except ModuleNotFoundError as error:
@@ -30,9 +30,9 @@ def needing(*packages: str) -> Iterator[None]:
 
 
 def at_all_redshifts(cosmo: FLRW) -> FLRW:
-    """A copy that is silent at any redshift, for a package that tabulates all of them.
+    """A copy that never warns of extrapolation, for a package that tabulates all redshifts.
 
-    If the data do not reach the CMB, ``extrapolate`` has its say here, once.
+    If the data do not reach the CMB, this warns or raises once, as ``extrapolate`` says.
     """
     if not isinstance(cosmo, DataDrivenFLRW) or cosmo.extrapolate == "allow":
         return cosmo

@@ -1,4 +1,4 @@
-"""A cosmology that follows the Cosmology API, as GLASS asks. It imports neither."""
+"""A cosmology with the names of the Cosmology API, which GLASS expects. It imports neither."""
 
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -18,7 +18,7 @@ _CONSTANTS = SimpleNamespace(
 
 
 def _plain(values: Any, *arguments: Any) -> Any:
-    """Numbers without a unit, in the array library of the arguments."""
+    """Strip the unit from values, and convert them to the array library of the arguments."""
     if isinstance(values, u.Quantity):
         is_density = values.unit.is_equivalent(_DENSITY)
         values = values.to_value(_DENSITY) if is_density else values.value
@@ -37,7 +37,7 @@ def _attribute(name: str) -> property:
 
 
 def _method(name: str, *, subtracts: bool = False) -> Callable[..., Any]:
-    """A method of one redshift or two. If it `subtracts`, two give a difference of values."""
+    """Wrap a method for plain numbers. With `subtracts`, two redshifts give a difference."""
 
     def method(self: "PlainCosmology", *z: Any) -> Any:
         function, arrays = getattr(self.astropy, name), map(np.asarray, z)
@@ -95,7 +95,7 @@ class PlainCosmology:
 
     @property
     def m_nu(self) -> tuple[float, ...]:
-        """The masses of the neutrinos."""
+        """The masses of the neutrinos, in eV."""
         masses = self.astropy.m_nu
         return () if masses is None else tuple(masses.value.tolist())
 
@@ -107,5 +107,5 @@ class PlainCosmology:
 
 
 def convert(cosmo: FLRW) -> PlainCosmology:
-    """``cosmo.to_format("glass")``."""
+    """Implement ``cosmo.to_format("glass")``."""
     return PlainCosmology(cosmo)

@@ -94,7 +94,7 @@ class Calculator(pyccl.CosmologyCalculator):  # type: ignore[misc]
         return partial(type(self), *self._arguments), ()
 
     def _excess(self, a: Values) -> Values:
-        """The critical density from pyccl's parameters, over that from our table."""
+        """The critical density that pyccl's parameters give, divided by that of our E(z)."""
         critical = partial(pyccl.rho_x, self, species="critical")
         return critical(a) / critical(1.0) / self.h_over_h0(a) ** 2
 
@@ -121,7 +121,7 @@ class Calculator(pyccl.CosmologyCalculator):  # type: ignore[misc]
 def convert(
     cosmo: FLRW, *, sigma8: float, n_s: float, transfer_function: Any = "eisenstein_hu"
 ) -> Calculator:
-    """``cosmo.to_format("pyccl")``. `transfer_function` is any of pyccl's."""
+    """Implement ``cosmo.to_format("pyccl")``. `transfer_function` is any that pyccl offers."""
     converted = Calculator(at_all_redshifts(cosmo), sigma8, n_s, transfer_function)
     if converted.mismatch > _LARGE_MISMATCH:
         warn(

@@ -37,7 +37,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _CommandParser(_Parser):
-    """It takes a command's data and its flags in any order."""
+    """The parser of one command, which takes the data and the flags in any order."""
 
     _is_parsing = False
 
@@ -81,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
 
 @contextmanager
 def _unwinding() -> Iterator[None]:
-    """Let a request to terminate remove temporary files on its way out."""
+    """Turn SIGTERM and SIGHUP into an exit that removes temporary files on its way out."""
     numbers = [
         getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)
     ]

@@ -1,4 +1,4 @@
-"""The data that a command line names. Each flag about them acts, or is an error."""
+"""Load the data that a command line names. A flag that would do nothing is an error."""
 
 import pathlib
 from typing import Any
@@ -28,7 +28,10 @@ _NEEDS = {
 
 
 def data_set(name: str) -> str | None:
-    """The data set, or H0LiCOW, that a word names in any case. A file comes before a guess."""
+    """The data set, or H0LiCOW, that a word names in any case, or None.
+
+    If the word is spelled in another case and a file has that name, the file is meant.
+    """
     is_known = name.lower() in (*datasets.NAMES, H0LICOW)
     is_exact = name in datasets.NAMES or name == "H0LiCOW"
     is_file = pathlib.Path(name).expanduser().is_file()
@@ -47,7 +50,7 @@ def columns(args: Arguments) -> dict[str, Any]:
 
 
 def lenses(args: Arguments, name: str, named: dict[str, Any]) -> list[time_delays.Lens]:
-    """The lenses in a table."""
+    """Read the lenses in a table, and note which columns were used."""
     rows, used = read_measurements(name, named)
     args.used.update(used)
     distribution = args.distribution or "gaussian"
@@ -70,7 +73,7 @@ class _Loader:
         return {flag: getattr(self.args, flag) for flag in flags}
 
     def _roles(self, table: Columns, kind: str) -> dict[str, Any]:
-        """The roles that are meant for this table. Those for BAO may begin with ``bao_``."""
+        """The roles from ``--column`` for this table. For BAO they may begin with ``bao_``."""
         own: dict[str, Any] = {}
         for role, name in self.named.items():
             if role == "unused":
@@ -91,7 +94,7 @@ class _Loader:
         return own
 
     def load(self, name: str, matrix: str | None, kind: str | None = None) -> list[Any]:
-        """The probes of a data set or a table. Without a `kind`, a table's columns tell it."""
+        """Load a data set or a table as probes. Without a `kind`, the table's columns tell it."""
         if (known := data_set(name)) == H0LICOW:
             return list(time_delays.H0LICOW)
         if known is not None:
@@ -144,7 +147,7 @@ class _Loader:
         return [probe]
 
     def surveys(self) -> list[BAOSample]:
-        """What ``--bao`` names: data sets, and tables that may each be followed by a matrix."""
+        """Load what ``--bao`` names: data sets, and tables with any matrix after each."""
         found, words = list[Any](), list(self.args.bao or [])
         while words:
             word, matrix = words.pop(0), None
@@ -184,7 +187,7 @@ def _is_bao(word: str) -> bool:
 
 
 def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
-    """The supernovae and the BAO, for a short series."""
+    """Load the supernovae and the BAO for `reconstruct`."""
     loader = _Loader(args)
     first: Any = simulation.pantheon_like(noise=False) if args.data is None else None
     if first is None:
@@ -197,7 +200,7 @@ def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
 
 
 def probes(args: Arguments, *, fallback: bool = False) -> list[Probe]:
-    """Any number of probes of any kind. With `fallback`, a mock survey if there are none."""
+    """Load probes of any kind. With `fallback`, a mock survey stands in if none is named."""
     loader, sets = _Loader(args), [data_set(name) for name in args.data]
     if args.covariance and sets.count(None) > 1:
         raise ValueError(

@@ -20,7 +20,7 @@ def add_commands(commands: Commands) -> None:
     command = Command(commands, run_measure)
     command.data(required=True, many=True)
     command.curvature()
-    command.flag("--z-eq Z", "when matter and radiation were equal", float, Z_EQ)
+    command.flag("--z-eq Z", "the redshift of matter-radiation equality", float, Z_EQ)
     command.flag(
         "--H0", "an exact scale in km/s/Mpc, in place of any that is measured", float
     )
@@ -34,8 +34,10 @@ def add_commands(commands: Commands) -> None:
     command.curvature()
     scale = command.parser.add_mutually_exclusive_group()
     command.flag("--H0", "the scale in km/s/Mpc (default: 67.74)", float, group=scale)
-    command.flag("--H-z-min H", "or H at the lowest redshift", float, group=scale)
-    command.flag("--M", "or the absolute magnitude", float, group=scale)
+    command.flag(
+        "--H-z-min H", "the scale, as H at the lowest redshift", float, group=scale
+    )
+    command.flag("--M", "the scale, as the absolute magnitude", float, group=scale)
     command.flag("--name", "the cosmology's name (default: that of the data)")
     command.output("the cosmology to write", "cosmology.ecsv")
 
@@ -46,7 +48,7 @@ def add_commands(commands: Commands) -> None:
     command.output()
 
     command = Command(commands, run_datasets)
-    command.flag("--download FOLDER", "first copy them all into this folder")
+    command.flag("--download FOLDER", "download all the data sets into this folder")
 
     Command(commands, run_builtins).output(default="builtins", folder=True)
 

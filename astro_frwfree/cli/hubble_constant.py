@@ -23,7 +23,13 @@ def add_commands(commands: Commands) -> None:
     command.distribution()
     command.cosmology(parametric=True)
     ends = {"nargs": 2, "metavar": ("LOW", "HIGH")}
-    command.flag("--H0-range", "the flat prior", float, time_delays.H0_RANGE, **ends)
+    command.flag(
+        "--H0-range",
+        "the limits of the flat prior on H0",
+        float,
+        time_delays.H0_RANGE,
+        **ends,
+    )
     command.seed(4000)
     command.output()
 
@@ -64,7 +70,7 @@ def run_h0(args: Arguments) -> None:
     rows.append(_row("all" if rows else exact[0].name or "lens 1", joint))
     table = QTable(rows, meta={"cosmology": cosmo.name or args.cosmology})
     source = args.lenses or "H0LiCOW (Wong et al. 2020, MNRAS 498, 1420)"
-    print(f"{source} in {table.meta['cosmology']}, whose own H0 plays no part")
+    print(f"{source} in {table.meta['cosmology']}, whose own H0 is ignored")
     for lens in lenses:
         if lens.citation:
             print(f"  {lens.name}: {lens.citation}")

@@ -12,11 +12,11 @@ from .options import FALLBACK, Arguments
 
 
 def cosmology(name: str | None) -> FLRW:
-    """A built-in cosmology, one of astropy's, or a saved one of either kind."""
+    """Load a built-in cosmology, one of astropy's, or a saved one. None gives the default."""
     if name is None:
         warn(
             f"no cosmology was named, so {FALLBACK} is used, whose H0 is a placeholder and "
-            "whose data end at z = 2.26: --cosmology DataDriven26 is better",
+            "whose data end at z = 2.26: --cosmology DataDriven27 is better",
             UserWarning,
         )
         name = FALLBACK
@@ -24,7 +24,7 @@ def cosmology(name: str | None) -> FLRW:
 
 
 def reconstruction(args: Arguments) -> DataDrivenFLRW:
-    """The cosmology of a command that computes bands."""
+    """Load the cosmology of a command that computes bands, which must carry errors."""
     cosmo = cosmology(args.cosmology)
     if not isinstance(cosmo, DataDrivenFLRW):
         raise ValueError(
@@ -35,5 +35,5 @@ def reconstruction(args: Arguments) -> DataDrivenFLRW:
 
 
 def band_options(args: Arguments) -> dict[str, Any]:
-    """Keywords for `confidence.band`."""
+    """The keywords for `confidence.band` that the flags give."""
     return {"n_draws": args.n_draws, "rng": args.seed, "H0_err": args.H0_err}

@@ -66,7 +66,8 @@ def _bands(
 def run_lens(args: Arguments) -> None:
     """Print the distances of a lens, or add them to a catalogue.
 
-    D is the lensing distance ratio, and D_dt the time-delay distance.
+    D_l, D_s and D_ls are the angular diameter distances to the lens, to the source, and
+    between them. D is D_l D_s / D_ls, and D_dt is the time-delay distance, (1 + z_lens) D.
     """
     cosmo = inputs.reconstruction(args)
     if (args.source is None) == bool(NUMBER.fullmatch(args.lens)):
@@ -125,7 +126,10 @@ def _extend(cosmo: DataDrivenFLRW, catalogue: Catalogue, args: Arguments) -> Non
 
 
 def _replaced(table: Columns, names: list[str], overwrite: bool) -> list[int]:
-    """The columns of an earlier run. A distance that the user measured is never one."""
+    """The indices of the columns that an earlier run of this command wrote.
+
+    They are told from a distance that the user measured by the median and std beside them.
+    """
     found = {
         i: match
         for i, name in enumerate(table.names)

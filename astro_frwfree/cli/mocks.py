@@ -30,7 +30,7 @@ def add_commands(commands: Commands) -> None:
     command.data(bao=False)
     _add_truth(command)
     command.flag("-n", "the size of the Pantheon-like survey (default: 1048)", int)
-    command.flag("--no-noise", "leave the errors out", bool)
+    command.flag("--no-noise", "add no random errors", bool)
     command.seed(None)
     command.output("the sample to write", "mock.ecsv")
 
@@ -54,7 +54,9 @@ def add_commands(commands: Commands) -> None:
 
 def _add_truth(command: Command) -> None:
     command.cosmology(parametric=True, fallback=False)
-    text = f"or {', '.join(simulation.UNIVERSES)}, or a table of z and E"
+    text = (
+        f"the true universe: {', '.join(simulation.UNIVERSES)}, or a table of z and E"
+    )
     command.flag(
         "--truth NAME",
         text + "; calibrate takes several, or all",
@@ -98,7 +100,10 @@ def _truths(args: Arguments, *, radiation: bool = False) -> list[FLRW]:
 
 
 def _rate(name: str, args: Arguments) -> Any:
-    """The name of a universe, or E(z) from a table: a spline, and past it a power law."""
+    """What `simulation.universe` needs for ``--truth``: a name, or E(z) from a table.
+
+    A table is interpolated by a spline, and continued as a power law.
+    """
     if name in simulation.UNIVERSES or not pathlib.Path(name).is_file():
         return name
     table = read_table(name, ("e",))

@@ -36,7 +36,7 @@ class Command:
     def flag(
         self, words: str, text: str, kind: Any = None, default: Any = None, **more: Any
     ) -> None:
-        """Add flags, and the name of their value if the last of the `words` is one.
+        """Add an argument. `words` has its names, and then in capitals any name for its value.
 
         `kind` converts the value, lists its choices, or is ``bool`` for a switch.
         """
@@ -58,7 +58,7 @@ class Command:
         *,
         folder: bool = False,
     ) -> None:
-        """``--output`` and ``--overwrite``."""
+        """Add ``--output`` and ``--overwrite``."""
         self.flag(
             "-o --output PATH",
             "the folder to write to" if folder else f"{what}, or - for standard output",
@@ -69,13 +69,13 @@ class Command:
         self.parser.set_defaults(writes_file=not folder)
 
     def seed(self, n_draws: int | None = 1000) -> None:
-        """``--seed``, and ``--n-draws`` unless that is None."""
+        """Add ``--seed``, and ``--n-draws`` unless `n_draws` is None."""
         self.flag("--seed", "random seed", _seed, 0)
         if n_draws is not None:
-            self.flag("--n-draws N", "Monte-Carlo draws", int, n_draws)
+            self.flag("--n-draws N", "the number of Monte-Carlo draws", int, n_draws)
 
     def cosmology(self, *, parametric: bool = False, fallback: bool = True) -> None:
-        """``--cosmology``, which may also be one of astropy's if `parametric`."""
+        """Add ``--cosmology``. With `parametric`, it may also name one of astropy's."""
         names = (
             ", ".join(realizations.NAMES)
             + ", one of astropy's such as Planck18" * parametric
@@ -84,14 +84,14 @@ class Command:
         self.flag("-c --cosmology NAME", f"{names}, or a saved cosmology{default}")
 
     def bands(self, n_draws: int = 1000) -> None:
-        """What `inputs.reconstruction` and `inputs.band_options` read."""
+        """Add the flags that `inputs.reconstruction` and `inputs.band_options` read."""
         self.cosmology()
-        self.flag("--H0", "km/s/Mpc (default: the cosmology's)", float)
-        self.flag("--H0-err ERR", "its error, added to the bands", float, 0.0)
+        self.flag("--H0", "H0 in km/s/Mpc (default: the cosmology's)", float)
+        self.flag("--H0-err ERR", "the error of --H0, added to the bands", float, 0.0)
         self.seed(n_draws)
 
     def columns(self, roles: str, **more: Any) -> None:
-        """``--column``."""
+        """Add ``--column``, whose help lists these roles."""
         text = f"the column, by name or number from 0, for {roles}"
         self.flag("--column ROLE=NAME", text, _assignment, action="append", **more)
 
@@ -104,7 +104,7 @@ class Command:
         many: bool = False,
         prior: str | None = None,
     ) -> None:
-        """What `data.samples` reads, or for `many`, `data.probes`."""
+        """Add the arguments that `data.samples` reads, or with `many`, those of `data.probes`."""
         fallback = "" if required or default else " (default: a Pantheon-like survey)"
         text = f"a data set's name, or a table of supernovae{fallback}"
         if many:
@@ -114,8 +114,12 @@ class Command:
         flag = partial(
             self.flag, group=(group := self.parser.add_argument_group("data"))
         )
-        flag("--covariance FILE", "the table's matrix", action=_Once)
-        flag("--covariance-kind", "what that matrix holds", KINDS)
+        flag("--covariance FILE", "the covariance matrix of the table", action=_Once)
+        flag(
+            "--covariance-kind",
+            "whether that matrix is the total, or holds only systematics",
+            KINDS,
+        )
         flag("--statistical-only", "leave systematics out", bool)
         flag(
             "--calibrators", "use the table's calibrators, as those of Pantheon+", bool
@@ -137,34 +141,39 @@ class Command:
                 type=str.lower,
             )
             self.distribution(group=group)
-            text = "add a table of any kind with its matrix"
+            text = "add a table of any kind with its covariance matrix"
             ends = {"nargs": 2, "metavar": ("TABLE", "MATRIX"), "action": "append"}
             flag("--table", text, **ends)
             text = "add a measurement of H0 in km/s/Mpc, r_d in Mpc, or M"
             ends |= {"nargs": 3, "metavar": ("NAME", "VALUE", "ERR")}
             flag("--observe", text, **ends)
-            text = "how the history is kept smooth"
+            text = "the prior that keeps the expansion history smooth"
             if prior is None:
                 text += " (default: stationary with planck-early, otherwise standard)"
             self.flag("--prior", text, PRIORS, prior)
 
     def distribution(self, **more: Any) -> None:
-        """``--distribution``."""
-        text = "of the errors in tables of distances, H or lenses (default: gaussian)"
+        """Add ``--distribution``."""
+        text = "the form of the errors in tables of distances, H or lenses (default: gaussian)"
         self.flag("--distribution", text, DISTRIBUTIONS, **more)
 
     def estimator(self, default: str = "magnitude", *others: str) -> None:
-        """``--method``."""
-        self.flag("--method", "the estimator", (*METHODS, *others), default)
+        """Add ``--method``."""
+        self.flag(
+            "--method",
+            "how to fit: wagner19 is the paper's way",
+            (*METHODS, *others),
+            default,
+        )
 
     def basis(self, *, auto: bool) -> None:
-        """``--basis`` and ``--n-basis``."""
-        self.flag("--basis", "the functions", list(BASES), "eds")
+        """Add ``--basis`` and ``--n-basis``."""
+        self.flag("--basis", "the basis functions", list(BASES), "eds")
         text = "the number of functions, 2 to 10" + ", or auto" * auto
         self.flag("--n-basis N", text, _or_word(int, "auto") if auto else int)
 
     def curvature(self) -> None:
-        """``--Ok0`` for a fit."""
+        """Add ``--Ok0``, the curvature of a fit."""
         self.flag(
             "--Ok0",
             "the curvature, or free if the data measure it",
@@ -196,7 +205,7 @@ def _or_word(convert: Callable[[str], Any], word: str) -> Callable[[str], Any]:
 
 
 class _Once(argparse.Action):
-    """A flag whose second use would drop the first one's file."""
+    """A flag that may be given only once, since a second file would replace the first."""
 
     def __call__(self, parser: Parser, args: Arguments, value: Any, *_: Any) -> None:
         if getattr(args, self.dest) not in (None, value):

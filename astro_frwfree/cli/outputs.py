@@ -58,7 +58,7 @@ def show_bands(
 
 
 def columns(bands: Mapping[str, Band]) -> dict[str, Any]:
-    """The statistics of each band, under its name."""
+    """The statistics of all the bands as columns, whose names begin with each band's."""
     return {k: v for name, band in bands.items() for k, v in band.columns(name).items()}
 
 

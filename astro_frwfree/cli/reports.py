@@ -35,7 +35,7 @@ def run_distances(args: Arguments) -> None:
     bands = {
         name: confidence.band(cosmo, method, args.z, **inputs.band_options(args))
         for name, method in _DISTANCES.items()
-        if name != "mu" or 0 not in args.z  # no distance has no modulus
+        if name != "mu" or 0 not in args.z  # the modulus of z = 0 is infinite
     }
     table = QTable(
         {"z": args.z} | outputs.columns(bands), meta={"cosmology": str(cosmo)}

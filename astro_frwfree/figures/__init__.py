@@ -1,4 +1,4 @@
-"""The report: E, D_L and D with their bands, as a table and as a figure."""
+"""Tables and figures of a cosmology with its bands: the report, dark energy, and H0."""
 
 import textwrap
 from collections.abc import Mapping
@@ -54,7 +54,7 @@ _BESIDE_PLANCK = {"H": "H", "D_A": "angular_diameter_distance", "age": "age"}
 
 
 class Panel:
-    """One of the three curves on a grid, with its labels."""
+    """One of the report's curves (E, D_L or the lensing distance ratio D), with its labels."""
 
     def __init__(self, name: str, z: Array, z_lens: float) -> None:
         self.name, self.method = name, METHODS[NAMES.index(name)]
@@ -65,17 +65,17 @@ class Panel:
         self.ylabel = self.symbol if name == "E" else f"{self.symbol} [Mpc]"
 
     def values(self, cosmo: FLRW) -> Any:
-        """The curve of any cosmology."""
+        """The curve's values in any cosmology."""
         if self.name == "D":
             return lensing.lensing_distance_ratio(cosmo, *self.args)
         return getattr(cosmo, self.method)(self.z)
 
     def band(self, cosmo: DataDrivenFLRW, **options: Any) -> Band:
-        """The band of a reconstruction."""
+        """The curve's band in a cosmology that carries errors."""
         return confidence.band(cosmo, self.method, *self.args, **options)
 
     def frame(self, ax: Axes, band: Band) -> None:
-        """Keep what diverges, at high redshift or at the lens, from flattening the rest."""
+        """Limit the y axis, so that values that diverge do not flatten the rest of the curve."""
         low, high = (np.asarray(end) for end in band.interval(0.68))
         if self.name == "E":
             ax.set_ylim(0.8, 1.1 * min(high.max(), 2 * np.max(band.best)))
@@ -84,13 +84,15 @@ class Panel:
 
 
 def panels(z_min: float, z_max: float, n: int = 200) -> list[Panel]:
-    """The three curves over a range of redshifts."""
+    """The panels of E, D_L and the lensing distance ratio, at n redshifts in this range."""
     z = np.linspace(z_min, z_max, n)
     return [Panel(name, z, default_lens(z_max)) for name in NAMES]
 
 
 def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
-    """E, D_L and D(0.5, z) with their intervals, at round redshifts up to ``z_max``.
+    """Tabulate E, D_L and the lensing distance ratio D(0.5, z), with their intervals.
+
+    The rows are round redshifts up to ``z_max``.
 
     Parameters
     ----------
@@ -139,11 +141,11 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
 def report_figure(
     cosmo: DataDrivenFLRW, *, figure: Figure | None = None, **options: Any
 ) -> Figure:
-    """The expansion rate and distances with their bands, as a figure.
+    """Draw the expansion rate and distances with their bands.
 
-    For a cosmology from `measure` it shows H and D_A beside ``Planck18``, with the
-    data. For a short series it shows E, D_L and D(0.5, z_s) beside ΛCDM, and after
-    ``astro-frwfree fit`` the binned residuals too.
+    For a cosmology from `measure` it shows H and D_A beside ``Planck18``, with the data.
+    For one from `reconstruct` it shows E, D_L and the lensing distance ratio D(0.5, z_s)
+    beside ΛCDM. After ``astro-frwfree fit`` it shows the binned residuals too.
 
     Parameters
     ----------

@@ -40,7 +40,10 @@ def knows_matter(cosmo: DataDrivenFLRW) -> bool:
 def _bands(
     cosmo: DataDrivenFLRW, shares: Array, n_draws: int, rng: Seed
 ) -> tuple[Array, dict[str, Band], int]:
-    """Redshifts at these shares of the range, the bands there, and at how many w has a meaning."""
+    """Returns redshifts, the bands there, and at how many of them dark energy is detected.
+
+    The redshifts are these `shares` of the range of the data, up to z = 3 at most.
+    """
     require_reconstructed(cosmo)
     z = shares * min(cosmo.z_max, _LAST_Z)
     seed = int(np.random.default_rng(rng).integers(2**32))  # the same draws for all
@@ -58,7 +61,7 @@ def _bands(
 def dark_energy_table(
     cosmo: DataDrivenFLRW, *, n_draws: int = 4000, rng: Seed = None
 ) -> QTable:
-    """The density of dark energy, w and the deceleration q, with their intervals.
+    """Tabulate the density of dark energy, w and the deceleration q, with their intervals.
 
     Parameters
     ----------
@@ -184,7 +187,7 @@ def dark_energy_figure(
 
 
 def _mark_data(ax: Axes, cosmo: DataDrivenFLRW) -> None:
-    """A tick at each redshift at which the fit left a data point, or a bin of them."""
+    """Draw a tick at the redshift of each data point, or of each bin of them."""
     points = cosmo.meta.get("points", {}).values()
     if z := [z for kinds in points for columns in kinds.values() for z in columns[0]]:
         style: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "color": "0.3"}

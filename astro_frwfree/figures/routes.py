@@ -1,4 +1,4 @@
-"""H0 by several routes, each without a model and in flat ΛCDM."""
+"""H0 from several kinds of data, each without a model and in flat ΛCDM."""
 
 from collections.abc import Mapping
 from typing import Any

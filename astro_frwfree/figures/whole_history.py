@@ -24,7 +24,7 @@ _PLANCK: dict[str, Any] = {"color": plotting.ORANGE, "linestyle": "--", "zorder"
 def _points(
     cosmo: DataDrivenFLRW, quantity: str
 ) -> Iterator[tuple[Array, dict[str, Any]]]:
-    """The data that the fit left in ``meta``, as rows of z, residual and error."""
+    """Yield the data points in ``meta`` as rows of z, residual and error, each with a style."""
     for (name, kinds), color in zip(
         cosmo.meta.get("points", {}).items(), cycle(_COLORS)
     ):
@@ -42,7 +42,7 @@ def _points(
 def _column(
     top: Axes, bottom: Axes, cosmo: DataDrivenFLRW, method: str, options: dict[str, Any]
 ) -> None:
-    """One quantity over 1 + z, and below it its deviation from Planck18."""
+    """Draw H or D_A on the upper axes, and its deviation from Planck18 on the lower."""
     z = cosmo.series.spread(240)
     z = np.append(0 if method == "H" else min(1e-3, z[0] / 2), z)
     band, planck = (
@@ -79,7 +79,7 @@ def _column(
 
 
 def draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> None:
-    """Fill an empty figure."""
+    """Draw the report on an empty figure."""
     figure.set_size_inches(10, 6)
     axes = figure.subplots(2, 2, sharex=True, height_ratios=[3, 2.2])
     for (top, bottom), method in zip(

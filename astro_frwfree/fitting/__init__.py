@@ -1,4 +1,4 @@
-"""From probes to a `Reconstruction`."""
+"""Fit an expansion history to measurements: `measure` and `reconstruct`."""
 
 from .measure import measure
 from .reconstruct import reconstruct

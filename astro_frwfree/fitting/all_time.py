@@ -23,7 +23,7 @@ class AllTime:
 
     @property
     def name(self) -> str:
-        """The name of these functions in results."""
+        """The name by which a fit reports its basis, such as "stationary all-time"."""
         return "all-time" if self.prior == "standard" else f"{self.prior} all-time"
 
     @property
@@ -32,7 +32,7 @@ class AllTime:
         return len(self.to_series().T)
 
     def to_series(self) -> Array:
-        """The matrix from their weights to the coefficients of `series`."""
+        """The matrix that turns the weights of the functions into coefficients of `series`."""
         return prior_called(self.prior).functions
 
     def series(self, coefficients: Array, Ok0: float = 0.0) -> AllTimeSeries:
@@ -40,11 +40,11 @@ class AllTime:
         return AllTimeSeries(coefficients, z_max=self.z_max, z_eq=self.z_eq, Ok0=Ok0)
 
     def shape(self) -> RadialShape:
-        """Distances as functions of the weights, for a solver."""
+        """The distances as linear functions of the weights, for a solver."""
         matrix = self.to_series()
         return RadialShape(self.series(matrix[:, 0]), matrix)
 
     @property
     def start(self) -> Callable[[Array], Array]:
-        """A curve of distances for a solver to start from. It has no bearing on the result."""
+        """A ΛCDM distance curve from which a solver starts. The result does not depend on it."""
         return partial(lcdm_comoving, Om0=0.3, a_eq=1 / self.z_eq)

@@ -16,10 +16,10 @@ Shifting = tuple[float, Array]
 def measured_contents(
     early: EarlyUniverse, scales: Mapping[str, Shifting], matter: Shifting
 ) -> dict[str, Any]:
-    """The arguments of `DataDrivenFLRW` that say what the universe holds.
+    """The arguments of `DataDrivenFLRW` for the matter, baryons and radiation of a fit.
 
-    `scales` has c/H0 in Mpc and in units of r_d, and `matter` is Om0 h². The baryons are
-    those with which that matter gives that r_d.
+    `scales` has c/H0 in Mpc and in units of r_d, and `matter` is Om0 h². The density of
+    baryons is chosen so that, with this matter, standard physics gives the fit's r_d.
     """
     (in_mpc, by_mpc), (in_r_d, by_r_d) = scales[MPC], scales["r_d"]
     baryons = standard_physics.baryon_density(in_mpc / in_r_d, matter[0])

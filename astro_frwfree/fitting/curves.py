@@ -1,4 +1,4 @@
-"""E, D_L and D(z_lens, z): the three curves by which the paper judges a fit."""
+"""The three curves by which the paper judges a fit: E, D_L and the lensing distance ratio."""
 
 import numpy as np
 from astropy.cosmology import FLRW
@@ -12,20 +12,20 @@ METHODS = ("efunc", "luminosity_distance", "lensing_distance_ratio")
 
 
 def default_lens(z_max: float) -> float:
-    """The paper's z = 0.5, unless the data end too close behind it."""
+    """The lens redshift for the curves: the paper's 0.5, unless the data end before 0.7."""
     return 0.5 if z_max >= 0.7 else round(z_max / 2, 6)
 
 
 def behind(z: Array, z_lens: float) -> Array:
-    """The redshifts behind a lens, without any that only rounding puts there."""
+    """The redshifts that lie behind a lens by more than rounding error."""
     return z[z > 1.0001 * z_lens]
 
 
 class Curves:
-    """The three curves on a grid, end to end, as reciprocals and without a scale.
+    """The reciprocals of E, D_L and the lensing distance ratio D on a grid, as one array.
 
-    The reciprocals of E and D stay smooth where a draw or a mock's fit stalls. The
-    scale that is divided out is H at `z_scale`.
+    The reciprocals of E and D stay smooth where a draw or a mock's fit stalls. All values
+    are scaled to H = 1 at `z_scale`.
     """
 
     def __init__(
@@ -44,7 +44,7 @@ class Curves:
         self.z = np.concatenate([z, z, self._behind])
 
     def of_series(self, series: LinearHistory) -> Array:
-        """For a fit, or with a column for each of its draws."""
+        """The curves of a fit's series. For draws, there is a column for each."""
         index = np.s_[:, np.newaxis] if series.coefficients.ndim > 1 else np.s_[:]
         z, sources = self._z[index], self._behind[index]
         scale = series.inv_efunc(self._z_scale)
@@ -54,7 +54,7 @@ class Curves:
         )
 
     def of_cosmology(self, cosmo: FLRW) -> Array:
-        """For a cosmology."""
+        """The curves of any astropy cosmology."""
         inv_e = cosmo.inv_efunc(self._z_scale)
         scale = cosmo.hubble_distance * inv_e
         ratio = lensing.lensing_distance_ratio(cosmo, self.z_lens, self._behind)

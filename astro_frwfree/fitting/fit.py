@@ -1,4 +1,4 @@
-"""What a fit found, in numbers."""
+"""The results of a fit: its data, coefficients, errors and scales."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -28,38 +28,41 @@ from .tension import Comparison
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit:
-    """The numbers of a `Reconstruction`: its data, coefficients, errors and scales."""
+    """The base class of `Reconstruction`, which holds all but `to_cosmology`."""
 
     #: The data that were fitted, under their names in `chi2_by_probe`.
     probes: Mapping[str, Probe] = field(default_factory=dict)
-    #: The first sample of supernovae among them, if any.
+    #: The first sample of supernovae among the data, if any.
     sample: SupernovaSample | None = None
-    #: The BAO measurements among them, if any, as one sample.
+    #: The BAO measurements among the data, if any, as one sample.
     bao: BAOSample | None = None
-    #: The estimator.
+    #: How the fit was made: "measure", or "magnitude" or "wagner19" from `reconstruct`.
     method: str
-    #: The functions: for `reconstruct`, an orthonormal basis.
+    #: The functions in which the distance is expanded. For `reconstruct` they are orthonormal.
     functions: Basis | AllTime
-    #: Their weights. A basis sums to ``10**(mag / 5 + 1) / 1e6``; for BAO alone, D_L / r_d.
+    #: The weights of the functions. For `reconstruct`, the weighted sum is
+    #: ``10**(mag / 5 + 1) / 1e6``, or for BAO alone D_L / r_d.
     coefficients: Array
-    #: Independent one-sigma shifts, one a row, of the coefficients and then ``Ok0``.
+    #: The errors. Each row is an independent one-sigma shift of the coefficients and ``Ok0``.
     modes: Array
     #: The chi-square of each probe, such as ``"supernovae"``, ``"bao 2"`` or a data set.
     chi2_by_probe: dict[str, float]
-    #: The number of fitted parameters; for `measure`, of those that the data decide.
+    #: The number of fitted parameters. For `measure` it is the effective number, in which
+    #: those that the prior constrains count for less.
     n_free: int
     #: The curvature, given or fitted.
     Ok0: float = 0.0
     #: H0 times the sound horizon, from a fit with BAO.
     H0_rd: u.Quantity | None = None
-    #: Its standard deviation.
+    #: The standard deviation of ``H0_rd``.
     H0_rd_err: u.Quantity | None = None
 
-    #: c/H0 in units of each ruler, and how each mode shifts its logarithm.
+    #: c/H0 in each unit that the data know (Mpc, r_d, or that set by a sample's M), and how
+    #: each mode shifts its logarithm.
     scales: Mapping[str, tuple[float, Array]] = field(default_factory=dict)
     #: The value of each nuisance parameter other than M and r_d, and how each mode shifts it.
     parameters: Mapping[str, tuple[Any, Array]] = field(default_factory=dict)
-    #: What `tension` needs.
+    #: The linearised data, from which `tension` compares the probes.
     comparison: Comparison | None = None
 
     @classmethod
@@ -71,7 +74,7 @@ class Fit:
         subspace: Array | None = None,
         **fields: Any,
     ) -> Self:
-        """From what the solver found.
+        """Make a fit from the solver's solution.
 
         Parameters
         ----------
@@ -82,7 +85,7 @@ class Fit:
         functions : Basis or AllTime
             The functions whose weights were fitted.
         subspace : ndarray, optional
-            The matrix from the solver's weights to theirs.
+            The matrix that turns the solver's weights into those of the `functions`.
         **fields : dict
             The other attributes.
 
@@ -154,7 +157,7 @@ class Fit:
 
     @property
     def H0_err(self) -> u.Quantity | None:
-        """Its standard deviation."""
+        """The standard deviation of `H0`, or None if the data fix no scale."""
         return self._measured.get("H0_err")
 
     @property
@@ -164,17 +167,17 @@ class Fit:
 
     @property
     def r_d_err(self) -> u.Quantity | None:
-        """Its standard deviation."""
+        """The standard deviation of `r_d`, or None without BAO and a scale."""
         return self._measured.get("r_d_err")
 
     @property
     def M(self) -> u.Quantity | None:
-        """The absolute magnitude, one for each sample of supernovae; None without a scale."""
+        """The supernovae's absolute magnitude, one for each sample, or None without a scale."""
         return self._measured.get("M")
 
     @property
     def M_err(self) -> u.Quantity | None:
-        """Its standard deviation."""
+        """The standard deviation of `M`, or None without a scale."""
         return self._measured.get("M_err")
 
     @cached_property
@@ -211,12 +214,12 @@ class Fit:
 
     @property
     def basis(self) -> str:
-        """The name of the basis."""
+        """The name of the basis functions."""
         return self.functions.name
 
     @property
     def n_basis(self) -> int:
-        """The number of functions."""
+        """The number of basis functions."""
         return self.functions.n_basis
 
     @property
@@ -259,7 +262,7 @@ class Fit:
 
     @property
     def dof(self) -> int:
-        """The degrees of freedom."""
+        """The number of degrees of freedom: `n_data` minus ``n_free``."""
         return self.n_data - self.n_free
 
     @property
@@ -269,7 +272,7 @@ class Fit:
 
     @property
     def residuals(self) -> Array:
-        """Observed minus fitted magnitudes."""
+        """The observed minus the fitted magnitudes of the first sample of supernovae."""
         sample = self._supernovae("residuals in magnitudes")
         z_hel = sample.z if self.method == "wagner19" else sample.z_hel
         shift = 5 * np.log10((1 + z_hel) / (1 + sample.z))
@@ -306,10 +309,10 @@ class Fit:
         return sample.binned(self.residuals, n_bins)
 
     def tension(self) -> QTable:
-        """By how many sigma each probe disagrees with all the others.
+        """Measure by how many sigma each probe disagrees with all the others together.
 
-        It compares the few quantities that both a probe and the rest measure. Where only
-        the prior predicts what a probe measures, it errs towards agreement.
+        It compares only the quantities that both the probe and the rest measure. If only
+        the prior predicts what a probe measures, the sigma comes out too low.
 
         Returns
         -------
@@ -336,7 +339,7 @@ class Fit:
         return QTable(rows=rows, names=("probe", "sigma", "n_compared"))
 
     def magnitude(self, z: ArrayLike) -> Array:
-        """The fitted magnitude at redshifts inside the data.
+        """The fitted magnitude of a supernova, at redshifts inside the data.
 
         Parameters
         ----------
@@ -358,7 +361,9 @@ class Fit:
         z, low, high = _checks.redshifts(z)
         if np.size(z) and not 0 < low <= high <= self.z_max:
             raise ValueError(f"the fit holds for 0 < z <= {self.z_max:g} only")
-        if isinstance(self.functions, Basis):  # the paper's need not vanish today
+        if isinstance(
+            self.functions, Basis
+        ):  # the paper's fit need not vanish at z = 0
             distance = self.functions(np.asarray(z)) @ self.coefficients
         else:
             series = self.series()
@@ -378,10 +383,10 @@ class Fit:
 
     @cached_property
     def series_terms(self) -> tuple[Array, Array]:
-        """The coefficients of `series`, and modes of them and then of ``Ok0``."""
+        """The coefficients of `series`, and the modes of those coefficients and of ``Ok0``."""
         matrix = self.functions.to_series()
         coefficients, shifts = matrix @ self.coefficients, self.modes[:, :-1] @ matrix.T
-        # Its prior is Gaussian in ratios to the first term.
+        # The prior of `measure` is Gaussian in the ratios to the first term.
         if self.method == "measure":
             shifts -= np.outer(shifts[:, 0] / coefficients[0], coefficients)
         return coefficients, np.column_stack([shifts, self.modes[:, -1]])
@@ -389,7 +394,7 @@ class Fit:
     def series(
         self, offsets: Array | None = None, Ok0: float | None = None
     ) -> LinearHistory:
-        """The fit as a plain expansion history, whether or not it keeps growing.
+        """The fit as an expansion history without units. It is not checked to be expanding.
 
         Parameters
         ----------
@@ -411,7 +416,7 @@ class Fit:
 
     @cached_property
     def draw_modes(self) -> Array:
-        """The modes from which `series` draws, with one of ln(c/H0) if that was measured."""
+        """The modes along which `series` draws. Their last column shifts ln(c/H0)."""
         series, modes = self.series(), self.series_terms[1]
         scale = self.scales[MPC][1] if MPC in self.scales else np.zeros(len(modes))
         modes = np.column_stack([modes, scale])

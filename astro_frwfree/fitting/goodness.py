@@ -25,11 +25,11 @@ def judge(
     residuals: Array | None = None,
     leverage: Array | None = None,
 ) -> None:
-    """Judge one probe alone, since a pooled chi-square hides the smaller one."""
+    """Warn if one probe is fitted too badly or too well. A pooled chi-square would hide that."""
     for doubt in data.doubts():
         warn(f"{name}: {doubt}", DataWarning)
     n = len(data)
-    # The probe's share of the free parameters is unknown, so it gets the benefit.
+    # The probe's share of the free parameters is unknown, so the tests below are lenient.
     dof = n - n_free
     reduced = chi2 / (dof if dof > n / 2 else n)
     stated = (
@@ -71,7 +71,7 @@ def judge(
 
 
 def doubt_of_scale(H0: float) -> str | None:
-    """A warning if H0, in km/s/Mpc, is far from any that was ever measured."""
+    """The text of a warning if H0, in km/s/Mpc, is far from any measured value, else None."""
     if _PLAUSIBLE_H0[0] < H0 < _PLAUSIBLE_H0[1]:
         return None
     if H0 > 1e4:

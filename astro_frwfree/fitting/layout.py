@@ -14,16 +14,17 @@ from ..probes.parameters import LN_PER_MAG, RULERS, merged
 from .shapes import Shape, Unphysical
 
 MPC = "Mpc"
-#: In km/s/Mpc. A fit starts there, and stays there if no probe depends on the scale.
+#: The H0 in km/s/Mpc at which a fit starts, and stays if no probe depends on the scale.
 START_H0 = 70.0
 
 
 class Layout:
-    """The weights of a `Shape`, then the rulers, the nuisance parameters, and a free Ok0.
+    """The order of a fit's parameters: weights, rulers, nuisance parameters, and a free Ok0.
 
-    The rulers are the units in which the probes know distances: r_d, the Mpc, and for each
-    sample of supernovae its M. The weights give distances in the first of them. Each further
-    ruler's parameter is the logarithm of the factor that converts those to its own unit.
+    A ruler is a unit in which a probe knows distances: r_d for BAO, the Mpc, or for each
+    sample of supernovae the unit that its absolute magnitude M sets. The weights of the
+    `Shape` give distances in the first ruler. Each further ruler has one parameter: the
+    logarithm of the factor that converts those distances to its own unit.
     """
 
     def __init__(
@@ -54,7 +55,7 @@ class Layout:
             r: self.n_weights + i - 1 if i else None for i, r in enumerate(order)
         }
         declared = merged(probe.nuisance for probe in probes.values())
-        #: The users' own parameters. Each is held as its distance from its start, in sizes.
+        #: The user's nuisance parameters. The vector holds ``(value - start) / size`` of each.
         self.nuisance = {k: own for k, own in declared.items() if k not in RULERS}
         self._first_nuisance = self.n_weights + len(order[1:])
         self.n_free = self._first_nuisance + len(self.nuisance) + (Ok0 is None)
@@ -69,11 +70,11 @@ class Layout:
         )
 
     def curvature(self, parameters: Array) -> float:
-        """Ok0, given or fitted."""
+        """The value of Ok0 at these parameters, whether it is given or fitted."""
         return float(parameters[-1]) if self.Ok0 is None else self.Ok0
 
     def factor(self, ruler: str | None) -> Array:
-        """The vector whose product with the parameters is the logarithm of a ruler's factor."""
+        """A vector that picks a ruler's parameter from all. It is zero for the first ruler."""
         return np.array(np.arange(self.n_free) == self.columns.get(ruler or ""), float)
 
     def hubble_distance(
@@ -103,7 +104,7 @@ class Layout:
     def parameter(
         self, parameters: Array, name: str, probe: str
     ) -> tuple[float, Array]:
-        """M, r_d or a nuisance parameter as a probe sees it, and its derivatives."""
+        """The value of M, r_d or a nuisance parameter for this probe, and its derivatives."""
         if own := self.nuisance.get(name):
             index = self._first_nuisance + list(self.nuisance).index(name)
             derivatives = own.size * (np.arange(self.n_free) == index)
@@ -118,7 +119,10 @@ class Layout:
 
 
 def _named_rulers(name: str, probes: Mapping[str, Probe]) -> dict[str, str]:
-    """The rulers behind a probe's M and r_d. A sample's own M goes by the sample's name."""
+    """The names of the rulers that a probe means by "M" and "r_d".
+
+    Each sample of supernovae has its own M, whose ruler is named after the sample.
+    """
     probe, found = probes[name], {}
     for ruler in probe.needs.rulers:
         users = {k: p for k, p in probes.items() if ruler in p.needs.rulers}

@@ -16,7 +16,7 @@ def r_factor(columns: Array) -> Array:
 
 
 def least_squares(system: Array) -> tuple[Array, Array, float]:
-    """Fit the last column by the others: the solution, their R factor, and chi-square."""
+    """Fit the last column by the others. Returns the solution, the R factor and chi-square."""
     n_data, n_free = system.shape[0], system.shape[1] - 1
     if n_data <= n_free:
         raise FitError(

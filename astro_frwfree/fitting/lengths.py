@@ -1,4 +1,4 @@
-"""What the length of a series costs, and which length the paper's criteria choose."""
+"""The bias from cutting a series short, and the paper's criteria for choosing its length."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -18,13 +18,12 @@ from .short_problem import ShortProblem
 # The largest bias that a recommended fit may have, in half-widths of its 68% band. At
 # the paper's 1 such a band holds the truth 48% of the time, and at a third 65%.
 _TOLERATED_BIAS = {"wagner19": 1.0, "magnitude": 1 / 3}
-_TOO_SHORT = (
-    2  # the bias, in errors, at which a 68% band holds the truth one time in six
-)
+# The bias, in errors, at which a 68% band holds the truth one time in six.
+_TOO_SHORT = 2
 
 
 class Truncation:
-    """What the shortness of a series costs on these data, in a reference universe."""
+    """Measures a short series' bias on a noise-free mock of these data in a known universe."""
 
     def __init__(self, problem: ShortProblem, reference: FLRW) -> None:
         mocks = {
@@ -37,13 +36,13 @@ class Truncation:
             reference,
         )
         z_max = problem.redshifts[-1]
-        # It scales by H at the lowest redshift, where E then has no error to judge.
+        # The paper scales by H at the lowest redshift, so E has no error there to judge.
         z_scale = 0.0 if problem.distances is None else float(problem.redshifts[0])
         self._curves = Curves(np.linspace(z_scale, z_max, 51)[1:], None, z_max, z_scale)
         self._truth = self._curves.of_cosmology(reference)
 
     def __call__(self, fit: Reconstruction) -> tuple[Array, Array, float]:
-        """A fit's inaccuracy and imprecision along the curves, and their largest ratio."""
+        """Returns a fit's relative bias and error along the curves, and their largest ratio."""
         distance = self._reference.comoving_transverse_distance
         exact = self._mock.fit(
             fit.basis, fit.n_basis, near=lambda z: distance(z * (1 - 1e-9)).value
@@ -56,7 +55,7 @@ class Truncation:
 
 
 def _imprecision(fit: Reconstruction, curves: Curves) -> Array:
-    """Relative half-widths of the 68% bands.
+    """The relative half-widths of the 68% bands of the curves.
 
     The reciprocal curves are as good as linear in the coefficients, so their
     percentiles follow without draws, whose noise would decide a close case by chance.
@@ -91,7 +90,7 @@ def compare(
     numbers: list[int],
     reference: FLRW | None = None,
 ) -> list[dict[str, Any]]:
-    """The rows of `selection.compare_bases`, each with its ``fit``."""
+    """Fit each basis at each length. Returns the rows of `selection.compare_bases`, with fits."""
     if reference is None:
         flat = simulation.paper_lcdm()
         curved = LambdaCDM(flat.H0, flat.Om0, flat.Ode0 - (problem.Ok0 or 0))

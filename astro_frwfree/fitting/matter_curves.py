@@ -1,4 +1,4 @@
-"""Om0, ages and the density of dark energy: what a fit adds once it measures matter."""
+"""Om0, ages and the density of dark energy, for testing the bands of a fit on mocks."""
 
 import numpy as np
 from astropy.cosmology import FLRW
@@ -12,7 +12,7 @@ from .layout import MPC
 
 
 class MatterCurves:
-    """Om0, the age today and on a grid of redshifts, and `de_density_scale`, end to end."""
+    """Om0, the age today and on a grid of redshifts, and `de_density_scale`, as one array."""
 
     def __init__(self, z: Array, m_nu: tuple[float, ...]) -> None:
         self._z = np.append(0, z)
@@ -26,13 +26,13 @@ class MatterCurves:
     def _joined(
         self, H0: Values, Om0: Values, Ok0: Values, ages: Array, E: Array
     ) -> Array:
-        """All values, with a column for each draw."""
+        """Stack Om0, the ages and the density of dark energy, with a column for each draw."""
         zp1, radiation = 1 + self._z[:, np.newaxis], self._radiation[:, np.newaxis]
         dark = E**2 - Om0 * zp1**3 - Ok0 * zp1**2 - radiation / (H0 / 100) ** 2
         return np.vstack([Om0, ages, dark[1:] / dark[0]])
 
     def of_fit(self, fit: Fit, offsets: Array) -> Array:
-        """With a column for each row of standard-normal `offsets`."""
+        """The values in draws of a fit, with a column for each row of standard-normal `offsets`."""
         series, z = fit.series(offsets), self._z[:, np.newaxis]
         distance, shifts = fit.scales[MPC]
         H0 = SPEED_OF_LIGHT / distance / (1 + offsets @ shifts)
@@ -40,7 +40,7 @@ class MatterCurves:
         return self._joined(H0, early_Om0(series), series.Ok0, ages, series.efunc(z))
 
     def of_cosmology(self, cosmo: FLRW) -> Array:
-        """For a universe whose E includes standard radiation."""
+        """The values in a true universe, whose E must include standard radiation."""
         z = self._z[:, np.newaxis]
         ages, E = cosmo.age(z).to_value("Gyr"), cosmo.efunc(z)
         return self._joined(cosmo.H0.value, cosmo.Om0, cosmo.Ok0, ages, E)[:, 0]

@@ -1,4 +1,7 @@
-"""`measure`: the series over all time, cut softly, for any probes."""
+"""`measure`: fit the expansion history from today to the big bang to any probes.
+
+A prior damps the higher terms of the series, so no number of terms has to be chosen.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -30,7 +33,7 @@ class AllTimeProblem(Problem):
     """Data, and the series over all time that `measure` fits to them."""
 
     functions: AllTime
-    #: It keeps its design matrices from one mock to the next.
+    #: The shape is kept, so that mocks reuse its design matrices.
     shape: RadialShape
 
     @classmethod
@@ -41,7 +44,7 @@ class AllTimeProblem(Problem):
         z_eq: float = Z_EQ,
         prior: str | None = None,
     ) -> Self:
-        """From the arguments of `measure`."""
+        """Gather and check the data, from the arguments of `measure`."""
         curvature, z_eq = _checks.curvature(Ok0), _checks.equality_redshift(z_eq)
         problem = Problem(gather(data), curvature).checked()
         measures_matter = early_universe(problem.probes) is not None
@@ -58,7 +61,7 @@ class AllTimeProblem(Problem):
         )
 
     def fit(self, *, judged: bool = False) -> Reconstruction:
-        """Fit, and if `judged`, refuse or warn of what the data do not bear out."""
+        """Fit the data. With `judged`, also check the result, and warn of any problems."""
         prior = prior_called(self.functions.prior)
         solver = SoftSolver(self.probes, self.shape, self.Ok0, prior)
         solver.advice += self._better_prior
@@ -89,7 +92,7 @@ class AllTimeProblem(Problem):
 
     @property
     def _better_prior(self) -> str:
-        """The end of a message about thin data, if another prior would serve them better."""
+        """Advice to append to a warning about thin data, unless the prior is "stationary"."""
         return "" if self.functions.prior == "stationary" else f". {TRY_STATIONARY}"
 
     def _check_beforehand(self, solver: SoftSolver) -> None:
@@ -127,7 +130,7 @@ class AllTimeProblem(Problem):
 
 
 def _rests_on_prior(fit: Reconstruction, solution: Solution) -> str | None:
-    """Say so if the prior, and not the data, carries the expansion rate down to z = 0."""
+    """The text of a warning if H at z = 0 comes from the prior and not the data, else None."""
     design = np.vstack([block[:, :-1] for block in solution.blocks.values()])
     noise = r_factor(design @ solution.modes.T)
     for ruler in sorted(fit.scales, key=lambda name: (name != MPC, name != "r_d")):
@@ -151,8 +154,9 @@ def measure(
 ) -> Reconstruction:
     """Measure the whole expansion history, and its scale if the data fix one.
 
-    There is nothing to choose. The series reaches from today to the big bang, and a prior
-    whose strength the data decide keeps it smooth. What they leave open goes into the bands.
+    The series reaches from today to the big bang, so there is no number of terms to choose.
+    A prior keeps it smooth, and the data decide how strong that prior is. Whatever they
+    leave open widens the bands.
 
     Parameters
     ----------
@@ -160,20 +164,20 @@ def measure(
         Any number of independent measurements, of names from `datasets.available`, or of
         lists of them. Each sample of supernovae has its own M, and all BAO share r_d.
     Ok0 : float or "free", optional
-        The curvature.
+        The curvature, or "free" to measure it.
     z_eq : float, optional
         The redshift at which matter and radiation were equal. It hardly matters below
         z = 100, and infinity leaves radiation out.
     prior : {"standard", "flexible", "stationary"}, optional
         How the expansion history is kept smooth. "stationary" treats all redshifts alike,
-        and has the most reliable bands. It is the default with ``planck-early``, and
-        "standard" is otherwise. Repeat a fit with another to see how much the prior matters.
+        and has the most reliable bands. It is the default with ``planck-early``. Otherwise
+        the default is "standard". Repeat a fit with another prior to see how much it matters.
 
     Returns
     -------
     Reconstruction
-        Its ``H0``, ``M`` and ``r_d`` are None where the data fix no scale, and its ``Om0``
-        without ``planck-early``. ``nuisance`` has the value and the error of every named parameter.
+        The fit. Its ``H0``, ``M`` and ``r_d`` are None if the data fix no scale, and its
+        ``Om0`` is None without ``planck-early``. Call its ``to_cosmology`` to use it.
 
     Warns
     -----

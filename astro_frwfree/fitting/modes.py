@@ -20,7 +20,7 @@ def _effects(series: LinearHistory, modes: Array, z: Array) -> tuple[Array, Arra
 
 
 def principal_axes(series: LinearHistory, modes: Array, *others: Array) -> Array:
-    """The rotation to as few modes as there can be, ordered by their effect below z = 10.
+    """A rotation that reduces the modes to the fewest, ordered by their effect below z = 10.
 
     `others` are the relative shifts of further quantities whose errors must be kept whole.
     """
@@ -38,11 +38,11 @@ def principal_axes(series: LinearHistory, modes: Array, *others: Array) -> Array
 def horizon_along(
     axes: Array, series: LinearHistory, modes: Array, horizon: Array
 ) -> Array:
-    """The relative shifts of H0 r_d, from a fit's own `modes` to its principal `axes`.
+    """Express the relative shifts of H0 r_d along the principal `axes` of the modes.
 
-    Part of the error of r_d is independent of all distances. It would need one more mode.
-    Instead it rides on the combination of modes that moves r_d and distances least, a fine
-    ripple of the series. That keeps their variances to within about a per cent.
+    Part of the error of r_d is independent of all distances, and would need one more mode.
+    It is attached instead to the combination of modes that moves r_d and the distances
+    least, which is a fine ripple of the series. Their variances change by about a per cent.
     """
     shared, modes = axes @ horizon, axes @ modes
     independent = max(float(horizon @ horizon - shared @ shared), 0.0)

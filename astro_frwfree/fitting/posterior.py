@@ -17,9 +17,10 @@ _FEWEST_AMPLITUDES = 4
 
 
 def in_shape(parameters: Array, n: int) -> Array:
-    """The matrix from shifts of (ln L, the rest, c_1 ...) to shifts of the parameters.
+    """The matrix that turns shifts of (ln L, other parameters, c_1, ...) into the solver's.
 
-    The first `n` parameters are the weights ``L (1, c_1, ...)``.
+    The solver's first `n` parameters are the weights ``L (1, c_1, ...)``: L is the overall
+    scale, and the c_k, on which the prior acts, give the shape.
     """
     matrix = np.eye(len(parameters))[:, [0, *range(n, len(parameters)), *range(1, n)]]
     matrix[:n] *= parameters[0]
@@ -39,7 +40,7 @@ def reduced(block: Array, parameters: Array, n: int) -> Array:
 
 
 class SoftSolver(Solver):
-    """The mean and covariance of the posterior, in place of the best fit."""
+    """A solver that finds the mean and covariance of the posterior under a `Prior`."""
 
     tolerance = 1e-6
     advice = "check the data and their units, and fit each probe alone"
@@ -74,14 +75,14 @@ class SoftSolver(Solver):
         raise first or FitError("the prior has too few amplitudes")
 
     def _expands(self, solution: Solution) -> bool:
-        """Whether 1/H is positive by half its error, from z = 0 to the last of the data."""
+        """Whether 1/H exceeds half its error everywhere from z = 0 to the end of the data."""
         shape, n = self.layout.shape, self.layout.n_weights
         slopes = shape.design(shape.grid, slope=True)
         errors = np.linalg.norm(solution.modes[:, :n] @ slopes.T, axis=0)
         return bool(np.all(slopes @ solution.parameters[:n] > 0.5 * errors))
 
     def triangle(self, blocks: Blocks, parameters: Array) -> Array:
-        """All the data as one square system, with the flat parameters first."""
+        """Compress all the data to one triangular system, with the flat priors' columns first."""
         n, size = self.layout.n_weights, len(parameters) + 1
         pin = np.zeros((size, size))
         pin[0, 0] = not self.layout.columns  # with no ruler at all, L means nothing
@@ -90,7 +91,7 @@ class SoftSolver(Solver):
         )
 
     def step(self, blocks: Blocks, parameters: Array) -> Step:
-        """Leave the parameters with flat priors free, and apply the prior to the rest."""
+        """Solve the linearised problem, with the prior on the shape and flat priors on the rest."""
         n, system = self.layout.n_weights, self.triangle(blocks, parameters)
         n_flat = len(parameters) - n + 1
         flat, mixed = system[:n_flat, :n_flat], system[:n_flat, n_flat:-1]

@@ -14,7 +14,10 @@ _N_TERMS = 16
 
 
 class Prior(NamedTuple):
-    """A mixture of Gaussians around c = 0, over a grid of shapes and of amplitudes A."""
+    """A prior on the coefficients c: a mixture of Gaussians around 0.
+
+    The mixture runs over a grid of covariance shapes, and of amplitudes A that scale them.
+    """
 
     #: Columns of Legendre coefficients: the constant 1, and then the function of each c_k.
     functions: Array
@@ -25,25 +28,25 @@ class Prior(NamedTuple):
 
     @property
     def roots(self) -> Array:
-        """The `profiles` as matrices."""
+        """For each shape, a matrix R such that the covariance of c at A = 1 is ``R @ R.T``."""
         if self.profiles.ndim == 3:
             return self.profiles
         return self.profiles[:, np.newaxis] * np.eye(self.profiles.shape[1])
 
     def posterior(self, r: Array, y: Array) -> tuple[Array, Array, Array]:
-        """Average over the grid by evidence, for the data ``r @ c = y`` with unit errors.
+        """The posterior of c for the data ``r @ c = y``, whose errors are 1.
 
-        It returns the mean of c, a square root of its covariance, and the posterior mean
-        of A² within each shape times that shape's probability.
+        The grid's points are weighted by their evidence. Returns the mean of c, a square
+        root of its covariance, and for each shape its probability times its posterior mean
+        of A².
         """
         roots = self.roots
         left, strengths, axes = np.linalg.svd(r @ roots)
         axes = axes @ roots.transpose(0, 2, 1)
         along = (y @ left)[:, np.newaxis]
         signal = self.amplitudes[:, np.newaxis] * strengths[:, np.newaxis]
-        total = (
-            1 + signal**2
-        )  # with an axis each for the shape, A and the directions of c
+        # The variance of the data, with an axis each for the shape, A and c's directions.
+        total = 1 + signal**2
         ln_evidence = -0.5 * np.sum(along**2 / total + np.log(total), axis=-1)
         weights = np.exp(ln_evidence - ln_evidence.max())
         weights /= weights.sum()
@@ -59,13 +62,13 @@ class Prior(NamedTuple):
         return mean, root, weights @ self.amplitudes**2
 
     def chosen_by(self, r: Array, y: Array) -> Array:
-        """A root R of the one Gaussian prior, ``R @ R.T``, that such data prefer on average."""
+        """The single Gaussian prior that such data prefer on average, as R in ``R @ R.T``."""
         scales = np.sqrt(self.posterior(r, y)[2])[:, np.newaxis, np.newaxis]
         return r_factor(np.hstack(list(scales * self.roots)).T).T
 
 
 def _tapered(n: int) -> Array:
-    """``(1 - t/2) T_k(2t - 1)``, less their means.
+    """The functions of the "flexible" prior: ``(1 - t/2) T_k(2t - 1)``, less their means.
 
     Chebyshev's polynomials are as large in the middle of the range as at its ends, where
     Legendre's spend most of their width. The factor halves them at the big bang.
@@ -79,7 +82,10 @@ def _tapered(n: int) -> Array:
 
 @cache
 def fading(n: int) -> Array:
-    """The constant 1, and n - 1 functions ``(1 - t) P_k(2t - 1)``, which vanish at t = 1."""
+    """Legendre coefficients of 1, and of n - 1 functions ``(1 - t) P_k(2t - 1)``.
+
+    All but the first vanish at t = 1, the big bang.
+    """
     matrix = np.eye(n)
     for k in range(n - 1):
         product = Legendre([0.5, -0.5]) * Legendre.basis(k)
@@ -88,10 +94,11 @@ def fading(n: int) -> Array:
 
 
 def _matern_roots(lengths: Array) -> Array:
-    """Roots of the covariance of the Legendre terms of Matérn-5/2 processes in t.
+    """For each correlation length, a square root of the covariance of a Matérn-5/2 process.
 
-    The terms are fitted to the process's slopes as well as its values. With values alone
-    they would ring at the ends of the range, and triple the error of the deceleration today.
+    The covariance is that of its Legendre coefficients in t. They are fitted to the
+    process's slopes as well as its values. With values alone they would ring at the ends of
+    the range, and triple the error of the deceleration today.
     """
     x, n = np.cos(np.linspace(0, np.pi, 201)), _N_TERMS - 1  # x = 2t - 1
     slopes = legendre.legval(x, legendre.legder(np.eye(n))).T
@@ -110,7 +117,7 @@ def _matern_roots(lengths: Array) -> Array:
 
 @cache
 def prior_called(name: str) -> Prior:
-    """One of `PRIORS`. The manual's page on the method describes them."""
+    """Build one of the `PRIORS`. The manual's page on the method describes them."""
     if name == "stationary":
         roots = _matern_roots(np.geomspace(0.1, 0.4, 7))
         return Prior(fading(_N_TERMS), roots, np.geomspace(0.05, 1.5, 12))

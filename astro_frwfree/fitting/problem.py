@@ -37,7 +37,7 @@ def _flattened(data: Iterable[Any]) -> Iterator[Any]:
 
 
 def gather(data: Iterable[Any]) -> dict[str, Probe]:
-    """Probes under their names, from probes, data sets' names and lists."""
+    """Turn probes, names of data sets and lists of them into a dict of probes by name."""
     items, known = list(_flattened(data)), ", ".join(datasets.NAMES)
     if not items:
         raise DataError(
@@ -59,7 +59,7 @@ def gather(data: Iterable[Any]) -> dict[str, Probe]:
     loaded += NuisancePrior.of_all(loaded)
     for probe in loaded:
         kinds.setdefault(type(probe), []).append(probe)
-    # A pool takes the place of its first member.
+    # Probes that are joined into one take the place of the first of them.
     pools = {kind: list(kind.pooled(members))[::-1] for kind, members in kinds.items()}
     pooled = [pools[type(probe)].pop() for probe in loaded if pools[type(probe)]]
     return named(pooled, lambda probe: probe.provenance.get("dataset", probe.label))
@@ -67,14 +67,14 @@ def gather(data: Iterable[Any]) -> dict[str, Probe]:
 
 @dataclass(frozen=True)
 class Problem:
-    """Independent probes under their names, and the curvature to fit them with."""
+    """The data of a fit, as independent probes by name, and the curvature to assume."""
 
     probes: dict[str, Probe]
-    #: None if it is free.
+    #: The curvature, or None if it is fitted too.
     Ok0: float | None = 0.0
 
     def checked(self) -> Self:
-        """Refuse data that would count twice, or that leave a free curvature open."""
+        """Refuse data that would count twice, or that cannot measure a curvature that is free."""
         datasets.check_sources(
             probe.provenance.get("dataset", "") for probe in self.probes.values()
         )
@@ -109,7 +109,7 @@ class Problem:
         residuals: Mapping[str, Array],
         leverages: Mapping[str, Array] | None = None,
     ) -> None:
-        """Warn of each probe that a fit does not bear out."""
+        """Warn of each probe whose chi-square or residuals show that something is wrong."""
         for name, probe in self.probes.items():
             own = n_free if isinstance(n_free, int) else n_free[name]
             leverage = None if leverages is None else leverages[name]
@@ -122,7 +122,7 @@ class Problem:
             warn(doubt, DataWarning)
 
     def _check_absolute_magnitudes(self) -> None:
-        """Refuse an M that belongs to magnitudes of another zero point than the sample's."""
+        """Refuse an observed M whose zero point is not that of the sample's magnitudes."""
         of_M = {k: p for k, p in self.probes.items() if p.ruler == "M"}
         given = {k: p.values[0] for k, p in of_M.items() if p.only_ruler}
         for (name, M), sample in product(given.items(), of_M.keys() - given.keys()):
@@ -153,7 +153,7 @@ class Problem:
         )
 
     def _changes_with_curvature(self) -> bool:
-        """Whether the data change with Ok0 both at a fixed E and at fixed distances."""
+        """Whether the data measure Ok0: they must change with it at fixed E and at fixed D_M."""
         functions = AllTime(self.z_max, Z_EQ, "standard")
         solver = Solver(self.probes, functions.shape(), None)
         layout, n = solver.layout, solver.layout.n_weights
@@ -169,7 +169,6 @@ class Problem:
         )
         scales = np.column_stack([system[:, :n] @ point[:n], system[:, n:-2]])
         changes -= scales @ np.linalg.lstsq(scales, changes)[0]
-        sigmas = np.linalg.norm(
-            changes, axis=0
-        )  # by which a change of 1 in Ok0 would show
+        # By how many sigma a change of 1 in Ok0 would show.
+        sigmas = np.linalg.norm(changes, axis=0)
         return bool(sigmas.min() > 0.3 + 1e-4 * sigmas.max())

@@ -19,7 +19,9 @@ def reconstruct(
     *,
     Ok0: float | str = 0.0,
 ) -> Reconstruction:
-    """Fit the distance-redshift relation, with no model of what the universe holds.
+    """Fit a short series of a chosen length to supernovae and BAO, as in the paper.
+
+    For new work take `measure`, which has no length to choose and takes any kind of data.
 
     Parameters
     ----------

@@ -38,17 +38,18 @@ class Reconstruction(Fit):
         M: float | u.Quantity | None = None,
         **parameters: Any,
     ) -> DataDrivenFLRW:
-        """The fit as a cosmology. A scale that it measured goes into the bands.
+        """Turn the fit into a cosmology that carries the fit's errors.
 
-        One of `H0`, `H_z_min` and `M` gives it a scale, or replaces the measured one, and
-        is held fixed in the bands. With no scale at all, H0 is the placeholder 67.74.
+        If the data measured a scale, its error is among them. One of `H0`, `H_z_min` and
+        `M` gives an exact scale instead. With no scale at all, H0 is the placeholder 67.74.
 
         Parameters
         ----------
         H0 : float or Quantity, optional
             The Hubble constant, in km/s/Mpc if it has no unit.
         Ok0 : float, optional
-            The curvature, by default that of the fit. Only supernovae allow another.
+            The curvature, by default that of the fit. Only a fit to supernovae alone, which
+            does not depend on it, allows another.
         H_z_min : float or Quantity, optional
             The Hubble parameter at the lowest redshift of the data, as in the paper.
         M : float or Quantity, optional

@@ -26,7 +26,7 @@ from .solver import named_values
 def chosen_scale(
     fit: Fit, Ok0: float, H0: Any, H_z_min: Any, M: Any
 ) -> tuple[Any, Array, str]:
-    """H0, how each mode shifts c/H0 relative to its value, and where H0 came from."""
+    """Returns H0, the relative shift of c/H0 for each mode, and where H0 came from."""
     if sum(scale is not None for scale in (H0, H_z_min, M)) > 1:
         raise ValueError("give only one of H0, H_z_min and M: each fixes the scale")
     series, (coefficients, modes) = fit.series(Ok0=Ok0), fit.series_terms
@@ -59,7 +59,7 @@ def cosmology_of(
     scale: tuple[Any, Array, str],
     parameters: dict[str, Any],
 ) -> DataDrivenFLRW:
-    """With the fit's errors and provenance."""
+    """Make the cosmology of a fit, with its errors, and its provenance in ``meta``."""
     series, (H0, shifts, origin) = fit.series(), scale
     if (end := fit.series(Ok0=0.0).grows_until()) < fit.z_max:
         advice = f"Try fewer than {fit.n_basis} functions (n_basis), cut"
@@ -109,7 +109,7 @@ def cosmology_of(
 
 
 def _contents(fit: Fit, given: dict[str, Any]) -> dict[str, Any]:
-    """The densities that the fit measured, if any, for a cosmology that is `given` more."""
+    """The densities that the fit measured, if any, without replacing an Om0 that is `given`."""
     if (early := early_universe(fit.probes)) is None or fit.matter is None:
         return {}
     (Om0, by_Om0), (distance, by_distance) = fit.matter, fit.scales[MPC]
@@ -144,7 +144,7 @@ def _points(fit: Fit, cosmo: DataDrivenFLRW) -> dict[str, Any]:
 
 
 def _thinned(z: Array, residuals: Array, errors: Array) -> tuple[Array, Array, Array]:
-    """Points as they are, or if there are too many to draw, their weighted means in 30 bins."""
+    """Reduce more than 200 points to their weighted means in 30 bins. Fewer stay as they are."""
     if len(z) <= 200:
         return z, residuals, errors
     bins, weights = np.argsort(np.argsort(z)) * 30 // len(z), errors**-2

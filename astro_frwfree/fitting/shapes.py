@@ -18,7 +18,10 @@ class Unphysical(Exception):
 
 
 class Shape:
-    """The transverse distance as a `series` whose coefficients are ``matrix @ weights``."""
+    """Distances as functions of a fit's weights, for a series of the transverse distance.
+
+    The coefficients of the `series` are ``matrix @ weights``.
+    """
 
     def __init__(self, series: LinearHistory, matrix: Array) -> None:
         self.series, self.matrix, self.n_weights = series, matrix, matrix.shape[1]
@@ -32,7 +35,7 @@ class Shape:
         return np.append(0, self.series.spread(30))
 
     def design(self, z: Array, *, slope: bool = False) -> Array:
-        """Each weight's share in the series or its slope. Mocks reuse it."""
+        """The design matrix: the series, or its slope, for each weight alone. It is cached."""
         if (key := (id(z), slope)) not in self._designs:
             terms = self.series.slope_terms if slope else self.series.terms
             design = np.empty((len(z), self.n_weights), order="F")
@@ -51,11 +54,11 @@ class Shape:
         return values, design / values[:, np.newaxis]
 
     def transverse(self, z: Array, weights: Array, Ok0: float) -> Linearised:
-        """D_M."""
+        """The transverse comoving distance D_M, and the derivatives of its logarithm."""
         return *self._linear(z, weights, slope=False), 0.0
 
     def radial(self, z: Array, weights: Array, Ok0: float) -> Linearised:
-        """D_H."""
+        """The Hubble distance D_H = c / H, and the derivatives of its logarithm."""
         distance, ln_distance = self._linear(z, weights, slope=False)
         slope, ln_slope = self._linear(z, weights, slope=True)
         d2 = (distance / (today := self.today @ weights)) ** 2
@@ -66,7 +69,7 @@ class Shape:
         return slope / np.sqrt(cosine2), ln_slope, -bending / 2
 
     def starts(self, curve: Callable[[Array], Array]) -> Iterator[Array]:
-        """Weights near a curve, in as many of the functions as may keep it physical."""
+        """Yield weights that approximate a distance curve, with ever fewer functions."""
         z = np.expm1(np.log1p(self.series.z_max) * np.linspace(0.02, 1, 50))
         relative = self.series.terms(z) @ self.matrix / curve(z)[:, np.newaxis]
         for n in range(self.n_weights, 0, -1):
@@ -76,10 +79,10 @@ class Shape:
 
 
 class RadialShape(Shape):
-    """The same for a series of the line-of-sight distance."""
+    """Distances as functions of a fit's weights, for a series of the line-of-sight distance."""
 
     def transverse(self, z: Array, weights: Array, Ok0: float) -> Linearised:
-        """D_M."""
+        """The transverse comoving distance D_M, and the derivatives of its logarithm."""
         chi, derivatives = self._linear(z, weights, slope=False)
         if (today := self.today @ weights) <= 0:
             raise Unphysical
@@ -96,11 +99,11 @@ class RadialShape(Shape):
         return chi * sine(angle) / angle, derivatives, excess / (2 * Ok0)
 
     def radial(self, z: Array, weights: Array, Ok0: float) -> Linearised:
-        """D_H."""
+        """The Hubble distance D_H = c / H, and the derivatives of its logarithm."""
         return *self._linear(z, weights, slope=True), 0.0
 
     def starts(self, curve: Callable[[Array], Array]) -> Iterator[Array]:
-        """Weights of a curve over all time, of which the data may cover little."""
+        """Yield weights that approximate a distance curve over all time, not only the data's."""
         z = np.expm1(np.linspace(0.01, 3, 60) ** 2)
         relative = self.series.terms(z) @ self.matrix / curve(z)[:, np.newaxis]
         yield np.linalg.lstsq(relative, np.ones(len(z)))[0]

@@ -47,7 +47,7 @@ class ShortProblem(Problem):
         method: str,
         Ok0: float | str = 0.0,
     ) -> Self:
-        """From the arguments of `reconstruct`."""
+        """Gather and check the data, from the arguments of `reconstruct`."""
         surveys: Any = (
             bao if isinstance(bao, list | tuple) else [bao] * (bao is not None)
         )
@@ -91,7 +91,7 @@ class ShortProblem(Problem):
         near: Callable[[Array], Array] | None = None,
         judged: bool = False,
     ) -> Reconstruction:
-        """Fit in one basis, from `near` a known curve, and warn of a bad fit if `judged`."""
+        """Fit in one basis, starting `near` a distance curve. With `judged`, warn of a bad fit."""
         basis = _checks.choice(basis, "basis", BASES)
         if n_basis is None:
             n_basis = BASES[basis].n_free + (self.distances is None)

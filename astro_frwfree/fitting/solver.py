@@ -1,4 +1,4 @@
-"""Gauss-Newton on the likelihood of any probes."""
+"""Maximise the likelihood of any probes, by the Gauss-Newton method."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -23,7 +23,7 @@ Blocks = dict[str, Array]  # for each probe, whitened derivatives beside residua
 
 
 class Step(NamedTuple):
-    """Where the linearised problem has its solution."""
+    """One step of the solver: the solution of the linearised problem."""
 
     shift: Array
     #: Independent one-sigma shifts of the parameters, one a row.
@@ -35,7 +35,7 @@ class Step(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """The best parameters, and how the data lie around them."""
+    """The best parameters and their errors, with each probe's derivatives and residuals."""
 
     layout: Layout
     parameters: Array
@@ -45,12 +45,12 @@ class Solution(NamedTuple):
 
     @property
     def chi2(self) -> dict[str, float]:
-        """That of each probe."""
+        """The chi-square of each probe, by name."""
         return _chi2(self.blocks)
 
     @property
     def nuisance(self) -> dict[str, tuple[Any, Array]]:
-        """Each of the users' parameters with any unit, and how each mode shifts it."""
+        """Each nuisance parameter's value, with any unit, and its shift for each mode."""
         found: dict[str, tuple[Any, Array]] = {}
         for name, own in self.layout.nuisance.items():
             value, slope = self.layout.parameter(self.parameters, name, "")
@@ -81,7 +81,7 @@ class Solution(NamedTuple):
 class Solver:
     """Least squares for the parameters of a `Layout`."""
 
-    #: The gain at which it stops: the step is then 1e-4 sigma long.
+    #: The solver stops at this `Step.gain`, where the step is 1e-4 sigma long.
     tolerance = 1e-8
     advice = "lower n_basis, and check the data for outliers"
 
@@ -97,7 +97,7 @@ class Solver:
         return Step(shift, modes, float(np.sum((r @ shift) ** 2)))
 
     def linearise(self, parameters: Array) -> tuple[Blocks, dict[str, Array]]:
-        """The blocks, and the plain residuals."""
+        """Returns each probe's whitened derivatives and residuals, and its plain residuals."""
         blocks: Blocks = {}
         residuals: dict[str, Array] = {}
         for name, probe in self.probes.items():
@@ -106,13 +106,13 @@ class Solver:
         return blocks, residuals
 
     def _scaled(self, weights: Array) -> Array:
-        """Parameters with this shape, H0 = 70, and each ruler fitted to its median."""
+        """Starting parameters with these weights' shape, H0 = 70, and rulers that suit the data."""
         layout, n = self.layout, len(weights)
         parameters = np.append(weights, np.zeros(layout.n_free - n))
         in_mpc = float(
             np.log(SPEED_OF_LIGHT / START_H0 / abs(layout.shape.today @ weights))
         )
-        # These usual values stay only for a ruler that no probe is tied to alone.
+        # Typical values, which the loop replaces for each ruler that one probe fixes alone.
         offsets = dict.fromkeys(layout.columns, in_mpc + LN_PER_MAG * RULERS["M"].start)
         offsets |= {MPC: in_mpc, "r_d": in_mpc - np.log(RULERS["r_d"].start)}
         fitted = {MPC, None}
@@ -140,7 +140,7 @@ class Solver:
         return parameters
 
     def starts(self, near: Callable[[Array], Array] | None) -> Iterator[Array]:
-        """A linear fit if the data give distances, and then a curve in fewer functions."""
+        """Yield starting points: a linear fit if the data give distances, then a known curve."""
         shape, (probe, *others) = self.layout.shape, self.probes.values()
         if not (near or others) and (known := probe.distances()) is not None:
             system = np.column_stack([shape.design(probe.z), known[0]])
@@ -150,7 +150,7 @@ class Solver:
                 yield self._scaled(weights)
 
     def run(self, near: Callable[[Array], Array] | None = None) -> Solution:
-        """Start near a curve of distances, and halve any step that raises chi-square."""
+        """Fit, starting `near` a distance curve. A step that raises chi-square is halved."""
         for parameters in self.starts(near):
             with suppress(Unphysical):
                 blocks, residuals = self.linearise(parameters)
@@ -176,7 +176,7 @@ class Solver:
                     if sum(_chi2(trial[0]).values()) < chi2 + step.allowance:
                         parameters, (blocks, residuals) = moved, trial
                         break
-            else:  # rounding hides any further gain, unless the way is barred
+            else:  # no step helps: the fit has converged, or is stuck, as is checked below
                 break
         if step.gain > 100 * self.tolerance * max(1.0, chi2):
             n = sum(map(len, self.probes.values()))
@@ -199,7 +199,7 @@ def _chi2(blocks: Blocks) -> dict[str, float]:
 def named_values(
     scales: Mapping[str, tuple[float, Array]], nuisance: Mapping[str, tuple[Any, Array]]
 ) -> dict[str, tuple[Any, Any]]:
-    """The values and errors of M and r_d, if there is a scale, and of the `nuisance`."""
+    """The value and error of each nuisance parameter, and of M and r_d if there is a scale."""
     found: dict[str, tuple[Any, Any]] = {}
     rulers = [ruler for ruler in scales if ruler != MPC and MPC in scales]
     for ruler in rulers:

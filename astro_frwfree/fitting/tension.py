@@ -19,15 +19,15 @@ _PRIOR_SHARE = 0.25
 
 
 class Comparison(NamedTuple):
-    """Each probe as a small linear system, whose last column is the data."""
+    """Compares each probe with the others, as small linear systems with the data last."""
 
     systems: dict[str, Array]
-    #: For the last parameters. The others are scaled to a prior width of 1 already.
+    #: The prior of the last parameters. The others are scaled to a prior width of 1.
     prior: Prior | None = None
 
     @classmethod
     def of(cls, solution: Solution, prior: Prior | None = None) -> "Comparison":
-        """Linearised at the joint fit."""
+        """Linearise each probe at the solution of the joint fit."""
         point, n = solution.parameters, solution.layout.n_weights
         widths = np.append(np.full(len(point), _FLAT), 1)
         if prior is None:
@@ -49,7 +49,7 @@ class Comparison(NamedTuple):
             return 0.0, 0
         others = r_factor(np.vstack([*systems, np.zeros((size, size))]))
         n = 0 if self.prior is None else self.prior.profiles.shape[1]
-        if self.prior is not None:  # whose widths the others alone choose
+        if self.prior is not None:  # its widths are chosen by the other probes alone
             held = r_factor(np.vstack([others, np.eye(size)[: size - n - 1]]))
             root = self.prior.chosen_by(
                 held[-n - 1 : -1, -n - 1 : -1], held[-n - 1 : -1, -1]
@@ -76,8 +76,9 @@ class Comparison(NamedTuple):
         # What only a flat prior bounds, such as a sample's own M, is no comparison at all.
         flat = (directions.T @ from_prior @ axes)[:, : size - 1 - n]
         rest = ~clean & (np.sum(flat**2, axis=1) < shares / 2)
-        # The rest is a test against the prior, which errs on the safe side. It would
-        # blunt the first, so it counts only where it finds something, or is all there is.
+        # The remaining directions compare the probe with the prior, which gives too low a
+        # sigma. They would dilute the comparison between data, so they count only if they
+        # exceed 4 sigma, or if there is no other.
         first, second = _sigma(squares[clean]), _sigma(squares[rest])
         if second > max(first, 4) or not clean.any():
             return second, int(rest.sum())
@@ -90,7 +91,7 @@ def two_sided_sigma(ln_p: float) -> float:
 
 
 def _sigma(squares: Array) -> float:
-    """The Gaussian deviation, to either side, that is as rare as this chi-square."""
+    """Convert a chi-square, given as its terms, to a two-sided significance in sigma."""
     if not squares.size:
         return 0.0
     chance = chdtrc(len(squares), squares.sum())

@@ -20,7 +20,7 @@ _UNUSED_OM0 = 0.3  # for a probe whose values do not depend on it
 
 
 class Trial:
-    """The parameters at one step, as one probe sees them. See `probes.protocol.Trial`."""
+    """The parameters at one step of a fit, for one probe. It implements `protocol.Trial`."""
 
     def __init__(self, layout: Layout, point: Array, name: str) -> None:
         self._layout, self._point, self._probe = layout, point, name
@@ -47,38 +47,38 @@ class Trial:
         return factor * distance, self._placed(by_weights, 1.0, by_Ok0)
 
     def transverse(self, z: Array) -> tuple[Array, Array]:
-        """D_M."""
+        """The distance D_M in the probe's ruler, and the derivatives of its logarithm."""
         return self._in_ruler(
             self._layout.shape.transverse(z, self._weights, self._Ok0)
         )
 
     def radial(self, z: Array) -> tuple[Array, Array]:
-        """D_H."""
+        """The distance D_H = c / H in the probe's ruler, and the derivatives of its logarithm."""
         return self._in_ruler(self._layout.shape.radial(z, self._weights, self._Ok0))
 
     def ruler(self) -> tuple[float, Array]:
-        """The logarithm of a Mpc in units of the ruler."""
+        """The logarithm of 1 Mpc in units of the probe's ruler, and its derivatives."""
         derivatives = self._layout.factor(self._ruler) - self._layout.factor(MPC)
         return float(derivatives @ self._point), derivatives
 
     def parameter(self, name: str) -> tuple[float, Array]:
-        """M, r_d in Mpc or a nuisance parameter."""
+        """The value of M, r_d in Mpc or a nuisance parameter, and its derivatives."""
         return self._layout.parameter(self._point, name, self._probe)
 
     def matter_density(self) -> tuple[float, Array]:
-        """Om0 h²."""
+        """Om0 h², and the derivatives of its logarithm."""
         return self._layout.matter_density(self._point)
 
     def differentiate(
         self, predict: Callable[[Ensemble], Array]
     ) -> tuple[Array, Array]:
-        """Central differences, for cosmologies whose Mpc is the probe's ruler."""
+        """Differentiate a function of many draws, whose distances are in the probe's ruler."""
         return self._differences(lambda many, _: predict(many), self._ruler)
 
     def differentiate_each(
         self, predict: Callable[[FLRW, dict[str, float]], Array]
     ) -> tuple[Array, Array]:
-        """Central differences, for one cosmology and its named parameters at a time."""
+        """Differentiate a function of one cosmology, in Mpc, and of the named parameters."""
         names = [*self._layout.named_rulers[self._probe], *self._layout.nuisance]
         named = {name: self.parameter(name) for name in names}
 
@@ -98,7 +98,7 @@ class Trial:
     def _differences(
         self, predict: Callable[[Ensemble, Array], Array], ruler: str | None
     ) -> tuple[Array, Array]:
-        """`predict` gets the cosmologies at a small step each way in each parameter."""
+        """Take central differences. `predict` gets a small step each way in each parameter."""
         n, steps = len(self._point), np.full(len(self._point), _STEP)
         steps[: len(self._weights)] *= np.abs(self._weights).max()
         offsets = np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])
@@ -113,7 +113,7 @@ class Trial:
         return values[:, 0], (values[:, 1 : n + 1] - values[:, n + 1 :]) / (2 * steps)
 
     def _contents(self, steps: Array) -> dict[str, Any]:
-        """The densities of the cosmology at this step, as far as the probe depends on them."""
+        """The densities for this step's cosmology, as far as the probe depends on them."""
         layout = self._layout
         if layout.early is None or self._probe not in layout.needing_matter:
             return {"Om0": _UNUSED_OM0, "Tcmb0": T_CMB}

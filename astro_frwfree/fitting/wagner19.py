@@ -16,7 +16,7 @@ from .result import Reconstruction
 
 
 def scale_free_distance(mag: Array) -> Array:
-    """The paper's ``10**(mag / 5 + 1)``, in millions.
+    """Convert magnitudes to the paper's distances, ``10**(mag / 5 + 1)``, divided by 10⁶.
 
     Only a supernova with an error of hundreds of magnitudes reaches the clip.
     """
@@ -65,7 +65,7 @@ class Distances:
     def with_magnitudes(
         self, sample: SupernovaSample, *, reweight: bool
     ) -> "Distances":
-        """For a sample with the same covariance, which then needs no new factoring.
+        """The distances of a sample with the same covariance, without factoring that again.
 
         The errors grow with the measured distances, unless `reweight` is false.
         """
@@ -80,10 +80,10 @@ class Distances:
         return self._correlation.whiten(columns / self._errors)
 
     def scatter(self, columns: Array) -> Array:
-        """How the whitened data's products with these columns vary in the Monte Carlo.
+        """The covariance of the whitened data's products with these columns, as R in ``R.T @ R``.
 
-        The paper redraws the data with their statistical errors alone. The result is
-        a square root R of the covariance, R'R, of those products.
+        It is that of the paper's Monte Carlo, which redraws the data with their statistical
+        errors alone.
         """
         weights = self._correlation.solve(columns / self._errors)
         return r_factor(weights * self._statistical_share[:, np.newaxis])

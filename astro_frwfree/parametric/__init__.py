@@ -46,7 +46,9 @@ def band(
     levels: Sequence[float] = LEVELS,
     **kwargs: Any,
 ) -> Band:
-    """Like `confidence.band`, for a model with Gaussian errors of its parameters.
+    """The band of a quantity in a model whose parameters have Gaussian errors.
+
+    It is used like `confidence.band`.
 
     Parameters
     ----------

@@ -14,18 +14,18 @@ from ..cosmology import DataDrivenFLRW
 
 
 class Match(NamedTuple):
-    """A parametric stand-in from `closest_lcdm` or `closest_w0wa`, which have examples."""
+    """The result of `closest_lcdm` or `closest_w0wa`: a model, and how far it is off."""
 
     #: The model, with the same H0 and radiation.
     cosmology: FLRW
     #: The largest relative deviation of its distances, up to ``z_max``.
     deviation: float
-    #: The same for E(z).
+    #: The largest relative deviation of its E(z), up to ``z_max``.
     efunc_deviation: float
 
 
 def closest_lcdm(cosmo: DataDrivenFLRW) -> Match:
-    """The `FlatLambdaCDM` whose distances deviate least, for code that needs one.
+    """Find the `FlatLambdaCDM` whose distances are closest to a reconstruction's.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ def closest_lcdm(cosmo: DataDrivenFLRW) -> Match:
 
 
 def closest_w0wa(cosmo: DataDrivenFLRW) -> Match:
-    """The `Flatw0waCDM` whose distances deviate least, for code that needs one.
+    """Find the `Flatw0waCDM` whose distances are closest to a reconstruction's.
 
     Parameters
     ----------

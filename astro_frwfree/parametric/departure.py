@@ -18,14 +18,14 @@ from .models import Model, best_fit, responses, without
 __all__ = ["Departure", "departure_from_lcdm"]
 
 _AMPLITUDES = np.geomspace(0.002, 0.2, 12)
-_AT_ONCE = 20_000  # mocks, which then take 30 MB
+_AT_ONCE = 20_000  # mocks are made this many at a time, which takes 30 MB
 
 
 @dataclass(frozen=True)
 class Departure:
     """The result of `departure_from_lcdm`."""
 
-    #: The Gaussian deviation, to either side, whose probability is `p_value`.
+    #: The significance in sigma: the two-sided Gaussian equivalent of `p_value`.
     sigma: float
     #: How often ΛCDM would give data with at least this much evidence against it.
     p_value: float
@@ -33,12 +33,12 @@ class Departure:
     ln_evidence: float
     #: The best flat ΛCDM model. If the data fix no scale, its H0 is the placeholder 67.74.
     lcdm: Flatw0waCDM
-    #: The chi-square of that model.
+    #: The chi-square of the best flat ΛCDM model.
     chi2: float
 
 
 class _Evidence:
-    """For data ``y = r @ c + noise`` with unit errors: c from a prior, against c = 0."""
+    """The evidence for c from a prior, against c = 0, in data ``y = r @ c`` with unit errors."""
 
     def __init__(self, r: Array, prior: Prior) -> None:
         self._axes, strengths, _ = np.linalg.svd(r @ prior.roots)
@@ -55,7 +55,7 @@ class _Evidence:
         )
 
     def _mocks(self, n: int, rng: np.random.Generator) -> Array:
-        """Rows of y: the first half with c = 0, and the rest with c from the prior."""
+        """Simulate n rows of data y: the first half with c = 0, the rest with c from the prior."""
         n_shapes, n_amplitudes, size = self._variances.shape
         y = rng.standard_normal((2, n // 2, size))
         shape, amplitude = (
@@ -85,7 +85,7 @@ class _Evidence:
 def departure_from_lcdm(
     *data: Any, rng: Seed = None, n_mocks: int = 40_000, prior: str = "stationary"
 ) -> Departure:
-    """How significantly data depart from flat ΛCDM, in any smooth way.
+    """Test how significantly data depart from flat ΛCDM, in any smooth way.
 
     The statistic is the evidence for adding a smooth random function to the expansion
     history of the best flat ΛCDM model, against adding nothing. Its p-value comes from
@@ -132,7 +132,8 @@ def departure_from_lcdm(
     reduced = r_factor(np.vstack([rest, np.zeros((n + 1, n + 1))]))
     r, y = reduced[:n, :n], reduced[:n, n]
 
-    # Errors that are too small would pass for a departure. They show in what it leaves over.
+    # Errors that are too small would pass for a departure. They show as a high chi-square
+    # even after the best departure is subtracted.
     left_over = rest[:, -1] - rest[:, :-1] @ process.posterior(r, y)[0]
     parts = np.split(left_over, np.cumsum([*map(len, problem.probes.values())])[:-1])
     chi2 = {k: float(x @ x) for k, x in zip(problem.probes, parts, strict=True)}

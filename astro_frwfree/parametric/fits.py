@@ -1,4 +1,4 @@
-"""The flat-ΛCDM fit that checks an estimator against published values."""
+"""Fit flat ΛCDM, to check data and estimators against published values."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -24,31 +24,30 @@ __all__ = ["LambdaCDMFit", "fit_lcdm"]
 
 @dataclass(frozen=True)
 class LambdaCDMFit:
-    """The result of `fit_lcdm`, which has the example."""
+    """The result of `fit_lcdm`: the matter density and H0 of flat ΛCDM, with their errors."""
 
     #: The best matter density.
     Om0: float
-    #: Its distribution in refits of redrawn data.
+    #: The distribution of `Om0`: its posterior, or its scatter in fits to redrawn data.
     band: Band
     #: The chi-square, with the scale fitted too.
     chi2: float
-    #: The same per degree of freedom.
+    #: The chi-square per degree of freedom.
     reduced_chi2: float
     #: The posterior mean of H0 in km/s/Mpc, or None if the data fix no scale.
     H0: u.Quantity | None = None
-    #: Its standard deviation.
+    #: The posterior standard deviation of `H0`.
     H0_err: u.Quantity | None = None
     #: The posterior mean and error of each named parameter, as `Reconstruction.nuisance`.
     nuisance: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(
-            {"nuisance": {}} | state
-        )  # which version 0.1 did not pickle
+        # Pickles of version 0.1 have no nuisance parameters.
+        self.__dict__.update({"nuisance": {}} | state)
 
 
 def _from_posterior(problem: Problem, n_draws: int, rng: Seed) -> LambdaCDMFit:
-    """For any probes: the errors are those of the posterior."""
+    """Fit flat ΛCDM to any probes, with errors from the posterior."""
     grid, chi2, weights, H0, nuisance = Posterior.of(problem)
     fine = np.linspace(grid[0], grid[-1], 2001)
     Om0 = float(fine[CubicSpline(grid, chi2)(fine).argmin()])
@@ -75,7 +74,7 @@ def _from_posterior(problem: Problem, n_draws: int, rng: Seed) -> LambdaCDMFit:
 
 
 def _from_refits(data: ShortProblem, n_draws: int, rng: Seed) -> LambdaCDMFit:
-    """For one sample without a scale: the errors are those of refits, as in the paper."""
+    """Fit flat ΛCDM to one sample without a scale, with errors from refits as in the paper."""
     if len(data.redshifts) < 3:
         raise FitError("a fit of Om0 and a scale needs at least 3 distinct redshifts")
     ((name, sample),) = data.probes.items()
@@ -108,7 +107,7 @@ def fit_lcdm(
     n_draws: int = 1000,
     rng: Seed = None,
 ) -> LambdaCDMFit:
-    """Fit flat ΛCDM to the same data, as a check (section 4.3.1 of the paper).
+    """Fit flat ΛCDM to any data, for comparison (section 4.3.1 of the paper).
 
     Parameters
     ----------
@@ -116,7 +115,7 @@ def fit_lcdm(
         The data, as for `measure`. Unless they are one sample without a scale, the errors
         are those of the posterior, for flat priors on H0 and on Om0 from 0.01 to 1.
     method : str, optional
-        Whose chi-square and Monte Carlo to use, as in `reconstruct`.
+        The estimator, "magnitude" or "wagner19", as in `reconstruct`.
     n_draws : int, optional
         The number of Monte-Carlo draws.
     rng : int or numpy.random.Generator, optional

@@ -52,22 +52,22 @@ class Model(NamedTuple):
 
     @classmethod
     def for_data(cls, problem: Problem, Om0: float = 0.3) -> "Model":
-        """ΛCDM, with physical radiation if the data measure the matter density."""
+        """A ΛCDM model to start from, with physical radiation if the data measure Om0 h²."""
         if (early := early_universe(problem.probes)) is None:
             return cls(Om0)
         return cls(Om0, density=float(early.value[2]), m_nu=early.m_nu)
 
     def with_density_of(self, solution: Solution) -> "Model":
-        """The model with the Om0 h² of a solution, and so the radiation that goes with its H0."""
+        """A copy with a solution's Om0 h², which sets the share of radiation."""
         density, _ = solution.layout.matter_density(solution.parameters)
         return self._replace(density=density)
 
     def _dark_energy(self, a: Array) -> Array:
-        """Its density relative to today's."""
+        """The density of dark energy at the scale factor a, relative to today's."""
         return np.exp(3 * (self.wa * (a - 1) - (1 + self.w0 + self.wa) * np.log(a)))
 
     def coefficients(self) -> Array:
-        """The model as a series over all time, in units of c/H0."""
+        """The coefficients of the series over all time that represents this model."""
         variable, (t, _) = RadiationVariable(1 / self.z_eq), gauss_legendre(2 * _TERMS)
         if self.density is None:
             a = np.maximum(variable.a(t), 1e-12)
@@ -90,7 +90,7 @@ class Model(NamedTuple):
         return np.asarray(functions @ np.append(early, weights))
 
     def derivative(self, name: str) -> Array:
-        """That of the coefficients by one parameter."""
+        """The derivative of `coefficients` by the parameter of this name."""
         value = getattr(self, name)
         up, down = (self._replace(**{name: value + step}) for step in (1e-5, -1e-5))
         return (up.coefficients() - down.coefficients()) / 2e-5
@@ -99,9 +99,10 @@ class Model(NamedTuple):
 def solver_around(
     problem: Problem, model: Model, changes: Sequence[Array] = ()
 ) -> Solver:
-    """A solver for the model's scale, and for small `changes` of its coefficients.
+    """A solver that fits the model's scale, and the size of small `changes` of its series.
 
-    Its first weight is the scale, and the others are that times the size of each change.
+    Its first weight is the scale. Each further weight is the scale times the size of a
+    change.
     """
     matrix = np.column_stack([model.coefficients(), *changes])
     series = AllTimeSeries(matrix[:, 0], z_max=problem.z_max, z_eq=model.z_eq)
@@ -111,13 +112,13 @@ def solver_around(
 
 
 def solve(problem: Problem, model: Model) -> Solution:
-    """Fit only the scales and the nuisance parameters."""
+    """Fit the scales and the nuisance parameters, with the model's shape held fixed."""
     solver = solver_around(problem, model)
     return solver.run(solver.layout.shape.series.comoving)
 
 
 def solve_lcdm(problem: Problem, Om0: float) -> Solution:
-    """`solve` for ΛCDM, with the radiation that goes with the H0 that it finds."""
+    """Fit the scales of ΛCDM at this Om0, with the radiation that suits the fitted H0."""
     solution = solve(problem, model := Model.for_data(problem, Om0))
     if model.density is None:
         return solution
@@ -127,7 +128,7 @@ def solve_lcdm(problem: Problem, Om0: float) -> Solution:
 def responses(
     problem: Problem, model: Model, solution: Solution, changes: Sequence[Array]
 ) -> Array:
-    """How the whitened data respond to each of some changes of a solved model's coefficients.
+    """The change of the whitened data for each of some changes of a model's coefficients.
 
     There is a column for each change, and then one of residuals. What the scales and the
     nuisance parameters can absorb is taken out of all of them.
@@ -146,7 +147,7 @@ def without(absorbed: Array, columns: Array) -> Array:
 
 
 class BestFit(NamedTuple):
-    """A model with the least chi-square."""
+    """The parametric model with the least chi-square, with its errors."""
 
     model: Model
     #: The solution for the model's scales and nuisance parameters.

@@ -15,7 +15,7 @@ OM0_RANGE = (0.01, 1.0)
 
 
 class Posterior(NamedTuple):
-    """On a grid of Om0, for flat priors on it and on H0."""
+    """The posterior of flat ΛCDM on a grid of Om0, for flat priors on Om0 and on H0."""
 
     Om0: Array
     chi2: Array
@@ -27,7 +27,7 @@ class Posterior(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Posterior":
-        """Narrow the grid until it resolves the peak."""
+        """Compute the posterior, narrowing the grid until it resolves the peak."""
         ends = OM0_RANGE
         for _ in range(8):
             grid, rows, named = np.linspace(*ends, 25), [], []

@@ -24,7 +24,7 @@ class PaperDistances(Probe):
         self.covariance: Any = distances
 
     def find_needs(self) -> Needs:
-        """The history and M."""
+        """The distances depend on the expansion history and on M."""
         return declared_needs(self)
 
     def predict(self, cosmo: FLRW, M: float, r_d: float) -> Array:
@@ -32,7 +32,7 @@ class PaperDistances(Probe):
         return np.asarray(cosmo.luminosity_distance(self.z).value * 10 ** (M / 5))
 
     def linearise(self, trial: Trial) -> tuple[Array, Array]:
-        """The same in one step of a fit, with their derivatives."""
+        """The luminosity distances at one step of a fit, and their derivatives."""
         distance, derivatives = trial.transverse(self.z)
         distance = distance * (1 + self.z)
         return distance, derivatives * distance[:, np.newaxis]
@@ -52,7 +52,7 @@ class _Exact:
 
 
 def refits(probe: Probe, grid: Array, n_draws: int, rng: Seed) -> Array:
-    """The best Om0 on this even grid, for each redrawing of the data.
+    """The best Om0 on an evenly spaced grid, for each of many noisy copies of the data.
 
     Chi-square sees the noise only through its products with the models on the grid, so
     those are drawn instead of N numbers for each refit.

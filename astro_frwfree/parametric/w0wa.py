@@ -42,7 +42,7 @@ class W0WaFit:
     chi2: float
     #: How much lower `chi2` is than that of the best flat ΛCDM model. It is never negative.
     delta_chi2: float
-    #: The Gaussian deviation, to either side, that is as rare as `delta_chi2` is in ΛCDM.
+    #: The significance of `delta_chi2` for two degrees of freedom, in two-sided sigma.
     sigma: float
     #: The best model. If the data fix no scale, its H0 is the placeholder 67.74.
     cosmology: Flatw0waCDM

@@ -30,12 +30,12 @@ def mock(
     r_d: float | u.Quantity = 147.1,
     nuisance: Mapping[str, float | u.Quantity] | None = None,
 ) -> Sample:
-    """What a survey would have measured in another universe.
+    """Simulate what a survey would have measured in another universe.
 
     Parameters
     ----------
     cosmo : FLRW
-        That universe.
+        The universe to simulate.
     like : Probe
         The sample, observation or lens whose redshifts and covariance the mock shares.
     noise : bool, optional
@@ -87,7 +87,7 @@ def mock(
 
 
 def redraw(sample: Sample, rng: np.random.Generator) -> Sample:
-    """A sample with errors added to it. The factored covariance is shared."""
+    """A copy of a sample with random errors added. It shares the factored covariance."""
     return sample.redrawn(rng)
 
 
@@ -99,7 +99,7 @@ def pantheon_like(
     rng: Seed = None,
     M: float | u.Quantity = -19.3,
 ) -> SupernovaSample:
-    """A mock with about Pantheon's redshifts, errors and systematics, from no data.
+    """Simulate a survey with about Pantheon's redshifts and errors. It needs no data files.
 
     The redshifts follow a smooth distribution and are the same in every mock. The
     systematics are 1 to 5% in magnitude, correlated over nearby redshifts.
@@ -111,11 +111,11 @@ def pantheon_like(
     n : int, optional
         The number of supernovae.
     noise : bool, optional
-        As in `mock`.
+        Whether to add errors, drawn from the full covariance.
     rng : int or numpy.random.Generator, optional
-        As in `mock`.
+        A seed or a generator.
     M : float or Quantity, optional
-        As in `mock`.
+        The absolute magnitude of the supernovae.
 
     Returns
     -------

@@ -21,12 +21,12 @@ Function = Callable[[Array], Array]
 
 
 def _matter(z: Array, Om0: float) -> Array:
-    """With the radiation of z_eq = 3400."""
+    """The part of E² from matter and radiation, which were equal at z = 3400."""
     return Om0 * (1 + z) ** 3 * (1 + (1 + z) / 3400) / (1 + 1 / 3400)
 
 
 def _dark_energy(w: Function, z: Array, Om0: float) -> Array:
-    """E at a fine grid of redshifts that begins at 0."""
+    """E(z) for dark energy with this w(z). The redshifts must be a fine grid that begins at 0."""
     x = np.log1p(z)
     density = np.exp(
         scipy.interpolate.CubicSpline(x, 3 * (1 + w(z))).antiderivative()(x)
@@ -35,7 +35,7 @@ def _dark_energy(w: Function, z: Array, Om0: float) -> Array:
 
 
 def _dgp(z: Array, Om0: float) -> Array:
-    """The self-accelerating brane of Dvali, Gabadadze and Porrati."""
+    """E(z) of the self-accelerating brane of Dvali, Gabadadze and Porrati."""
     r = (1 - Om0) / 2
     return np.asarray(np.sqrt(_matter(z, Om0) + r**2) + r)
 
@@ -66,7 +66,7 @@ def universe(
     Ok0: float = 0.0,
     Om0: float | None = None,
 ) -> FLRW:
-    """A cosmology to simulate, by its name or by its expansion rate.
+    """Make a cosmology to simulate, from the name of a test universe or from any E(z).
 
     Parameters
     ----------

@@ -96,11 +96,11 @@ def read_lenses(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class H0Posterior:
-    """The posterior of the Hubble constant, from `infer_H0`, which has an example."""
+    """The posterior of the Hubble constant, as `infer_H0` returns it."""
 
-    #: A grid that covers it.
+    #: A grid of H0 that covers the posterior, in km/s/Mpc.
     H0: u.Quantity
-    #: The probability density there, per km/s/Mpc.
+    #: The probability density on that grid, per km/s/Mpc.
     pdf: Array
     #: How many draws of the reconstruction carry the weight; 1 for an exact cosmology.
     n_effective: float
@@ -115,12 +115,12 @@ class H0Posterior:
 
     @property
     def median(self) -> u.Quantity:
-        """The median."""
+        """The median of H0, in km/s/Mpc."""
         return self._quantile(0.5)
 
     @property
     def std(self) -> u.Quantity:
-        """The standard deviation."""
+        """The standard deviation of H0, in km/s/Mpc."""
         mean = np.average(self.H0, weights=self.pdf)
         return np.sqrt(np.average((self.H0 - mean) ** 2, weights=self.pdf))
 
@@ -155,13 +155,13 @@ def infer_H0(
     n_draws: int = 4000,
     rng: Seed = None,
 ) -> H0Posterior:
-    r"""The posterior of H0 from one lens or many.
+    r"""Infer the posterior of H0 from one time-delay lens or many.
 
     Parameters
     ----------
     cosmo : FLRW
-        It gives the shape of the distances; its own H0 plays no part. The errors of a
-        `DataDrivenFLRW` are marginalised. Any other cosmology counts as exact.
+        The cosmology that gives the shape of the distances. Its own H0 is ignored. The
+        errors of a `DataDrivenFLRW` are marginalised, and any other counts as exact.
     lenses : Lens or iterable of Lens
         Independent measurements. A lens that is given twice is refused. For a forecast,
         give five or more copies of one without a name.
@@ -200,7 +200,7 @@ def infer_H0(
 
 
 def prepared(cosmo: FLRW, lenses: Sequence[Lens]) -> list[Lens]:
-    """Lenses with exact redshifts, once it is clear that none would count twice."""
+    """Check that no lens counts twice, and fold the errors of redshifts into the distances."""
     check_distinct(lenses, forecast=True)
     fitted = cosmo.meta.get("lenses")
     fitted = fitted if isinstance(fitted, Mapping) else {}
@@ -222,7 +222,7 @@ def prepared(cosmo: FLRW, lenses: Sequence[Lens]) -> list[Lens]:
 def posterior(
     shapes: Shapes, lenses: Sequence[Lens], H0_range: Sequence[float]
 ) -> H0Posterior:
-    """`infer_H0` for any of the lenses that share these draws."""
+    """The posterior of H0 from some of the lenses for which `shapes` was made."""
     low, high = (
         _checks.positive(H0, "H0_range", _checks.HUBBLE_UNIT) for H0 in H0_range
     )

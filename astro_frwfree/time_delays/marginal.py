@@ -23,7 +23,7 @@ class OutsidePrior(ValueError):
 
 
 class Shapes:
-    """H0 D_dt of some lenses, in a cosmology and in its draws."""
+    """The product H0 D_dt of some lenses, which does not depend on H0, in each draw."""
 
     def __init__(
         self, cosmo: FLRW, n_draws: int, rng: Seed, lenses: Sequence[Lens]
@@ -37,7 +37,7 @@ class Shapes:
             self._history = draws.series.covering(0.0, z_source.max())
 
     def __call__(self, lens: Lens) -> Array:
-        """For each draw, or just once if the cosmology is exact."""
+        """H0 D_dt of a lens in each draw, or a single value if the cosmology has no errors."""
         if self._history is None:
             return np.array([self.best[lens]])
         pair = np.array([[lens.z_lens], [lens.z_source]])
@@ -45,9 +45,10 @@ class Shapes:
 
 
 class _Merged:
-    """One lens's draws, with those that it cannot tell apart merged into pairs.
+    """The draws of one lens, with each group of nearly equal ones replaced by two.
 
-    A pair has their number, mean and variance, which keeps the posterior to about 1e-6.
+    The two have the group's number, mean and variance, which changes the posterior by about
+    1e-6.
     """
 
     def __init__(self, lens: Lens, shapes: Array) -> None:
@@ -62,7 +63,7 @@ class _Merged:
         self.counts = np.tile(counts, 2)
 
     def shared(self, weights: Array) -> Array:
-        """Each draw's part of its pair's weight."""
+        """Share the weights of the merged pairs among the draws that they stand for."""
         return np.asarray(
             (weights / self.counts).reshape(2, -1).sum(axis=0)[self._bins]
         )
@@ -71,7 +72,7 @@ class _Merged:
 def marginalise(
     lenses: Sequence[Lens], source: Shapes, low: float, high: float
 ) -> tuple[Array, Array, Array]:
-    """A grid of H0 between `low` and `high`, the density on it, and each draw's weight.
+    """Returns a grid of H0 in this range, the posterior density on it, and each draw's weight.
 
     The grid spans the whole prior, and each draw is evaluated only on the window where
     it has weight.
@@ -136,7 +137,7 @@ def marginalise(
 def _core(
     lenses: Sequence[Lens], best: Array, low: float, high: float
 ) -> tuple[float, float]:
-    """Where the posterior of the best-fitting shape is not negligible."""
+    """The range of H0 outside which the posterior for the best fit is negligible."""
     for is_prior in (True, *[False] * 5):
         grid = np.geomspace(low, high, 1000)
         profile = np.zeros(len(grid))
