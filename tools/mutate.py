@@ -1,4 +1,4 @@
-"""Break each option, flag and rule in turn, and list those that no test misses.
+"""Break each option, flag and rule in turn, and list those that no test notices.
 
     python tools/mutate.py [WORD...]
 

@@ -18,7 +18,7 @@ def _writer(package: str) -> Callable[..., Any]:
         return bridge.convert(cosmo, *args, **kwargs)
 
     write.__doc__ = (
-        f"The cosmology for {package}: see the manual's page on other codes."
+        f"The cosmology for {package}: see the manual's page on structure codes."
     )
     return write
 
