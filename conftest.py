@@ -50,15 +50,15 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 
 # Pages of the manual with recipes for other packages, and others that take long.
 RECIPES = "bridges.rst", "gravitational_waves.rst", "samplers.rst"
-SLOW_PAGES = *RECIPES, "own_measurement.rst", "h0.rst", "dark_energy.rst"
+LONG_PAGES = *RECIPES, "own_measurement.rst", "h0.rst", "dark_energy.rst"
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses among them
 def pytest_collection_modifyitems(items):
-    """Mark the slow pages. In recipes, only this package's own warnings are errors."""
+    """Mark the long pages. In recipes, only this package's own warnings are errors."""
     for item in items:
-        if item.path.name in SLOW_PAGES:
-            item.add_marker(pytest.mark.slow)
+        if item.path.name in LONG_PAGES:
+            item.add_marker(pytest.mark.long)
         if item.path.name in RECIPES:
             kinds = "Data", "Extrapolation", "MonteCarlo"
             ours = [f"error::astro_frwfree.errors.{kind}Warning" for kind in kinds]

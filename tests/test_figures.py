@@ -34,7 +34,7 @@ def test_only_lcdm_misses_H0_where_dark_energy_is_no_constant():
     assert abs(b["H0_lcdm"].value - 75) > 5 * b["H0_lcdm_err"].value
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_manual_has_the_present_values(data):
     """To renew them: figures.H0_table().write("docs/h0_routes.ecsv", overwrite=True)."""
     table, kept = figures.H0_table(), QTable.read(MANUAL)

@@ -83,7 +83,7 @@ def test_its_own_likelihoods_give_our_chi_square_and_a_warning(cobaya, packages)
     assert_allclose(chi2, expected, atol=0.01)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_chain_with_desi_agrees_with_measure(cobaya, packages):
     """The sound horizon is the user's, and the cosmology comes from a file."""
     before = measure("pantheon-plus-sh0es", prior="stationary")

@@ -114,7 +114,7 @@ def test_a_draw_is_followed_wherever_the_manual_says(ccl):
     assert 0.003 < off < ours.mismatch + 1e-4 < 0.1
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_band_of_a_shear_spectrum(ccl):
     def spectrum(cosmo):
         return shear(ccl, cosmo.to_format("pyccl", **SPECTRUM), [300])

@@ -16,7 +16,7 @@ from astro_frwfree import (
 )
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_releases(run, data):
     out, err = run("dark-energy union3.1 desi-dr2 planck-early --n-draws 200")
     assert "without a model: 2.1 sigma" in out

@@ -72,7 +72,7 @@ def test_every_method_has_the_statistics_of_its_draws(curved, method):
 
 @pytest.mark.parametrize("method", ["magnitude", "wagner19"])
 @pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")  # of twice the noise
-@pytest.mark.slow
+@pytest.mark.long
 def test_draws_scatter_like_real_refits(lcdm, method):
     sample = simulation.pantheon_like(lcdm, n=400, rng=2)
     sample = (

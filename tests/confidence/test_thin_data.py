@@ -84,7 +84,7 @@ def linear_error(cosmo, function):
     return np.linalg.norm(np.array(steps), axis=0) / 1e-4
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_bands_agree_with_linear_propagation_where_the_error_is_small(thin):
     name, cosmo, _ = thin
     z = np.array([0.1, 0.5, 1, 2, 3, 6, 1090])
@@ -129,7 +129,7 @@ def test_a_fit_warns_if_its_H0_is_the_priors(thin):
     assert any("from the prior" in m for m in messages) == (name not in WITH_NEARBY)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_every_command_works_on_the_saved_result(thin, capsys):
     thin[1].clone(extrapolate="warn").write("thin.ecsv")
     for line in (

@@ -266,7 +266,7 @@ def test_the_closest_model_serves_where_ours_cannot():
     )
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_dask_on_a_local_cluster():
     z = np.linspace(0, 2, 100_000)
     options = {

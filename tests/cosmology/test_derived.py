@@ -40,7 +40,7 @@ def design(request, bao_survey):
 
 
 @pytest.mark.parametrize("name", simulation.UNIVERSES)
-@pytest.mark.slow
+@pytest.mark.long
 def test_matter_dark_energy_and_growth_hold_the_truth(design, name):
     # The invented BAO are tighter than DESI's, and so show the prior's smoothing more.
     level = 0.68 if "dataset" in design[0].provenance else 0.95

@@ -54,7 +54,7 @@ def offsets(cosmo, n=1, seed=0):
     return np.random.default_rng(seed).standard_normal((n, cosmo.n_modes))
 
 
-JAX = pytest.param("jax.numpy", marks=pytest.mark.slow)  # it compiles each function
+JAX = pytest.param("jax.numpy", marks=pytest.mark.long)  # it compiles each function
 
 
 @each
@@ -156,7 +156,7 @@ def test_unitless_equals_the_methods(cosmo, library):
 
 
 @each
-@pytest.mark.slow
+@pytest.mark.long
 def test_gradients(cosmo):
     plain, x = cosmo.unitless(jnp), 0.3 * offsets(cosmo)[0]
     z, model = np.array([0, 0.5, 7]), cosmo.at(x, 70)
@@ -183,7 +183,7 @@ def test_gradients(cosmo):
 @pytest.mark.parametrize("Ok0", [0, 1e-5, -1e-5, 0.03, -0.2])
 @pytest.mark.parametrize("precision", [64, 32])
 @pytest.mark.filterwarnings("ignore:these arrays have single precision")
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_gradient_by_the_curvature_holds_through_flat_space(form, Ok0, precision):
     cosmo, x = small(0.05, **form), np.array([0, (Ok0 - 0.05) / 0.05, 0])
     ends = [
@@ -252,7 +252,7 @@ def test_unitless_says_what_is_wrong():
         DataDriven26.unitless().H(np.ma.array([1, 2], mask=[0, 1]))
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_single_precision_is_reported():
     script = "import jax.numpy as j, astro_frwfree as f; print(f.DataDriven26.unitless(j).H(7))"
     done = subprocess.run(
@@ -278,7 +278,7 @@ def test_unitless_inverts_the_methods(cosmo, library):
 
 
 @pytest.mark.parametrize("name", ["luminosity_distance", "comoving_distance"])
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_gradients_of_an_inverse_are_those_of_an_implicit_function(name):
     cosmo = small(0.1, z_eq=3400)
     plain, x = cosmo.unitless(jax.numpy), offsets(cosmo, 1)[0]

@@ -303,7 +303,7 @@ def test_built_ins_are_fresh_fits(data, name):
 @pytest.mark.parametrize(
     "truth", [FlatLambdaCDM(70, 0.3), Flatw0waCDM(70, 0.3, w0=-0.75, wa=-0.86)]
 )
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_bands_are_honest(pantheon, desi, truth, with_bao):
     bao = desi if with_bao else None
     table = calibration.coverage(
@@ -419,14 +419,14 @@ ROUTES = {
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@pytest.mark.slow
+@pytest.mark.long
 def test_each_route_to_H0_covers(data, route):
     options = {"z": [0.5], "n_mocks": 500, "n_draws": 500, "rng": 0}
     table = calibration.coverage("evolving", ROUTES[route], method="measure", **options)
     assert 0.63 <= table["coverage_68"][0] <= 0.78
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_hardest_universe_is_covered(data):
     options = {"method": "measure", "z": [0.5, 1], "n_mocks": 400, "rng": 0}
     for prior, least in (("standard", 0.48), ("flexible", 0.62)):

@@ -113,7 +113,7 @@ def sample(misfits, n, rng):
     return p, weights / weights.sum()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_means_and_errors(flagship):
     p, chances = sample(misfit_function(*flagship), 6000, np.random.default_rng(0))
     assert 1 / np.sum(chances**2) > 3000  # the effective number of samples

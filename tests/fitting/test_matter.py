@@ -185,7 +185,7 @@ def f_sigma8(cosmo, z, sigma8):
     return sigma8 * cosmo.growth_rate(z) * cosmo.growth_factor(z)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_growth_with_sigma8_as_a_nuisance(mocks_of):
     truth = Flatw0waCDM(67, 0.32, w0=-0.8, wa=-0.6, **STANDARD)
     z = np.array([0.15, 0.4, 0.6, 0.9, 1.4])

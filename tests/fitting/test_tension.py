@@ -40,7 +40,7 @@ def test_what_only_the_prior_predicts_can_still_disagree(survey, bao_survey):
 
 @pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")  # by chance
 @pytest.mark.parametrize("short", [False, True])
-@pytest.mark.slow
+@pytest.mark.long
 def test_on_consistent_mocks_it_is_half_normal(bao_survey, short):
     truth, rng = simulation.universe("evolving"), np.random.default_rng(0)
     likes = [simulation.pantheon_like(n=500), bao_survey]

@@ -86,7 +86,7 @@ def test_the_fit_is_that_of_astropys_model(mocks_of):
         ("union3", -0.698, -0.93, 3.1, 2.6),
     ],
 )
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_releases(data, supernovae, w0, wa, with_model, without):
     """Expected values: an independent calculation."""
     names = supernovae, "desi-dr2", "planck-early"
@@ -152,7 +152,7 @@ def test_errors_that_are_too_small_do_not_pass_for_a_departure(survey):
         departure_from_lcdm(tight, rng=0)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_p_values_of_whole_mocks_of_lcdm_are_uniform(mocks_of):
     exact, rng = (
         mocks_of(FlatLambdaCDM(68, 0.305, **STANDARD)),
@@ -167,7 +167,7 @@ def test_p_values_of_whole_mocks_of_lcdm_are_uniform(mocks_of):
     assert stats.kstest(p, "uniform").pvalue > 0.02
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_weighted_mocks_give_what_counting_gives():
     rng, prior = np.random.default_rng(0), prior_called("stationary")
     r, y = (

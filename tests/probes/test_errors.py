@@ -67,7 +67,7 @@ def pulls(shape, make, n):
 
 
 @pytest.mark.parametrize("make", [masers, sirens])
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_interval_of_H0_covers(shape, make):
     assert 0.62 <= np.mean(np.abs(pulls(shape, make, 500)) < 0.994) < 0.75
 
@@ -210,7 +210,7 @@ def test_a_stretch_can_be_undone(plus, minus, x, kind):
     ],
     ids=["lognormal", "skewed", "chain", "z_err"],
 )
-@pytest.mark.slow
+@pytest.mark.long
 def test_mocks_scatter_as_the_fit_expects(shape, forms):
     probe = Observation(D_L, 0.1, **forms)
     exact = simulation.mock(TRUTH, probe, noise=False)

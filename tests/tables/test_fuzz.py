@@ -66,7 +66,7 @@ def damaged(draw):
 @given(
     damaged() | damaged() | st.binary() | st.lists(PIECES, max_size=60).map(b"".join)
 )
-@pytest.mark.slow
+@pytest.mark.long
 def test_any_bytes(data):
     pathlib.Path("file").write_bytes(data)
     pathlib.Path("cov").write_text("1.0 0.0\n0.0 1.0")
