@@ -21,12 +21,14 @@ import tempfile
 import time
 from collections import defaultdict
 from importlib.machinery import SourceFileLoader
+from traceback import extract_stack
 
 import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 MUTANTS = {}  # used as an ordered set
 REACHED = defaultdict(dict)
+ON_IMPORT = set()
 STATE = argparse.Namespace(active=None, test=None)
 
 
@@ -34,6 +36,10 @@ def broken(mutant):
     """Whether this mutant is the active one. Called only where that would matter."""
     if STATE.test is not None:
         REACHED[mutant][STATE.test] = None
+    elif STATE.active is None and any(
+        "astro_frwfree" in f.filename and f.name == "<module>" for f in extract_stack()
+    ):
+        ON_IMPORT.add(mutant)
     return mutant == STATE.active
 
 
@@ -65,6 +71,8 @@ class Instrument(ast.NodeTransformer):
     def visit_FunctionDef(self, node):
         """Reset each argument of a documented function that has a default."""
         self.visit_ClassDef(node)
+        if "abstractmethod" in map(ast.unparse, node.decorator_list):
+            return node
         if node.name != "__init__" and (
             node.name[0] == "_" or not ast.get_docstring(node)
         ):
@@ -154,6 +162,13 @@ def in_forks(function, arguments):
                 yield running.pop(child), status == 0
 
 
+def clear_caches():
+    """Forget what the package cached while the tests were collected."""
+    for name, module in list(sys.modules.items()):
+        for value in vars(module).values() if name.startswith("astro_frwfree") else ():
+            getattr(value, "cache_clear", int)()
+
+
 def traced(items):
     """For each mutant, the numbers and durations of the tests that reach it."""
 
@@ -189,6 +204,7 @@ class Plugin:
     def pytest_runtestloop(self, session):
         """Trace, then try each mutant."""
         session.config.pluginmanager.unregister(name="terminalreporter")
+        clear_caches()
         reached = traced(session.items)
 
         def survives(mutant):
@@ -204,6 +220,10 @@ class Plugin:
                     return False
             return True
 
+        # What acts only while the package is imported cannot be switched afterwards.
+        reached = {
+            m: tests for m, tests in reached.items() if tests or m not in ON_IMPORT
+        }
         chosen = [m for m in reached if any(w in m for w in sys.argv[1:] or [""])]
         for mutant, survived in in_forks(survives, chosen):
             if survived:
