@@ -75,7 +75,7 @@ def pytest_runtest_setup(item):
 def pytest_runtest_makereport(item):
     """With ASTRO_FRWFREE_NO_SKIP set, missing data or clients fail a test."""
     report = yield
-    needed = "needs" in str(report.longrepr)
+    needed = "need" in str(report.longrepr)
     if report.skipped and needed and os.environ.get("ASTRO_FRWFREE_NO_SKIP"):
         report.outcome, report.longrepr = "failed", f"may not skip: {report.longrepr}"
     return report

@@ -65,8 +65,8 @@ def coverage(
     prior : str, optional
         The prior of `measure`.
     z : array_like, optional
-        The redshifts at which to test. For `measure` the default is 0.1, 0.5, 1, 2, 3, 6 and 10. Otherwise
-        it is 0.5, 1, 1.5 and 2 as far as the data reach, and their highest redshift.
+        The redshifts at which to test. For `measure` the default is 0.1, 0.5, 1, 2, 3, 6 and
+        10. Otherwise it is 0.5, 1, 1.5 and 2 as far as the data reach, and their highest.
     z_lens : float, optional
         The lens for the lensing distance ratio D, by default 0.5.
     levels : sequence of float, optional

@@ -82,3 +82,7 @@ def test_the_title_of_a_report_has_the_error_of_Ok0_and_stays_on_the_page():
     (title,) = figure.texts
     assert title.get_text().endswith("0.000 ± 0.030")
     assert title.get_window_extent().width < figure.bbox.width
+
+
+def test_panels_have_as_many_redshifts_as_asked_for():
+    assert figures.panels(0.5, 2, 4)[0].z.tolist() == [0.5, 1, 1.5, 2]

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from astro_frwfree import (
     DataDrivenFLRW,
     ExtrapolationWarning,
+    Pantheon18,
     PantheonDESI,
     Wagner19,
     lensing,
@@ -77,3 +78,9 @@ def test_bad_lensing_arguments(lcdm):
     with pytest.warns(ExtrapolationWarning) as caught:
         lensing.critical_surface_density(Wagner19, 2.5, 3)
     assert len(caught) == 1
+
+
+def test_a_missing_delay_leaves_the_other_rows_right():
+    found = lensing.fermat_difference(Pantheon18, 0.5, 2, [30, np.nan])
+    assert found[0] == lensing.fermat_difference(Pantheon18, 0.5, 2, 30)
+    assert np.isnan(found[1])

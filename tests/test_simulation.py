@@ -305,3 +305,7 @@ class TestUniverseAsAnObject:
     def test_a_named_one_is_rebuilt_with_another_Om0(self):
         found = simulation.universe("lcdm", Om0=0.2).efunc(1)
         assert found == pytest.approx((0.2 * 8 + 0.8) ** 0.5, rel=2e-4)  # radiation
+
+
+def test_a_clone_of_a_universe_takes_more_meta():
+    assert simulation.universe("lcdm").clone(meta={"a": 1}).meta == {"a": 1}

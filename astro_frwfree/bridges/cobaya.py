@@ -150,7 +150,7 @@ class Background(Theory):  # type: ignore[misc]
                 )
 
     def calculate(
-        self, state: dict[str, Any], want_derived: bool = True, **values: float
+        self, state: dict[str, Any], want_derived: bool, **values: float
     ) -> bool:
         """Make the cosmology at one point. Returns False if it stops expanding inside the data."""
         cosmo, H0 = self._cosmo, values.get("H0")

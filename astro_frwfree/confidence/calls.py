@@ -18,12 +18,8 @@ from .._rows import Rows, check_redshifts, filled
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import FORMULAS, Formula
-from ..cosmology.redshifts import Redshifts
-from ..cosmology.stack import Stack
 from ..errors import MonteCarloWarning, warn
 from .bands import Blocks
-
-_ELEMENTWISE = {*dir(Stack), *dir(Redshifts)}
 
 
 @dataclass(frozen=True)
@@ -126,9 +122,9 @@ class Call:
 
     @property
     def is_built_in(self) -> bool:
-        """Whether it is a method of `DataDrivenFLRW` that acts on each element of arrays."""
+        """Whether it is a method of `DataDrivenFLRW` itself, called on numbers or arrays."""
         is_ours = self.function is getattr(DataDrivenFLRW, self.name, None)
-        return is_ours and self.method in _ELEMENTWISE
+        return is_ours and self.has_numeric_arguments
 
     @property
     def formula(self) -> Formula | None:

@@ -47,8 +47,8 @@ class Coordinates:
         """Whether ln(1 + z) is finite for all of a call's arguments."""
         return all(low > -1 and high < math.inf for low, high in call.limits)
 
-    def blocks(self, size: int = BLOCK) -> Iterator[tuple[slice, NDArray[np.intp]]]:
-        """The points a block at a time, with the flat index of the finest cell of each.
+    def blocks(self, size: int) -> Iterator[tuple[slice, NDArray[np.intp]]]:
+        """The points `size` at a time, with the flat index of the finest cell of each.
 
         Keeping these indices would cost more, in fresh memory, than finding them again.
         """

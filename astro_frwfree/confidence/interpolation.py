@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._typing import Array, Values
 from ..cosmology import DataDrivenFLRW
+from ..expansion.blocks import BLOCK
 from . import piecewise
 from .calls import Call
 from .coordinates import Coordinates
@@ -70,7 +71,6 @@ class Interpolation:
         """Whether a band is long enough to interpolate, and known to be elementwise."""
         return (
             call.is_built_in
-            and call.has_numeric_arguments
             and math.prod(call.shape) > LONGEST_DIRECT
             and Coordinates.exist_for(call)
         )
@@ -101,7 +101,7 @@ class Interpolation:
                 self._with(tables.best_at_ends, at_ends, fraction)
             )
         result = np.empty(self.template.size)
-        for part, cells in self._coordinates.blocks():
+        for part, cells in self._coordinates.blocks(BLOCK):
             if best is not None:
                 cells = tables.numbers.take(cells, mode="wrap")
             positions = [axis[part] for axis in self._coordinates.positions]
@@ -142,7 +142,9 @@ class Interpolation:
                     best_at_ends = np.where(is_direct, 0.0, best)
         direct = np.empty(0, np.intp)
         if counts.ravel()[is_direct].any():
-            flags = [is_direct.take(cells) for _, cells in self._coordinates.blocks()]
+            flags = [
+                is_direct.take(cells) for _, cells in self._coordinates.blocks(BLOCK)
+            ]
             direct = np.flatnonzero(np.concatenate(flags))
         keys, values = (
             [None, *nodes.fractions],

@@ -51,6 +51,8 @@ class W0WaFit:
 def fit_w0wa(*data: Any) -> W0WaFit:
     """Fit a flat universe whose dark energy has ``w = w0 + wa (1 - a)``, and compare it with ΛCDM.
 
+    It looks only for models in which matter once dominated, which have ``w0 + wa < 0``.
+
     Parameters
     ----------
     *data : probes, names of data sets, or lists of them

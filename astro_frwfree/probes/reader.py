@@ -123,9 +123,9 @@ class Reader:
                 self.roles[role] = index
         return self.roles.get(role)
 
-    def need(self, role: str, names: Iterable[str] | None = None) -> int:
+    def need(self, role: str) -> int:
         """The index of a role's column, as from `find`. It is an error if there is none."""
-        if (index := self.find(role, names)) is None:
+        if (index := self.find(role)) is None:
             raise self.lacking(role)
         return index
 

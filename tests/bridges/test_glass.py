@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from astro_frwfree import DataDriven27
+from astro_frwfree.bridges.common import needing
 
 from ..cosmology.test_clients import client
 
@@ -132,3 +133,9 @@ for name in names[:4]:
     assert lines == [
         f"pip install {x}" for x in ("pyccl", "clmm pyccl", "colossus", "cobaya")
     ]
+
+
+def test_a_package_that_is_broken_is_not_said_to_be_missing():
+    with pytest.raises(ModuleNotFoundError, match=r"^No module named 'its_dependency'"):  # noqa: SIM117
+        with needing("pyccl"):
+            import its_dependency  # noqa: F401

@@ -240,13 +240,14 @@ def many(n):
     np.savetxt("t", np.column_stack([z, z + 1]), "%.4f", header="zl zs")
 
 
-def test_progress_is_shown_on_a_terminal_only(run, monkeypatch):
+@pytest.mark.parametrize("output", ["a.fits", "a.ecsv"])
+def test_progress_is_shown_on_a_terminal_only(run, monkeypatch, output):
     many(11_000)
     monkeypatch.setattr(_progress, "PATIENCE", 0)
-    assert not run(LENS.format("t", "a.fits")).err
+    assert not run(LENS.format("t", output)).err
     monkeypatch.setattr(sys, "stderr", terminal := io.StringIO())
     terminal.isatty = lambda: True
-    assert main(LENS.format("t", "a.fits").split()) == 0
+    assert main(LENS.format("t", output).split()) == 0
     assert "100.00%" in terminal.getvalue()
 
 
@@ -314,3 +315,22 @@ def test_formulas_are_guarded_and_signed_numbers_are_not(run, cell):
     )
     assert first[0].strip() == second[4].strip() == f"'{cell.strip()}"
     assert first[3:5] + second[3:4] == ["-12.5", "J1+2a", "+3e-2"]
+
+
+def test_a_rule_under_the_header_is_no_formula(run):
+    put("zl,zs\n-----,=====\n0.5,2\n", "a.csv")
+    run(LENS.format("a.csv", "b.csv"))
+    assert (
+        pathlib.Path("b.csv").read_text().split("\n")[1].startswith("-----,=====,---")
+    )
+
+
+def test_one_lens_can_replace_a_file(run):
+    put("old", "a.csv")
+    run("lens 0.5 2 -c DataDriven26 --n-draws 9 -o a.csv --overwrite")
+    assert_allclose(distances("a.csv"), FIRST)
+
+
+def test_lenses_take_no_matrix(run):
+    put("zl,zs,ddt,err\n0.5,2,3000,150")
+    assert "take no matrix" in run("measure t --covariance t", 1).err

@@ -11,6 +11,7 @@ from astropy.table import QTable
 from numpy.testing import assert_allclose
 
 from astro_frwfree import Pantheon18, PantheonDESI, confidence, figures
+from astro_frwfree.cli import main
 
 
 def listing(folder):
@@ -88,7 +89,7 @@ def test_the_default_cosmology_is_announced(run):
             x for x in run(line).err.splitlines() if "no cosmology was named" in x
         )
         assert "Pantheon18" in said
-        assert "DataDriven26" in said
+        assert "DataDriven27" in said
     assert not run("distances 1 -c Pantheon18").err
 
 
@@ -268,3 +269,27 @@ def test_measure_knows_a_table_by_its_columns(run, survey, bao_survey):
     assert "D_L: 1 measurement," in run(line).out
     assert "need their matrix" in run("measure bao --overwrite", 1).err
     assert "no role 'far'" in run("measure sn.fits --column far=a --overwrite", 1).err
+
+
+def test_distances_are_printed_for_each_redshift(run):
+    rows = [
+        line.split() for line in run("distances 0.5 1 --n-draws 9").out.splitlines()
+    ]
+    printed = {row[0]: row[2] for row in rows if row[1] == "E"}
+    assert printed == {f"{z:g}": f"{Pantheon18.efunc(z):.3f}" for z in (0.5, 1)}
+
+
+@pytest.mark.parametrize(
+    ("command", "said", "unsaid"),
+    [
+        ("report", "draws (default: 10000)", "Planck18"),
+        ("h0", "one of astropy's such as Planck18", "folder"),
+        ("simulate", "the sample to write", "(default: Pantheon18)"),
+    ],
+)
+def test_the_help_fits_each_command(capsys, command, said, unsaid):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    text = " ".join(capsys.readouterr().out.split())
+    assert said in text
+    assert unsaid not in text

@@ -1,18 +1,22 @@
 """The command dark-energy, with its table and its figure."""
 
+import pickle
 from pathlib import Path
 
 import numpy as np
 import pytest
 from astropy.cosmology import Planck18
 from astropy.table import QTable
+from matplotlib.figure import Figure
 
 from astro_frwfree import (
     DataDriven26,
     DataDriven27,
     PantheonPlusSH0ES,
+    cli,
     confidence,
     figures,
+    simulation,
 )
 
 
@@ -85,3 +89,55 @@ def test_the_default_truth_has_the_radiation_that_planck_early_assumes(run, data
     assert "warning" not in err
     assert "Om0" in table["quantity"]
     assert np.all(np.abs(table["bias"]) < 0.7 * table["error"])
+
+
+def test_the_table_and_the_figure_follow_their_draws():
+    def in_table(**options):
+        return figures.dark_energy_table(DataDriven27, **options)["w_std"][5]
+
+    def in_figure(**options):
+        own = Figure()
+        assert figures.dark_energy_figure(DataDriven27, figure=own, **options) is own
+        return own.axes[0].get_ylim()
+
+    for result in in_table, in_figure:
+        first = result(n_draws=50, rng=0)
+        assert first == result(n_draws=50, rng=0) != result(n_draws=51, rng=0)
+
+
+@pytest.mark.parametrize("command", ["dark-energy", "calibrate"])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "sn.csv --covariance sys --covariance-kind systematic --column mag=m2 --z-min 0.02 "
+        "--z-max 2 --calibrators --bao bao.csv --observe r_d 147 2",
+        "sn.ecsv --statistical-only",
+        "H2.csv --table H.csv H.cov --kind observations --distribution lognormal",
+    ],
+)
+def test_the_data_are_those_that_measure_gets(run, monkeypatch, command, flags):
+    sample = simulation.pantheon_like(n=60, rng=0)
+    sample.write("sn.ecsv")
+    hosts = np.where(sample.z < 0.015, sample.mag + 19.3, np.nan)
+    columns = {
+        "z": sample.z,
+        "m2": sample.mag,
+        "err": sample.mag_err,
+        "CEPH_DIST": hosts,
+    }
+    QTable(columns).write("sn.csv")
+    np.savetxt("sys", 0.04 * np.eye(60))
+    Path("bao.csv").write_text("z,DM,DH\n0.5,13.3±0.2,22.8±0.4\n")
+    Path("H.csv").write_text("z,H,err,mu\n0.4,85,9,41\n0.9,115,12,44\n")
+    Path("H.cov").write_text("81 9\n9 144")
+    Path("H2.csv").write_text("z,H,err\n0.2,75,9\n1.3,145,12\n")
+    loaded, load = [], cli.data.probes
+
+    def stop_after_loading(*args, **options):
+        loaded.append([pickle.dumps(probe) for probe in load(*args, **options)])
+        raise ValueError("loaded")
+
+    monkeypatch.setattr(cli.data, "probes", stop_after_loading)
+    for name in "measure", command:
+        assert run(f"{name} {flags}", 1).err.endswith("error: loaded\n")
+    assert loaded[0] == loaded[1]

@@ -318,3 +318,35 @@ def test_a_subclass_is_asked_for_what_it_has_changed():
         for kind in (Doubled, DataDrivenFLRW)
     )
     assert doubled.std == pytest.approx(2 * plain.std)
+
+
+def test_a_draw_counts_as_stalled_from_where_its_distance_turns():
+    """Expected: the share of draws of 1/E that are negative there."""
+    for z in 1.9, 2.0, 2.1:
+        with pytest.warns(MonteCarloWarning):
+            band = confidence.band(LOOSE, "inv_efunc", z, n_draws=4001, rng=0)
+        n = band.n_stalled
+        assert band.percentile((n - 1) / 40) < 0 < band.percentile(n / 40)
+
+
+def test_a_series_is_traced_past_its_stall_as_if_matter_dominated():
+    series = LOOSE.series.like(np.array([1.0, -2.0]), 0.0)  # it turns at z = 7/9
+    end, traced = series.grows_until(), series.traced
+    assert end == pytest.approx(7 / 9, abs=0.02)
+    assert traced.efunc(2.0) / traced.efunc(1.0) == pytest.approx(1.5**1.5)
+    assert traced.efunc(0.5) == series.efunc(0.5)
+
+
+def test_draws_are_numbered_in_their_names():
+    names = [draw.name for draw in confidence.draws(Pantheon18, 2, rng=0)]
+    assert names == ["Pantheon18 (draw 0)", "Pantheon18 (draw 1)"]
+
+
+def test_only_numbers_are_arguments_of_a_table_or_redshifts():
+    def function(cosmo, z, flag, word):
+        return cosmo.efunc(z)
+
+    band = confidence.band(Pantheon18, function, 1, True, "a", n_draws=5, rng=0)
+    assert list(band.arguments) == ["z"]
+    with pytest.raises(TypeError, match="redshifts must be real numbers"):
+        confidence.band(Pantheon18, "H", ["a"] * 30_000)

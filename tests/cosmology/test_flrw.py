@@ -468,3 +468,7 @@ def test_memory_is_little_more_than_the_result(method):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2.5 * z.nbytes
+
+
+def test_a_clone_may_repeat_the_curvature_that_was_fitted():
+    assert PantheonDESI.clone(Ok0=0.0) == PantheonDESI

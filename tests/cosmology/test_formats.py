@@ -11,6 +11,7 @@ import pytest
 from astropy.coordinates import Distance
 from astropy.cosmology import Cosmology, cosmology_equal, default_cosmology, z_at_value
 from astropy.cosmology import units as cu
+from astropy.table import QTable
 from numpy.testing import assert_allclose, assert_array_equal
 
 from astro_frwfree import (
@@ -167,3 +168,13 @@ def test_format_version_2_still_opens():
     t = 0.5  # at z = 3
     d = (0.5 * t + 0.5 * t**2) / (0.5 * 0.5)
     assert cosmo.comoving_distance(3).value == pytest.approx(d * 299792.458 / 70)
+
+
+def test_the_Om0_of_a_curved_file_of_version_1_is_known_to_be_matched():
+    path = pathlib.Path(__file__).parents[1] / "released" / "d53dce4"
+    table = QTable.read(path / "cosmology_curved.ecsv")
+    table["Om0"] = (
+        DataDrivenFLRW.from_format(table).clone(Ok0=0, Ok0_fitted=0, Om0=None).Om0
+    )
+    cosmo = DataDrivenFLRW.from_format(table)
+    assert (cosmo.is_flat, cosmo.Om0_origin) == (False, "shape")

@@ -1,8 +1,10 @@
 """`at` and `unitless`."""
 
+import pathlib
 import pickle
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import array_api_strict as strict
 import astropy.units as u
@@ -289,3 +291,23 @@ def test_the_gradients_of_an_inverse_are_those_of_an_implicit_function(name):
         found = gradients(forward(z, x, 70.0), x, 70.0)
         for ours, expected in zip(found, (1, -by_x, -by_H0), strict=True):
             assert_allclose(ours, expected / by_z, rtol=1e-7, atol=1e-14)
+
+
+def test_the_sound_horizon_can_be_compiled():
+    x = np.full(DataDriven26.n_modes, 0.5)
+    compiled = jax.jit(DataDriven26.unitless(jnp).r_d)
+    assert float(compiled(x)) == pytest.approx(DataDriven26.at(x).r_d.value)
+
+
+def test_a_pickle_of_version_0_1_has_no_densities():
+    path = (
+        pathlib.Path(__file__).parents[1] / "released" / "5008721" / "unitless.pickle"
+    )
+    with pytest.raises(ValueError, match=r"call unitless\(\) again"):
+        pickle.loads(path.read_bytes()).Om0()
+
+
+def test_any_library_in_single_precision_is_reported():
+    single = SimpleNamespace(**vars(np) | {"asarray": np.float32})
+    with pytest.warns(UserWarning, match="single precision"):
+        DataDriven26.unitless(single)

@@ -6,6 +6,7 @@ import re
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import Table
 from numpy.testing import assert_allclose
 
 from astro_frwfree import (
@@ -19,6 +20,8 @@ from astro_frwfree import (
 )
 from astro_frwfree.probes.kinds import kind_of
 from astro_frwfree.probes.reader import read_table
+from astro_frwfree.tables.cells import is_number
+from astro_frwfree.tables.records import split
 from astro_frwfree.time_delays import read_lenses
 
 READERS = {
@@ -358,3 +361,70 @@ def test_one_description_for_several_cds_files():
 def test_one_stray_byte_garbles_no_name():
     pathlib.Path("t").write_bytes("name,zl,zs,a\nÅsa,0.5,2,".encode() + b"20\xb0\n")
     assert [read_table("t").texts(i)[0] for i in (0, 3)] == ["Åsa", "20°"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "lines", "options", "cause"),
+    [
+        ("bao", ["z,DM,DM_err", "0.5,,"], {}, "has no value"),
+        ("bao", ["z,DM,DV,F_AP", "0.5,13±1,12±1,0.6±0.1"], {}, "only two of its values"),
+        ("bao", ["z,DM,DM_err,b", "0.5,13,1,2"], {"columns": {"DM_err_plus": "b"}}, "Gaussian"),
+        ("H", ["z,H,err_plus", "0.5,90,5"], {}, "no column 'err_minus'"),
+        ("H", ["z,H,err", "0.5,90,5"], {"columns": {"chain_H": "a"}}, "chain_H is named, but"),
+        ("H", ["z,H,err", "0.5,90,5"], {"columns": {"unused": "H"}}, "exactly one column"),
+        ("H", ["z,H,err", "0.5,90,5"], {"columns": {"z_err": "H"}}, "exactly one column"),
+        ("H", ["z,samples", "0.1,c.csv"], {"covariance": "c.csv"}, "take no matrix"),
+        ("lens", ["zl,zs,ddt", "0.5,2,3000"], {}, "no column 'err'"),
+        ("lens", ["zl,zs,ddt,err", "0.5,2,3000,90"], {"columns": {"chain_ddt": "a"}}, "is named"),
+        ("lens", ["zl,zs,ddt,err,k", "0.5,2,3e3,90,1"], {"columns": {"kappa_ext": "k"}}, "below 1"),
+    ],
+)  # fmt: skip
+def test_tables_that_cannot_be_used(kind, lines, options, cause):
+    put("D_L", *map(str, range(400, 520)), name="c.csv")
+    with pytest.raises(DataError, match=cause):
+        READERS[kind](put(*lines), **options)
+
+
+def test_an_error_of_the_redshift_may_be_zero_and_is_not_confused_with_dz():
+    table = put("z,dz,z_err,D_A,err", "0.01,0.5,0,40,4", "0.02,0.5,0.001,80,8")
+    observation = Observation.read(table, columns={"unused": "dz"})
+    assert_allclose(observation.z_errors, [[0, 0.001]])
+
+
+def test_a_table_with_log_normal_errors():
+    table = put("z,D_L,err", "0.1,460,92")
+    read = Observation.read(table, distribution="lognormal")
+    twice = simulation.universe("lcdm", H0=35)
+    expected = 460 * (1 + np.log(twice.luminosity_distance(0.1).value / 460))
+    assert_allclose(read.predict(twice, -19.3, 147), expected)
+
+
+def test_rows_that_are_not_kept_may_hold_anything():
+    table = put("z,mu,err", "0.1,38.3,0.1", "0.2,oops,0.1", "0.5,42.3,0.1")
+    assert_allclose(SupernovaSample.read(table, keep=[0, 2]).z, [0.1, 0.5])
+
+
+def test_a_matrix_inside_a_table_is_blamed_on_that_table():
+    table = Table({"z": [0.1, 0.5], "mu": [38.3, 42.3], "covariance": [[1, 2], [2, 1]]})
+    table["covariance"] = 0.01 * table["covariance"]
+    table.write("mine.ecsv")
+    with pytest.raises(DataError, match=r"^mine\.ecsv: the covariance is not positive"):
+        SupernovaSample.read("mine.ecsv")
+
+
+def test_a_fits_table_is_no_matrix():
+    Table({"a": [0.01, 0.0], "b": [0.0, 0.01]}).write("m.fits")
+    with pytest.raises(DataError, match="holds a table, not a matrix"):
+        SupernovaSample.read(put("z,mu", "0.1,38.3", "0.5,42.3"), "m.fits")
+
+
+def test_a_first_row_of_blanks_is_no_row_of_units():
+    with pytest.raises(DataError, match="line 2"):
+        SupernovaSample.read(put("z,mu,err", "nan,nan,nan", "0.5,42.3,0.1"))
+
+
+def test_only_a_hash_begins_a_remark_and_an_endless_cell_is_no_number():
+    assert split("0.5 2 % of all", " ") == ["0.5", "2", "%", "of", "all"]
+    assert split("0.5 2 # of all", " ") == ["0.5", "2", "# of all"]
+    assert is_number("1" * 99)
+    assert not is_number("1" * 100)

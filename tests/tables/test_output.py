@@ -98,3 +98,8 @@ def test_a_later_format_is_refused(survey):
     )
     with pytest.raises(ValueError, match="format version 99: upgrade"):
         SupernovaSample.read("b.ecsv")
+
+
+def test_a_column_of_lists_of_words_keeps_its_shape():
+    write_table(Table({"bands": [["g", "r"], ["i", "z"]]}), "bands.ecsv")
+    assert Table.read("bands.ecsv")["bands"].tolist() == [["g", "r"], ["i", "z"]]
