@@ -163,10 +163,11 @@ def in_forks(function, arguments):
 
 
 def clear_caches():
-    """Forget what the package cached while the tests were collected."""
+    """Forget what functions with options cached while the tests were collected."""
     for name, module in list(sys.modules.items()):
         for value in vars(module).values() if name.startswith("astro_frwfree") else ():
-            getattr(value, "cache_clear", int)()
+            if hasattr(value, "cache_clear") and value.__wrapped__.__defaults__:
+                value.cache_clear()
 
 
 def traced(items):

@@ -25,7 +25,7 @@ ACCEPT_EXTRAPOLATION = "To accept that, clone with extrapolate='allow'"
 # blueshifts in a catalogue pass without a warning.
 _NEAR_FUTURE = -0.1
 _EARLY = 1000  # before this lies only a thirty-thousandth of today's age
-_BEYOND = ("matter is assumed to dominate", "only the prior constrains the expansion")
+_BEYOND = ("matter is assumed to dominate", "the prior alone constrains the expansion")
 
 Prepared = tuple[Callable[..., Values], Values]  # a function, and a factor for it
 

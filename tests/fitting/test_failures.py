@@ -39,12 +39,12 @@ def test_a_distance_beyond_the_antipode_is_impossible():
         SHAPE.transverse(z, MATTER, -11.0)
 
 
-@pytest.mark.parametrize("slope", [1.1, -1.1], ids=["today", "at the big bang"])
-def test_a_universe_that_contracts_at_either_end_is_impossible(slope):
-    weights = MATTER + slope * np.roll(MATTER, 1)
-    with pytest.raises(Unphysical):  # noqa: PT012
-        SHAPE.transverse(np.array([3.0]), weights, 0.0)
-        Layout(RATES, SHAPE, 0.0).matter_density(weights)
+def test_a_universe_that_contracts_at_either_end_is_impossible():
+    tilt = 1.1 * np.roll(MATTER, 1)  # the slope goes as 1 ± 1.1 (2t - 1)
+    with pytest.raises(Unphysical):
+        SHAPE.transverse(np.array([3.0]), MATTER + tilt, 0.0)
+    with pytest.raises(Unphysical):
+        Layout(RATES, SHAPE, 0.0).matter_density(MATTER - tilt)
 
 
 def test_a_prediction_that_is_not_finite_is_impossible():

@@ -275,3 +275,10 @@ def test_a_covariance_in_any_unit():
     ):
         with pytest.raises(DataError, match="not convertible"):
             make()
+
+
+def test_a_chain_that_is_no_log_normal_keeps_its_own_tails():
+    """A value at the 2nd percentile of a uniform chain lies 2.05 sigma out, not 1.41."""
+    flat = Observation("r_d", samples=np.linspace(100, 200, 20_001))
+    found = flat.predict(None, 0, 102.0) - flat.predict(None, 0, 150.0)
+    assert found / flat.covariance.diagonal() ** 0.5 == pytest.approx(-2.05, abs=0.03)

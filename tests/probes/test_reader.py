@@ -424,7 +424,14 @@ def test_a_first_row_of_blanks_is_no_row_of_units():
 
 
 def test_only_a_hash_begins_a_remark_and_an_endless_cell_is_no_number():
-    assert split("0.5 2 % of all", " ") == ["0.5", "2", "%", "of", "all"]
+    assert split('"a" 2 % of all', " ") == ["a", "2", "%", "of", "all"]
     assert split("0.5 2 # of all", " ") == ["0.5", "2", "# of all"]
     assert is_number("1" * 99)
     assert not is_number("1" * 100)
+
+
+def test_a_column_that_is_called_unused_gives_way_to_the_next_best():
+    table = put("zHD,z,mu,err", "0.11,0.1,38.3,0.1", "0.51,0.5,42.3,0.1")
+    assert_allclose(
+        SupernovaSample.read(table, columns={"unused": "zHD"}).z, [0.1, 0.5]
+    )

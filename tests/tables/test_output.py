@@ -8,7 +8,7 @@ from astropy.table import Table
 from numpy.testing import assert_array_equal
 
 from astro_frwfree import SupernovaSample
-from astro_frwfree.tables.output import filling, replacing, write_table
+from astro_frwfree.tables.output import encoded, filling, replacing, write_table
 
 from ..test_covariance import KINDS, make
 
@@ -103,3 +103,11 @@ def test_a_later_format_is_refused(survey):
 def test_a_column_of_lists_of_words_keeps_its_shape():
     write_table(Table({"bands": [["g", "r"], ["i", "z"]]}), "bands.ecsv")
     assert Table.read("bands.ecsv")["bands"].tolist() == [["g", "r"], ["i", "z"]]
+
+
+def test_the_rows_that_were_written_are_reported():
+    done = []
+    list(
+        encoded(Table({"a": range(7)}), ".csv", self_describing=False, done=done.append)
+    )
+    assert done == [7]
