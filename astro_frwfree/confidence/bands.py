@@ -31,8 +31,8 @@ class Statistics(Protocol):
     def best(self) -> Values:
         """The values of the best fit."""
 
-    def statistic(self, fraction: float | None) -> Array:
-        """A new flat array with a quantile, or for None the standard deviation."""
+    def statistics(self, fractions: Sequence[float | None]) -> list[Array]:
+        """New flat arrays with these quantiles, or for None the standard deviation."""
 
 
 class Band:
@@ -124,7 +124,7 @@ class Band:
     def _statistics(self, *fractions: float | None) -> list[Values]:
         """Quantiles, or for None the standard deviation, in the shape and unit of `best`."""
         if self._source is not None:
-            return [self._shaped(self._source.statistic(f)) for f in fractions]
+            return [*map(self._shaped, self._source.statistics(fractions))]
         if missing := [
             f for f in fractions if f is not None and f not in self._quantiles
         ]:

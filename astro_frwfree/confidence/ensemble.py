@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _checks
 from .._typing import Array, Seed, Values
@@ -45,6 +46,9 @@ def _has_wider_prior(cosmo: DataDrivenFLRW) -> bool:
 
 class Ensemble:
     """Many draws of a cosmology. Each row of `offsets` says how far one lies along each mode."""
+
+    #: A redshift up to which every draw is known to expand.
+    _all_expand_to = -np.inf
 
     def __init__(
         self, cosmo: DataDrivenFLRW, offsets: Array, H0: Values = None
@@ -86,7 +90,10 @@ class Ensemble:
                     * _has_wider_prior(cosmo),
                     MonteCarloWarning,
                 )
-        return cls(cosmo, offsets, H0)
+        ensemble = cls(cosmo, offsets, H0)
+        if cosmo.series.line_of_sight:
+            ensemble._all_expand_to = cosmo.z_max
+        return ensemble
 
     def best_fit(self) -> Self:
         """An ensemble whose only member is the best fit."""
@@ -106,9 +113,15 @@ class Ensemble:
         return np.asarray(derived.baryons(shifts, self.Om0, np.maximum))
 
     @cached_property
-    def ends(self) -> Array:
+    def _ends(self) -> Array:
         """The redshift up to which each draw expands."""
         return ends(self.series)
+
+    def stalling_before(self, z: float) -> NDArray[np.bool_]:
+        """A mask of the draws whose distance stops growing before this redshift."""
+        if z <= self._all_expand_to:
+            return np.zeros(self.n_draws, bool)
+        return self._ends < min(z, self.series.reach)
 
     def report_held(self) -> None:
         """Warn if the default Om0 is so uncertain that its draws reach a bound."""
@@ -129,12 +142,13 @@ class Ensemble:
 
     def n_stalled(self, z: float) -> int:
         """In how many draws the distance stops growing before this redshift."""
-        reached = self.ends if self.series.line_of_sight else ends(self.series, z)
-        return int(np.sum(reached < min(z, self.series.reach)))
+        if self.series.line_of_sight:
+            return int(self.stalling_before(z).sum())
+        return int(np.sum(ends(self.series, z) < min(z, self.series.reach)))
 
     def n_stalling_in(self, call: Callable[[DataDrivenFLRW], object]) -> int:
         """How many draws a function of a cosmology takes past the point where they stall."""
-        count, stalling = 0, np.flatnonzero(self.ends < self.series.reach)
+        count, stalling = 0, np.flatnonzero(self.stalling_before(np.inf))
         for model in self.cosmologies("allow", stalling.tolist()):
             stalled = {"z_max": model.series.reach, "coefficients": model.coefficients}
             try:

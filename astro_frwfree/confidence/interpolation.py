@@ -86,30 +86,37 @@ class Interpolation:
             self._best = self._call(self._cosmo)
         return self._best
 
-    def statistic(self, fraction: float | None) -> Array:
-        """A new array with a quantile, or for None the standard deviation."""
-        if fraction is not None and all(fraction not in t.values for t in self._tables):
-            low, high = sorted([fraction, 1 - fraction])
-            self._tables.append(self._tabulate([(low, high)]))
-        tables = next(t for t in self._tables if fraction in t.values)
-        function, best = tables.functions[fraction], None
-        if tables.best_at_ends is None:
-            best = np.asarray(self.best()).ravel()
-        else:
-            at_ends = piecewise.at_ends(function, tables.numbers)
-            function = piecewise.joining(
-                self._with(tables.best_at_ends, at_ends, fraction)
-            )
-        result = np.empty(self.template.size)
+    def statistics(self, fractions: Sequence[float | None]) -> list[Array]:
+        """New arrays with the ends of an interval, one quantile, or for None the std."""
+        if not any({*fractions} <= t.values.keys() for t in self._tables):
+            known = [f for f in fractions if f is not None]
+            ends = known if len(known) == 2 else sorted([known[0], 1 - known[0]])
+            self._tables.append(self._tabulate([(ends[0], ends[1])]))
+        tables = next(t for t in self._tables if {*fractions} <= t.values.keys())
+        functions = [self._function(tables, fraction) for fraction in fractions]
+        results: list[Array] = [np.empty(self.template.size) for _ in fractions]
+        best = np.asarray(self.best()).ravel() if tables.best_at_ends is None else None
         for part, cells in self._coordinates.blocks(BLOCK):
             if best is not None:
                 cells = tables.numbers.take(cells, mode="wrap")
             positions = [axis[part] for axis in self._coordinates.positions]
-            result[part] = piecewise.evaluate(function, cells, positions)
-            if best is not None:
-                self._with(best[part], result[part], fraction)
-        result[tables.direct] = tables.values[fraction]
-        return result
+            for fraction, function, result in zip(
+                fractions, functions, results, strict=True
+            ):
+                values = piecewise.evaluate(function, cells, positions)
+                result[part] = (
+                    values if best is None else self._with(best[part], values, fraction)
+                )
+        for fraction, result in zip(fractions, results, strict=True):
+            result[tables.direct] = tables.values[fraction]
+        return results
+
+    def _function(self, tables: _Tables, fraction: float | None) -> Array:
+        """A statistic's function, with the best fit included if that is interpolated too."""
+        if tables.best_at_ends is None:
+            return tables.functions[fraction]
+        at_ends = piecewise.at_ends(tables.functions[fraction], tables.numbers)
+        return piecewise.joining(self._with(tables.best_at_ends, at_ends, fraction))
 
     def _with(self, best: Array, values: Array, fraction: float | None) -> Array:
         """Turn what `Nodes.statistics` holds into the statistic itself, in place."""

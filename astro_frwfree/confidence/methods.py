@@ -5,13 +5,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.evaluator import Evaluator
 from ..cosmology.formulas import Formula
 from ..cosmology.stack import Stack
-from ..expansion.all_time import FAR
 from ..expansion.blocks import BLOCK
 from .calls import Call
 from .ensemble import Ensemble
@@ -19,7 +19,7 @@ from .ensemble import Ensemble
 #: Takes columns of redshifts, and returns a column of values for each draw.
 OfRedshifts = Callable[..., Array]
 
-_VALUES_IN_CACHE = 50_000
+_VALUES_IN_CACHE = 100_000
 
 
 class MethodOfDraws:
@@ -49,15 +49,15 @@ class MethodOfDraws:
             call.is_built_in and Stack.has_method(type(ensemble.cosmo), call.name)
         )
 
-    def _stalled(self) -> Any:
+    def _stalled(self) -> NDArray[np.bool_]:
         """A mask of the draws that need to be continued from the place where they stall."""
         ensemble, formula = self._ensemble, self._call.formula
         if formula is None:
-            return ensemble.ends < min(self._high, ensemble.series.reach)
+            return ensemble.stalling_before(self._high)
         # Past a stall the series itself would give shrinking, and then negative, distances.
         # Its 1/E passes through zero smoothly, which is what a band of E needs.
         if ensemble.series.line_of_sight and formula.kind != "efunc":
-            return ensemble.ends < min(formula.looks_back_to(self._high), FAR)
+            return ensemble.stalling_before(formula.looks_back_to(self._high))
         return np.zeros(ensemble.n_draws, bool)
 
     def _formula(self, formula: Formula, draws: Any) -> OfRedshifts:
