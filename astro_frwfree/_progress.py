@@ -28,16 +28,19 @@ def _stream() -> object:
 @contextmanager
 def progress(total: int) -> Iterator[Progress]:
     """Count `total` steps. The bar is drawn on a terminal or in a notebook, never in a log."""
-    count, due, bar = 0, time.monotonic() + PATIENCE, None
+    left, due, bar, n_shown = total, time.monotonic() + PATIENCE, None, 0
     with ExitStack() as stack:
 
         def done(n_steps: int) -> None:
-            nonlocal count, due, bar
-            count += n_steps
-            if count < total and (now := time.monotonic()) >= due:
-                if bar is None:
-                    bar = stack.enter_context(ProgressBar(total, file=_stream()))
-                bar.update(count)
+            nonlocal left, due, bar, n_shown
+            left -= n_steps
+            if left > 0 and (now := time.monotonic()) >= due:
+                if (
+                    bar is None
+                ):  # it spans only what is left, or its estimate would be short
+                    n_shown = left
+                    bar = stack.enter_context(ProgressBar(n_shown, file=_stream()))
+                bar.update(n_shown - left)
                 due = now + REFRESH
 
         yield done

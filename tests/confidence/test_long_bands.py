@@ -239,6 +239,7 @@ def test_long_work_shows_its_progress(
 ):
     monkeypatch.setattr(sys, "stderr", stream())
     monkeypatch.setattr(_progress, "PATIENCE", patience)
+    monkeypatch.setattr(_progress, "REFRESH", 0)
     confidence.band(Pantheon18, quantity, U[:5000], n_draws=100, rng=0)
     shown = sys.stderr.getvalue()
     assert ("ETA" in shown and "100.00%" in shown) if is_shown else not shown
