@@ -1,5 +1,6 @@
 """The Monte-Carlo draws of a cosmology, as arrays or as separate cosmologies."""
 
+import importlib
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, Self
@@ -132,6 +133,10 @@ class Ensemble:
                 f"{held[0]:g}: these data hardly measure it, so give your own",
                 MonteCarloWarning,
             )
+
+    def blocks(self, call: object, shape: tuple[int, ...]) -> Any:
+        """The draws of a method, for the long bands that version 0.1 pickled."""
+        return importlib.import_module(".methods", __package__).blocks_of(self, call)
 
     def series_of(self, draws: Any) -> LinearHistory:
         """The series of some draws, by a mask or a slice, or of one draw, by its number."""

@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+from functools import partial
 
 import astropy.units as u
 import numpy as np
@@ -27,6 +28,8 @@ from astro_frwfree import (
     reconstruct,
     simulation,
 )
+from astro_frwfree.confidence.calls import Call
+from astro_frwfree.confidence.ensemble import Ensemble
 
 from ..cosmology.test_flrw import METHODS
 
@@ -350,3 +353,11 @@ def test_only_numbers_are_arguments_of_a_table_or_redshifts():
     assert list(band.arguments) == ["z"]
     with pytest.raises(TypeError, match="redshifts must be real numbers"):
         confidence.band(Pantheon18, "H", ["a"] * 30_000)
+
+
+def test_a_band_as_version_0_1_made_it_still_finds_its_draws():
+    call = Call.of(Pantheon18, "luminosity_distance", (Z,), {})
+    blocks = partial(Ensemble.drawn(Pantheon18, 50, 0).blocks, call, Z.shape)
+    old = confidence.Band(call(Pantheon18), blocks, n_draws=50, name=call.name)
+    new = confidence.band(Pantheon18, call.name, Z, n_draws=50, rng=0)
+    assert_array_equal(old.std, new.std)
