@@ -7,7 +7,6 @@ the slope, and a last axis for the cells.
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .._typing import Array
@@ -19,12 +18,14 @@ def numbered(cells: Cells, shape: tuple[int, ...]) -> NDArray[np.intp]:
 
     Where none does, the number is one more than the last.
     """
-    numbers, sizes = np.full(shape, cells.start.shape[1]), cells.size.T
-    for size in set(map(tuple, sizes.tolist())):
-        chosen = np.flatnonzero(np.all(sizes == size, axis=1))
-        tiles = sliding_window_view(numbers, size, writeable=True)
-        tiles[tuple(cells.start[:, chosen])] = chosen.reshape(-1, *[1] * len(size))
-    return numbers.ravel()
+    n_axes, n_cells = cells.start.shape
+    # Each cell adds a step at each of its corners. Summed along every axis, they fill it.
+    steps = np.zeros([n + 1 for n in shape], np.intp)
+    signs = (-1) ** np.indices((2,) * n_axes).sum(axis=0)[..., np.newaxis]
+    np.add.at(steps, tuple(cells.corners()), signs * (np.arange(n_cells) - n_cells))
+    for axis in range(n_axes):
+        np.cumsum(steps, axis, out=steps)
+    return np.ravel(steps[(slice(-1),) * n_axes] + n_cells)
 
 
 def through(at_corners: Array, cells: Cells) -> Array:
