@@ -10,6 +10,7 @@ from .._typing import Array
 from .statistics import sorted_quantiles, summarise
 
 _N_FOLLOWED = 64  # draws that are kept at each node, to see how far they move
+_MARGIN = 0.1  # around the jump in the standard deviation of a reciprocal
 #: An error below this share of the best fit is put down to rounding.
 ROUNDING = 1e-13
 
@@ -49,6 +50,8 @@ class Nodes:
         self.followed: Array = np.empty(0, np.float32)
         #: The lowest and the highest draw, in the same units.
         self.extremes: Array = np.empty((0, 2))
+        #: For the most lopsided interval, its longer side over half its width: from 1 to 2.
+        self.skews: Array = np.empty(0)
 
     def rows(self, positions: NDArray[np.intp]) -> NDArray[np.int32]:
         """The rows of some nodes, whose coordinates run along the first axis."""
@@ -65,15 +68,18 @@ class Nodes:
             first = block[:, :_N_FOLLOWED].copy()
             block.sort(axis=1)
             kept = np.hstack([block[:, [0, -1]], first])
-            parts.append(summarise(block, self.fractions, quantity.reciprocal))
+            parts.append(summarise(block, self.fractions, quantity.reciprocal, _MARGIN))
             low, median, high = sorted_quantiles(block, [0.16, 0.5, 0.84])[
                 ..., np.newaxis
             ]
             followed.append((kept - median) * (2 / (high - low)))
         statistics, standard = np.hstack(parts), np.vstack(followed, dtype=np.float32)
         statistics[1:] -= best
-        # A narrow interval is judged against half the width of the 68% one.
         own = statistics[3::2] - statistics[2::2]
+        middles = (statistics[3::2] + statistics[2::2]) / 2
+        skews = 1 + 2 * np.abs(middles - statistics[1]) / np.maximum(own, own[0])
+        self.skews = np.append(self.skews, skews.max(axis=0))
+        # A narrow interval is judged against half the width of the 68% one.
         own = np.maximum(own, own[0] / 2).repeat(2, axis=0)
         widths = np.vstack([statistics[0], own[0], own]) + ROUNDING * np.abs(best)
         if quantity.relative:

@@ -16,13 +16,12 @@ from .nodes import Nodes
 #: For one axis and for two, the size of the first cells in units of the finest.
 _FIRST_SIZE = {1: 256, 2: 64}
 
-# With these limits, the worst of a million values is off by less than 2% of the width.
-_BEND = 0.02  # in units of the width
-_MOVEMENT = {
-    1: 0.04,
-    2: 0.07,
-}  # in sigma, for 1000 draws; on one axis a margin is cheap
+# With these limits, the worst of a million values is off by less than 2% of the width. For one
+# axis they are tighter than for two, since a margin costs little there.
+_BEND = {1: 0.01, 2: 0.02}  # in units of the width
+_MOVEMENT = {1: 0.04, 2: 0.07}  # in sigma, for 1000 draws
 _LEAP = 1.0  # of the lowest or highest draw, in sigma: more is the sign of a pole
+_SKEW = 1.08  # above this value of `Nodes.skews`, the draws may move less
 _WIDENING = 3  # the ratio of the widths at the two ends of an edge
 
 
@@ -58,7 +57,7 @@ def allowed_movement(n_axes: int, n_draws: int, narrowest_level: float) -> float
 
     Fewer draws jitter more, and a narrow interval jitters more beside its own width.
     """
-    few = min(max(n_draws / 1000, 0.1), 1) ** 0.3
+    few = min(max(n_draws / 1000, 0.1), 1) ** 0.45
     narrow = min(max(narrowest_level / 0.68, 0.5), 1) ** 1.5
     return float(_MOVEMENT[n_axes] * few * narrow)
 
@@ -98,17 +97,21 @@ def _parts_needed(nodes: Nodes, cells: Cells, movement: float) -> Array:
     """An estimate of the number of parts into which each cell must be cut, on each axis."""
     rows, needed = nodes.rows(cells.corners()), []
     is_finite = np.isfinite(nodes.statistics).all(axis=1)
+    # The long side of a skewed band magnifies the jitter.
+    magnification = np.fmax(nodes.skews / _SKEW, 1) ** 4
     for axis, bend in enumerate(cells.bend):
         # The two ends of each edge along this axis.
         first, last = np.moveaxis(rows, axis, 0).reshape(2, -1, len(bend))
-        step = nodes.followed[last] - nodes.followed[first]
+        step = nodes.followed.take(last, axis=0)
+        step -= nodes.followed.take(first, axis=0)
         moved = np.sqrt(np.vecdot(step, step) / step.shape[-1])
+        moved *= np.maximum(magnification[first], magnification[last])
         widening = np.abs(np.log(nodes.widths[last, 0] / nodes.widths[first, 0]))
-        is_rough = (widening > np.log(_WIDENING)) | (
-            is_finite[first] != is_finite[last]
-        )
-        leap = np.abs(nodes.extremes[last] - nodes.extremes[first]).max(axis=-1)
-        is_rough = (is_rough | (leap > _LEAP)).any(axis=0) | (bend > _BEND)
+        is_rough = widening > np.log(_WIDENING)
+        is_rough |= is_finite[first] != is_finite[last]
+        for extreme in nodes.extremes.T:
+            is_rough |= np.abs(extreme[last] - extreme[first]) > _LEAP
+        is_rough = is_rough.any(axis=0) | (bend > _BEND[len(cells.bend)])
         is_rough |= ~(is_finite[first] | is_finite[last]).any(axis=0)
         needed.append(np.fmax(np.fmax.reduce(moved) / movement, 2.0 * is_rough))
     return np.array(needed)

@@ -22,12 +22,17 @@ def sorted_quantiles(ordered: Array, fractions: Sequence[float]) -> Array:
     return np.asarray((low + (high - low) * (position - below)).T)
 
 
-def summarise(ordered: Array, fractions: Sequence[float], reciprocal: bool) -> Array:
+def summarise(
+    ordered: Array, fractions: Sequence[float], reciprocal: bool, margin: float = 0.0
+) -> Array:
     """A row of standard deviations, and then a row of quantiles for each fraction.
 
     `ordered` has a row of sorted draws for each value. With `reciprocal` it holds the
     reciprocals of the quantity. A quantile is then infinite where the reciprocal's is not
     positive, and the standard deviation is propagated from the reciprocal's.
+
+    If that exceeds the width of the reciprocal's 68% interval, half the width replaces it.
+    Within a relative `margin` of this jump it is NaN, so that nothing interpolates across it.
     """
     centred = ordered - ordered.mean(axis=1, keepdims=True)
     std = np.sqrt(np.vecdot(centred, centred) / (ordered.shape[1] - 1))
@@ -38,7 +43,8 @@ def summarise(ordered: Array, fractions: Sequence[float], reciprocal: bool) -> A
     )
     # If H0 is very loose, a few draws dominate the reciprocal's variance too.
     width = found[1] - found[0]
-    std = np.where(std > width, width / 2, std)
+    is_near_jump = np.abs(std - width) < margin * width
+    std = np.where(is_near_jump, np.nan, np.where(std > width, width / 2, std))
     with np.errstate(divide="ignore"):
         median, *others = np.where(found[2:] > 0, 1 / found[2:], np.inf)
     return np.vstack([std * median**2, *others])

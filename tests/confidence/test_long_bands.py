@@ -22,6 +22,7 @@ from astro_frwfree import (
     PantheonPlusSH0ES,
     _progress,
     confidence,
+    measure,
 )
 from astro_frwfree.confidence.methods import MethodOfDraws
 
@@ -45,10 +46,10 @@ def statistics(band, rows=slice(None)):
     return np.array([np.ravel(x)[rows] for x in (band.std, band.median, *ends)])
 
 
-def assert_within_two_per_cent(cosmo, method, *args, rows=SOME, **options):
-    band = confidence.band(cosmo, method, *args, rng=1, **options)
+def assert_within_two_per_cent(cosmo, method, *args, rows=SOME, seed=1, **options):
+    band = confidence.band(cosmo, method, *args, rng=seed, **options)
     some = (a[rows] for a in np.broadcast_arrays(*args, subok=True))
-    direct = confidence.band(cosmo, method, *some, rng=1, exact=True, **options)
+    direct = confidence.band(cosmo, method, *some, rng=seed, exact=True, **options)
     found, expected = statistics(band, rows), statistics(direct)
     with np.errstate(invalid="ignore"):
         own = (expected[3::2] - expected[2::2]).repeat(2, axis=0)
@@ -243,3 +244,20 @@ def test_long_work_shows_its_progress(
     confidence.band(Pantheon18, quantity, U[:5000], n_draws=100, rng=0)
     shown = sys.stderr.getvalue()
     assert ("ETA" in shown and "100.00%" in shown) if is_shown else not shown
+
+
+@pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")
+def test_where_the_std_of_thin_data_changes_its_definition(data):
+    """A few draws dominate the variance of 1/D there, so it comes from the interval."""
+    cosmo, z_lens = measure("chronometers").to_cosmology(), 0.02 + 0.03 * U[:30_000]
+    pairs = z_lens, z_lens + 0.005 + 0.1 * V[:30_000]
+    options = {"rows": slice(None, None, 3), "seed": 0}
+    assert_within_two_per_cent(cosmo, "lensing_distance_ratio", *pairs, **options)
+
+
+@pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")
+def test_the_long_side_of_a_skewed_band():
+    cosmo, z_source = measure("H0LiCOW").to_cosmology(), 1.5 * U[:40_000]
+    pairs = z_source * V[:40_000], z_source
+    options = {"rows": slice(None), "n_draws": 300, "seed": 0}
+    assert_within_two_per_cent(cosmo, "time_delay_distance", *pairs, **options)
