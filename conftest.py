@@ -48,9 +48,20 @@ def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+# Pages of the manual that fit the releases.
+DATA_PAGES = "h0.rst", "dark_energy.rst"
+
+
+@pytest.fixture(autouse=True)
+def _data_only_on_request(request, monkeypatch):
+    """Hide the real data from tests that would not skip without them, so that CI notices."""
+    if "data" not in request.fixturenames and request.path.name not in DATA_PAGES:
+        monkeypatch.delenv("ASTRO_FRWFREE_DATA", raising=False)
+
+
 # Pages of the manual with recipes for other packages, and others that take long.
 RECIPES = "bridges.rst", "gravitational_waves.rst", "samplers.rst"
-LONG_PAGES = *RECIPES, "own_measurement.rst", "h0.rst", "dark_energy.rst"
+LONG_PAGES = *RECIPES, *DATA_PAGES, "own_measurement.rst"
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses among them
@@ -66,8 +77,8 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_runtest_setup(item):
-    """Two pages of the manual fit the releases."""
-    if item.path.name in ("h0.rst", "dark_energy.rst") and not folder:
+    """Skip the pages that fit the releases, if those are not at hand."""
+    if item.path.name in DATA_PAGES and not folder:
         pytest.skip("needs the real data: set ASTRO_FRWFREE_DATA")
 
 

@@ -184,7 +184,7 @@ def test_select_calibrate_datasets_and_paper(run):
         ("fit junk.txt", "no rows of numbers"),
         ("fit junk.txt -o junk.txt", "exists already"),
         ("fit junk.txt -o no/folder.ecsv", "folder does not exist"),
-        ("fit pantheon --covariance junk.txt", "need a table"),
+        ("measure planck-rd --covariance junk.txt", "need a table"),
         ("fit junk.txt --covariance a --covariance b", "only once"),
         ("fit junk.txt --column z=a --column z=b", "both a and b"),
         ("fit junk.txt --column z", "not of the form ROLE=NAME"),
