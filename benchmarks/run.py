@@ -306,6 +306,8 @@ def main() -> int:
     """Print the results, and fail if one misses its target."""
     every = whole, methods, distances, bands, lens, job, memory, startup, scale
     groups = {group.__name__: group for group in every}
+    if not groups.keys() >= set(sys.argv[1:]):
+        sys.exit(__doc__)
     warnings.simplefilter("ignore")
     print(
         f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, "
