@@ -35,9 +35,8 @@ def progress(total: int) -> Iterator[Progress]:
             nonlocal left, due, bar, n_shown
             left -= n_steps
             if left > 0 and (now := time.monotonic()) >= due:
-                if (
-                    bar is None
-                ):  # it spans only what is left, or its estimate would be short
+                if bar is None:
+                    # It spans only what is left, or its estimate of the time would be short.
                     n_shown = left
                     bar = stack.enter_context(ProgressBar(n_shown, file=_stream()))
                 bar.update(n_shown - left)

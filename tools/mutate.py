@@ -214,9 +214,8 @@ class Plugin:
             for (seconds, _), item, following in zip(
                 tests, items, items[1:], strict=False
             ):
-                signal.alarm(
-                    int(60 + 5 * seconds)
-                )  # a broken guard can mean an endless loop
+                # A broken guard can mean an endless loop.
+                signal.alarm(int(60 + 5 * seconds))
                 if fails(item, following):
                     return False
             return True

@@ -361,9 +361,8 @@ class Fit:
         z, low, high = _checks.redshifts(z)
         if np.size(z) and not 0 < low <= high <= self.z_max:
             raise ValueError(f"the fit holds for 0 < z <= {self.z_max:g} only")
-        if isinstance(
-            self.functions, Basis
-        ):  # the paper's fit need not vanish at z = 0
+        if isinstance(self.functions, Basis):
+            # The paper's fit need not vanish at z = 0.
             distance = self.functions(np.asarray(z)) @ self.coefficients
         else:
             series = self.series()
