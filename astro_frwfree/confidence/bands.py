@@ -10,7 +10,7 @@ from astropy.table import QTable
 
 from .._rows import Rows, filled
 from .._typing import Array, Values
-from .statistics import bounds, summarise_blocks
+from .statistics import bounds, sorted_blocks, summarise_blocks
 from .summary import html_of
 
 __all__ = ["Band"]
@@ -114,11 +114,13 @@ class Band:
 
     def _summarise(self, fractions: Sequence[float]) -> None:
         """Compute and store these quantiles, and the standard deviation under the key None."""
-        if self._blocks is not None and np.size(self.best) * self.n_draws <= _KEPT:
-            self._kept, self._blocks = list(self._blocks()), None
-        blocks = self._kept if self._blocks is None else self._blocks()
-        size = np.size(self.best)
-        found = summarise_blocks(blocks, fractions, self._reciprocal, self.name, size)
+        ordered: Iterable[Array] = self._kept
+        if self._blocks is not None:
+            ordered = sorted_blocks(self._blocks(), self.name, np.size(self.best))
+            if np.size(self.best) * self.n_draws <= _KEPT:
+                ordered = self._kept = list(ordered)
+                self._blocks = None
+        found = summarise_blocks(ordered, fractions, self._reciprocal)
         self._quantiles.update(zip([None, *fractions], found, strict=True))
 
     def _statistics(self, *fractions: float | None) -> list[Values]:

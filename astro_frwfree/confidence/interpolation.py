@@ -19,7 +19,7 @@ from .ensemble import Ensemble
 from .methods import MethodOfDraws
 from .nodes import ROUNDING, Nodes, Quantity
 from .refinement import allowed_movement, refined
-from .statistics import bounds, summarise_blocks
+from .statistics import bounds, sorted_blocks, summarise_blocks
 
 #: Up to this many values, every statistic comes from the draws directly.
 LONGEST_DIRECT = 20_000
@@ -201,9 +201,8 @@ def _directly(
     """The statistics from the draws at some of the points, each distinct one taken once."""
     arguments = np.array([axis[points] for axis in call.flat_arguments()])
     distinct, repeats = np.unique(arguments, axis=1, return_inverse=True)
-    blocks, n = draws(list(distinct)), distinct.shape[1]
-    found = summarise_blocks(blocks, fractions, call.reciprocal, call.name, n)
-    return found[:, repeats.ravel()]
+    ordered = sorted_blocks(draws(list(distinct)), call.name, distinct.shape[1])
+    return summarise_blocks(ordered, fractions, call.reciprocal)[:, repeats.ravel()]
 
 
 def _prepared(ensemble: Ensemble, call: Call) -> Draws:

@@ -1,6 +1,6 @@
 """The standard deviation and the quantiles of Monte-Carlo draws."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -50,20 +50,20 @@ def summarise(
     return np.vstack([std * median**2, *others])
 
 
-def summarise_blocks(
-    blocks: Iterable[Array],
-    fractions: Sequence[float],
-    reciprocal: bool,
-    name: str,
-    n_values: int,
-) -> Array:
-    """`summarise` for blocks of rows of draws, which it sorts in place."""
-    parts: list[Array] = [np.empty((1 + len(fractions), 0))]
+def sorted_blocks(blocks: Iterable[Array], name: str, n_values: int) -> Iterator[Array]:
+    """Sort the draws in each row of each block, in place, and refuse any that is not finite."""
     with progress(n_values) as done:
         for block in blocks:
             block.sort(axis=1)
             if not np.isfinite(block[:, [0, -1]]).all():  # NaN sorts last
                 raise ValueError(f"{name} is not finite for some of the draws")
-            parts.append(summarise(block, fractions, reciprocal))
+            yield block
             done(len(block))
-    return np.hstack(parts)
+
+
+def summarise_blocks(
+    ordered: Iterable[Array], fractions: Sequence[float], reciprocal: bool
+) -> Array:
+    """`summarise` for any number of blocks of rows of sorted draws."""
+    parts = (summarise(block, fractions, reciprocal) for block in ordered)
+    return np.hstack([np.empty((1 + len(fractions), 0)), *parts])
