@@ -171,6 +171,17 @@ class Ensemble:
                 MonteCarloWarning,
             )
 
+    @cached_property
+    def _by_extrapolate(self) -> dict[str, DataDrivenFLRW]:
+        return {self.cosmo.extrapolate: self.cosmo}
+
+    def cosmology(self, extrapolate: str) -> DataDrivenFLRW:
+        """The best fit with this setting of ``extrapolate``. It is cloned only once."""
+        cosmo, known = self.cosmo, self._by_extrapolate
+        if extrapolate not in known:
+            known[extrapolate] = cosmo.clone(extrapolate=extrapolate, name=cosmo.name)
+        return known[extrapolate]
+
     def cosmologies(
         self, extrapolate: str, numbers: Iterable[int] | None = None
     ) -> list[DataDrivenFLRW]:
@@ -178,10 +189,9 @@ class Ensemble:
 
         A draw that stalls inside the data has its ``z_max`` just before that place.
         """
-        cosmo, result = self.cosmo, []
+        result = []
         for i in range(self.n_draws) if numbers is None else numbers:
-            if extrapolate != cosmo.extrapolate:
-                cosmo = cosmo.clone(extrapolate=extrapolate, name=cosmo.name)
+            cosmo = self.cosmology(extrapolate)
             name = f"{cosmo.name or 'cosmology'} (draw {i})"
             result.append(shifted(cosmo, self._offsets[i], float(self.H0[i]), name))
             if result[-1] is None:
