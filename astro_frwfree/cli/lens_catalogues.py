@@ -4,10 +4,8 @@ import re
 import warnings
 from collections.abc import Iterator
 
-import astropy.units as u
 import numpy as np
 from astropy.table import Table
-from numpy.typing import NDArray
 
 from .. import _checks, confidence
 from .._progress import progress
@@ -90,11 +88,11 @@ def run_lens(args: Arguments) -> None:
 
 
 def _extend(cosmo: DataDrivenFLRW, catalogue: Catalogue, args: Arguments) -> None:
-    table, rows = catalogue.table, np.flatnonzero(catalogue.usable)
+    table = catalogue.table
     args.used[table.source] = table.described(catalogue.role)
-    pairs = np.array([catalogue.z_lens, catalogue.z_source])
+    pairs = np.where(catalogue.usable, [catalogue.z_lens, catalogue.z_source], np.nan)
     # The farthest lens and source raise every warning, so the others need not repeat them.
-    farthest = pairs[:, rows[pairs[:, rows].argmax(axis=1)]]
+    farthest = pairs[:, np.nanargmax(pairs, axis=1)]
     names = list(outputs.columns(dict(_bands(cosmo, farthest, args))))
     dropped = _replaced(table, names, args.overwrite)
     if args.output is None:
@@ -104,9 +102,8 @@ def _extend(cosmo: DataDrivenFLRW, catalogue: Catalogue, args: Arguments) -> Non
 
     added = {}
     with warnings.catch_warnings(action="ignore"):
-        for quantity, band in _bands(cosmo, pairs[:, rows], args):
-            for name, values in band.columns(quantity).items():
-                added[name] = _in_rows(values, rows, len(table))
+        for quantity, band in _bands(cosmo, pairs, args):
+            added.update(band.columns(quantity))
     if args.output is not None:
         with progress(len(table)) as done:
             write_bytes(write(added, str(cosmo), done), args.output, args.overwrite)
@@ -153,12 +150,3 @@ def _replaced(table: Columns, names: list[str], overwrite: bool) -> list[int]:
         name = match[1] + (match[2] or "")
         raise ValueError(f"the catalogue has a column {name!r} already: {advice}")
     return ours
-
-
-def _in_rows(values: u.Quantity, rows: NDArray[np.intp], length: int) -> u.Quantity:
-    """A column with the values in these rows, and NaN in the others."""
-    if len(rows) == length:
-        return values
-    column = np.full(length, np.nan)
-    column[rows] = values.value
-    return column << values.unit
