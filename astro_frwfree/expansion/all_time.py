@@ -161,7 +161,7 @@ class AllTimeSeries(LinearHistory):
 
     def comoving_between(self, z1: Values, z2: Values) -> Values:
         if isinstance(self._distance, list):
-            return self.comoving(z2) - self.comoving(z1)
+            return super().comoving_between(z1, z2)
         # For many draws, subtracting term by term leaves one matrix product instead of two.
         # That takes a tenth to a fifth off the time of a band.
         each_term = np.eye(len(self._distance))
