@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 from ._typing import Values
 
 HUBBLE_UNIT = u.km / (u.s * u.Mpc)
+#: The highest redshift that a measurement can have. It leaves room for the CMB's.
+FARTHEST = 1500
 
 
 class IncompleteError(ValueError):

@@ -22,7 +22,7 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..cosmology.summary import described
 from ..errors import DataWarning, MissingDataError, warn
-from ..probes.catalogues import read_galaxies
+from ..readers.catalogues import read_galaxies
 from ..realizations import RECOMMENDED
 from ..tables.output import check_writable, write_bytes
 from . import catalogues, data, inputs, outputs

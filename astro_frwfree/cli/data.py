@@ -6,9 +6,9 @@ from typing import Any
 from .. import _checks, datasets, simulation, time_delays
 from ..errors import DataError, MissingDataError
 from ..probes import BAOSample, GrowthSample, Observation, Probe, SupernovaSample
-from ..probes.kinds import ROLES, kind_of
-from ..probes.lens_tables import read_measurements
-from ..probes.reader import read_table
+from ..readers.kinds import ROLES, kind_of
+from ..readers.lens_tables import read_measurements
+from ..readers.reader import read_table
 from ..tables.columns import Columns
 from .options import Arguments
 

@@ -12,7 +12,7 @@ from .._typing import Array
 from ..confidence.bands import LEVELS, Band
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.summary import described
-from ..probes.catalogues import Lenses, read_lens_catalogue
+from ..readers.catalogues import Lenses, read_lens_catalogue
 from ..tables.cells import NUMBER
 from . import catalogues, data, inputs, outputs
 from .options import Arguments, Command, Commands

@@ -15,8 +15,8 @@ from .. import _checks, calibration, simulation
 from ..cosmology.standard_physics import NEUTRINO_MASSES, radiation_parameters
 from ..errors import warn
 from ..probes import EarlyUniverse
-from ..probes.reader import read_table
 from ..probes.supernovae import SupernovaSample
+from ..readers.reader import read_table
 from ..tables.output import filling
 from . import data, inputs, outputs
 from .options import Arguments, Command, Commands

@@ -9,10 +9,10 @@ from .. import realizations
 from ..basis import BASES
 from ..fitting.prior import PRIORS
 from ..fitting.short_problem import METHODS
-from ..probes.kinds import ROLES
 from ..probes.likelihoods import DISTRIBUTIONS
-from ..probes.observation_tables import DISTANCE_PRIORS
-from ..probes.table_covariance import KINDS
+from ..readers.kinds import ROLES
+from ..readers.observation_tables import DISTANCE_PRIORS
+from ..readers.table_covariance import KINDS
 
 #: The default cosmology of the older commands.
 FALLBACK = "Pantheon18"

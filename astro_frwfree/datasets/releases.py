@@ -11,7 +11,7 @@ import numpy as np
 from ..covariance import LowRankCovariance
 from ..errors import DataError
 from ..probes import BAOSample, EarlyUniverse, Observation, Probe, SupernovaSample
-from ..probes.reader import read_table
+from ..readers.reader import read_table
 from ..tables.matrices import read_matrix
 from .files import File
 

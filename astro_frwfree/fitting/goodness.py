@@ -5,8 +5,8 @@ from scipy.special import chdtr, chdtrc
 
 from .._typing import Array
 from ..errors import DataWarning, warn
-from ..expansion.parameter_table import Draw
-from ..probes.protocol import LN_PER_MAG, Probe
+from ..expansion.parameter_table import LN_PER_MAG, Draw
+from ..probes.protocol import Probe
 from ..probes.repeats import repeated_rows
 from .fit import Fit
 from .tension import n_trials

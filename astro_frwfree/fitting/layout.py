@@ -8,9 +8,10 @@ from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError
 from ..expansion.matter import early_Om0, early_Om0_shifts
+from ..expansion.parameter_table import LN_PER_MAG
 from ..probes import Probe
 from ..probes.early_universe import early_universe
-from ..probes.parameters import LN_PER_MAG, RULERS, merged
+from ..probes.parameters import RULERS, merged
 from .shapes import Shape, Unphysical
 
 MPC = "Mpc"

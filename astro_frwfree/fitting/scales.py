@@ -15,9 +15,9 @@ from ..cosmology.standard_physics import T_CMB
 from ..cosmology.validators import PLACEHOLDER_H0
 from ..errors import FitError
 from ..expansion.draws import linear_in_distance
-from ..expansion.parameter_table import Row
+from ..expansion.parameter_table import LN_PER_MAG, Row
 from ..probes.early_universe import early_universe
-from ..probes.protocol import LN_PER_MAG, Probe
+from ..probes.protocol import Probe
 from .contents import measured_contents
 from .fit import Fit
 from .layout import MPC

@@ -13,8 +13,9 @@ from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import FitError
 from ..expansion.lcdm import lcdm_distance
+from ..expansion.parameter_table import LN_PER_MAG
 from ..probes import Probe
-from ..probes.parameters import LN_PER_MAG, RULERS
+from ..probes.parameters import RULERS
 from .layout import MPC, START_H0, Layout
 from .least_squares import least_squares
 from .shapes import Shape, Unphysical

@@ -9,7 +9,7 @@ from .._typing import Array
 from ..basis import Basis
 from ..covariance import MAX_DENSE, Covariance, DenseCovariance, DiagonalCovariance
 from ..errors import DataError, FitError
-from ..probes.protocol import LN_PER_MAG
+from ..expansion.parameter_table import LN_PER_MAG
 from ..probes.supernovae import SupernovaSample
 from .least_squares import least_squares, r_factor
 from .result import Reconstruction

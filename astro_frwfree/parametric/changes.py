@@ -9,7 +9,7 @@ import numpy as np
 from .._typing import Array
 from ..fitting.problem import Problem
 from ..probes import BAOSample, Probe, SupernovaSample
-from ..probes.column_names import GROWTH_KIND
+from ..readers.column_names import GROWTH_KIND
 
 NEARBY = 0.1  # the redshift below which compilations of supernovae join other surveys
 #: The name of the added parameter, which is unlike those that users give theirs.

@@ -10,7 +10,7 @@ from astropy.cosmology import Flatw0waCDM, w0waCDM
 from numpy.polynomial import legendre
 from scipy.optimize import least_squares
 
-from .._checks import HUBBLE_UNIT
+from .._checks import FARTHEST, HUBBLE_UNIT
 from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..cosmology.standard_physics import (
@@ -31,7 +31,6 @@ from ..fitting.problem import Problem
 from ..fitting.shapes import RadialShape
 from ..fitting.solver import Blocks, Solution, Solver, named_values
 from ..probes.early_universe import early_universe
-from ..probes.protocol import FARTHEST
 
 # The length of the series that stands for a model. Its distances are then right to 3e-5
 # with a massive neutrino, and to 3e-4 for a model as extreme as wa = -8.

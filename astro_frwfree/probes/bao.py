@@ -12,13 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
+from .._checks import FARTHEST
 from .._typing import Array, Path, Values
 from ..covariance import Covariance, as_covariance, frozen_array, require
 from ..errors import DataError
+from ..readers import bao_tables
+from ..readers.column_names import GROWTH_KIND, KINDS
+from ..readers.plausibility import USUAL
+from ..readers.reader import Named, read_table
 from ..tables.files import blaming
 from ..tables.names import key
-from . import bao_tables
-from .column_names import GROWTH_KIND, KINDS
 from .growth import (
     NUISANCE,
     GrowthSample,
@@ -27,16 +30,7 @@ from .growth import (
     with_sigma8_of,
 )
 from .parameters import Needs
-from .plausibility import USUAL
-from .protocol import (
-    FARTHEST,
-    Probe,
-    Trial,
-    check_lengths,
-    declared_needs,
-    measured_redshifts,
-)
-from .reader import Named, read_table
+from .protocol import Probe, Trial, check_lengths, declared_needs, measured_redshifts
 
 __all__ = ["BAOSample"]
 

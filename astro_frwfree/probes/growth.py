@@ -13,12 +13,12 @@ from .._typing import Array, Path
 from ..cosmology.kept import own_sigma8
 from ..cosmology.universe import Universe
 from ..covariance import Covariance, as_covariance, frozen_array, require
+from ..readers import growth_tables
+from ..readers.plausibility import USUAL
+from ..readers.reader import Named, read_table
 from ..tables.files import blaming
-from . import growth_tables
 from .parameters import Needs
-from .plausibility import USUAL
 from .protocol import Probe, Trial, check_lengths, measured_redshifts
-from .reader import Named, read_table
 from .repeats import shared_rows
 
 #: The nuisance parameter of every probe of growth, with the value at which a fit starts.

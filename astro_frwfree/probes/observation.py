@@ -12,6 +12,7 @@ from astropy.cosmology import FLRW
 from numpy.typing import ArrayLike
 
 from .. import _checks, lensing
+from .._checks import FARTHEST
 from .._typing import Array, Path
 from ..confidence.calls import Call
 from ..confidence.ensemble import Ensemble
@@ -20,13 +21,13 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.universe import Universe
 from ..covariance import Covariance, frozen_array, require
 from ..errors import DataError
+from ..readers import observation_tables
+from ..readers.reader import Named, read_table
 from ..tables.files import blaming
-from . import observation_tables
 from .likelihoods import Likelihoods
-from .measured import Measured, numbers
+from .observation_errors import Measured, numbers
 from .parameters import RULER_UNITS, RULERS, Needs, example, merged
-from .protocol import FARTHEST, Probe, Trial, declared_needs
-from .reader import Named, read_table
+from .protocol import Probe, Trial, declared_needs
 from .repeats import Rows
 
 # For each method whose values can be drawn on a fit's curves, that curve.

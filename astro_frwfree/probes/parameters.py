@@ -13,7 +13,7 @@ from .._typing import Array
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.standard_physics import T_CMB
 from ..errors import DataError
-from ..expansion.parameter_table import LN_PER_MAG as LN_PER_MAG
+from ..expansion.parameter_table import LN_PER_MAG
 
 
 class Nuisance(NamedTuple):

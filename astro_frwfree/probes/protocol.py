@@ -18,12 +18,9 @@ from ..confidence.ensemble import Ensemble
 from ..cosmology.universe import with_sound_horizon
 from ..covariance import Covariance, frozen_array, require
 from ..errors import DataError
-from .parameters import LN_PER_MAG as LN_PER_MAG
 from .parameters import RULERS, Needs, Nuisance, find_needs, merged
 from .repeats import Rows, shared_rows
 
-#: The highest redshift that a measurement can have. It leaves room for the CMB's.
-FARTHEST = 1500
 _Z_STEP = 1e-4  # for the slope of a prediction by redshift
 
 

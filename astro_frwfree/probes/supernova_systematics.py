@@ -1,21 +1,16 @@
 """Systematics of supernovae whose form is known, and whose size is fitted."""
 
-from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
 import astropy.units as u
 import numpy as np
-from astropy.table import QTable
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Array
 from ..covariance import frozen_array
 from ..errors import DataError
 from .parameters import RULERS
-from .reader import Reader
-
-_COLUMN = "template_{}"
 
 
 class Systematic(NamedTuple):
@@ -53,19 +48,3 @@ class Systematic(NamedTuple):
 def _unit(value: Any) -> u.UnitBase:
     """Either the template or the parameter may be thought of as the one in magnitudes."""
     return u.one if getattr(value, "unit", None) == u.one else u.mag
-
-
-def add_to_table(systematics: Mapping[str, Systematic], table: QTable) -> list[Any]:
-    """Add a column for each template. Returns the names and sigmas, for the table's metadata."""
-    for i, own in enumerate(systematics.values()):
-        table[_COLUMN.format(i)] = own.template * u.mag
-    return [[name, own.sigma] for name, own in systematics.items()]
-
-
-def from_table(
-    reader: Reader, described: list[Any], rows: NDArray[np.intp]
-) -> Iterator[tuple[str, Systematic]]:
-    """Read some rows of what `add_to_table` wrote and returned."""
-    for i, (name, sigma) in enumerate(described):
-        index = reader.roles[_COLUMN.format(i)] = reader.table.named(_COLUMN.format(i))
-        yield name, Systematic(reader.table.floats(index)[rows], sigma)

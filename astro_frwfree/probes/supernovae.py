@@ -23,21 +23,15 @@ from ..covariance import (
     require,
 )
 from ..errors import DataError
+from ..expansion.parameter_table import LN_PER_MAG
+from ..readers import cuts, saved_samples, supernova_tables
+from ..readers.reader import Named, read_table
 from ..tables.columns import Columns
 from ..tables.files import blaming
 from ..tables.output import write_table
-from . import supernova_tables
 from .parameters import Needs, Nuisance
-from .protocol import (
-    LN_PER_MAG,
-    Probe,
-    Trial,
-    check_lengths,
-    declared_needs,
-    measured_redshifts,
-)
-from .reader import Named, read_table
-from .supernova_systematics import Systematic, add_to_table
+from .protocol import Probe, Trial, check_lengths, declared_needs, measured_redshifts
+from .supernova_systematics import Systematic
 
 __all__ = ["SupernovaSample"]
 
@@ -160,7 +154,7 @@ class SupernovaSample(Probe):
         return f"<SupernovaSample: {span}{f'; covariance: {rule}' if rule else ''}>"
 
     def __getitem__(self, rows: ArrayLike | slice) -> Self:
-        return self._take(supernova_tables.select_rows(rows, len(self)), "")
+        return self._take(cuts.select_rows(rows, len(self)), "")
 
     __iter__ = None  # or Python would iterate through `__getitem__`
 
@@ -174,15 +168,13 @@ class SupernovaSample(Probe):
             self.z_hel[rows],
             names=None if self.names is None else self.names[rows],
             calibrators=None if self.calibrators is None else self.calibrators[rows],
-            provenance=supernova_tables.with_cut(
-                self.provenance, cut, len(rows), len(self)
-            ),
+            provenance=cuts.with_cut(self.provenance, cut, len(rows), len(self)),
         )
         return part._with_all(
             {k: (own.template[rows], own.sigma) for k, own in self._systematics.items()}
         )
 
-    def _with_all(self, systematics: Mapping[str, tuple[Array, Any]]) -> Self:
+    def _with_all(self, systematics: saved_samples.Systematics) -> Self:
         """Add these templates with their sigmas, but for those that a cut has left empty."""
         sample = self
         for name, (template, sigma) in systematics.items():
@@ -423,7 +415,7 @@ class SupernovaSample(Probe):
         >>> len(simulation.pantheon_like(rng=0).cut(z_min=1.5))
         9
         """
-        inside, words = supernova_tables.within(self.z, z_min, z_max)
+        inside, words = cuts.within(self.z, z_min, z_max)
         return self._take(np.flatnonzero(inside | ~self.in_flow), words)
 
     @classmethod
@@ -559,11 +551,7 @@ class SupernovaSample(Probe):
             table["modes"] = self.covariance.modes * u.mag
         elif isinstance(self.covariance, DenseCovariance):
             table["covariance"] = np.asarray(self.covariance) * u.mag**2
-        table.meta.update(
-            supernova_tables.description(
-                self.provenance, self.absolute, add_to_table(self._systematics, table)
-            )
-        )
+        saved_samples.describe(table, self.provenance, self._systematics)
         return table
 
     def write(self, path: Path, *, overwrite: bool = False) -> None:

@@ -12,10 +12,10 @@ from scipy.integrate import cumulative_trapezoid
 from .. import _checks
 from .._typing import Array, Path, Seed
 from ..errors import DataError, DataWarning, MonteCarloWarning, warn
-from ..probes import lens_tables as lens_files
 from ..probes.lenses import Lens, check_distinct, redshifts_of
 from ..probes.likelihoods import n_effective
-from ..probes.reader import Named
+from ..readers import lens_tables as lens_files
+from ..readers.reader import Named
 from .marginal import Shapes, marginalise
 
 __all__ = ["H0LICOW", "H0Posterior", "Lens", "infer_H0", "read_lenses"]

@@ -24,7 +24,7 @@ from astro_frwfree import (
 )
 from astro_frwfree.calculator.page import calculator_page
 from astro_frwfree.calculator.quantities import QUANTITIES
-from astro_frwfree.probes.reader import read_table
+from astro_frwfree.readers.reader import read_table
 
 C = speed_of_light.to_value("km/s")
 FEW = "--n-draws 50"

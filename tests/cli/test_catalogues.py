@@ -16,7 +16,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from astro_frwfree import DataDriven26, Pantheon18, _progress, confidence, time_delays
 from astro_frwfree.cli import main
-from astro_frwfree.probes.reader import read_table
+from astro_frwfree.readers.reader import read_table
 from astro_frwfree.tables import editing, writers
 
 from ..tables.test_formats import TABULAR, put

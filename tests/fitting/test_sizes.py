@@ -14,9 +14,9 @@ from astro_frwfree import (
     measure,
     simulation,
 )
+from astro_frwfree.covariance import PairedCovariance
 from astro_frwfree.fitting import tension
 from astro_frwfree.probes import Probe, check_independent, named
-from astro_frwfree.probes.paired_covariance import PairedCovariance
 
 
 def rates(n, rng):

@@ -26,8 +26,8 @@ from astro_frwfree import (
     Observation,
     SupernovaSample,
 )
-from astro_frwfree.probes.kinds import kind_of
-from astro_frwfree.probes.reader import read_table
+from astro_frwfree.readers.kinds import kind_of
+from astro_frwfree.readers.reader import read_table
 from astro_frwfree.tables import files
 from astro_frwfree.time_delays import read_lenses
 

@@ -1,29 +1,24 @@
 """Combine a table and its matrix into the arguments of a `SupernovaSample`."""
 
-import json
-from collections.abc import Mapping
 from typing import Any
 
 import astropy.units as u
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array, Path
+from .._typing import Path
 from ..errors import DataError, DataWarning, warn
 from ..tables.columns import Columns
 from ..tables.names import key
 from . import calibrators as hosts
-from . import supernova_columns, supernova_systematics
+from . import supernova_columns
+from .cuts import select_rows, with_cut, within
 from .reader import Named, roles_of
 from .redshift_columns import peculiar_redshift
+from .saved_samples import META_KEY, Systematics, described
 from .supernova_errors import SupernovaErrors
-from .supernova_systematics import Systematic
 from .table_covariance import KINDS
-
-#: The key in a table's metadata under which a written sample describes itself.
-META_KEY = "FRWFREE"
-FORMAT_VERSION = 3  # 2 adds calibrators, and 3 nuisance parameters
 
 
 def warn_if_superseded(table: Columns) -> None:
@@ -52,7 +47,7 @@ def assemble(
     z_max: float | None = None,
     calibrators: bool | None = None,
     v_pec: float | u.Quantity = 0.0,
-) -> tuple[dict[str, Any], dict[str, Systematic]]:
+) -> tuple[dict[str, Any], Systematics]:
     """Read a table with the options of `SupernovaSample.read`.
 
     Returns the arguments of that class, and the systematics that a saved sample has.
@@ -114,8 +109,7 @@ def assemble(
     ).items():
         covariance = covariance.widened(variances)
         provenance["covariance"] += f"; {name} is added"
-    saved_provenance, described = _saved(table)
-    systematics = dict(supernova_systematics.from_table(reader, described, rows))
+    saved_provenance, systematics = described(reader, rows)
     has_matrix = matrix is not None or statistical_only
     is_known = META_KEY in table.meta or supernova_columns.is_of_known_format(table)
     provenance = reader.finish("z_err", rows=rows, quiet=is_known) | provenance
@@ -136,65 +130,3 @@ def assemble(
     }
     values |= {"names": names, "calibrators": moduli, "provenance": provenance}
     return values, systematics
-
-
-def select_rows(keep: Any, n: int) -> NDArray[np.intp]:
-    """Convert a boolean mask, a slice or row numbers to an array of distinct row numbers."""
-    try:
-        rows = np.atleast_1d(
-            np.arange(n)[keep if isinstance(keep, slice) else np.asarray(keep)]
-        )
-    except IndexError as error:
-        raise DataError(f"these rows cannot be taken from {n}: {error}") from None
-    if rows.ndim != 1 or np.unique(rows).size < rows.size:
-        raise DataError("give a boolean mask, or a list of rows with none twice")
-    return rows
-
-
-def within(
-    z: Array, z_min: float | None, z_max: float | None
-) -> tuple[NDArray[np.bool_], str]:
-    """Which redshifts pass a cut, and the cut in words."""
-    inside, words = np.ones(len(z), bool), []
-    if z_min is not None:
-        inside &= z > _checks.number(z_min, "z_min")
-        words.append(f"z > {z_min:g}")
-    if z_max is not None:
-        inside &= z <= _checks.number(z_max, "z_max")
-        words.append(f"z <= {z_max:g}")
-    return inside, " and ".join(words)
-
-
-def with_cut(
-    provenance: Mapping[str, str], cut: str, kept: int, total: int
-) -> dict[str, str]:
-    """A copy of a provenance that also records this cut, and how many rows it kept."""
-    earlier = f"{provenance['cut']}; then " if "cut" in provenance else ""
-    return {**provenance, "cut": f"{earlier}{cut or 'a mask'} keeps {kept} of {total}"}
-
-
-def description(
-    provenance: Mapping[str, str], has_calibrators: bool, nuisance: list[Any]
-) -> dict[str, str]:
-    """The metadata of a saved sample, in the oldest version of the format that can hold it."""
-    version = 3 if nuisance else 2 if has_calibrators else 1
-    about = {"format_version": version, "provenance": provenance}
-    return {META_KEY: json.dumps(about | ({"nuisance": nuisance} if nuisance else {}))}
-
-
-def _saved(table: Columns) -> tuple[dict[str, str], list[Any]]:
-    """The provenance and the nuisance parameters in a table's `description`, if it has one."""
-    if META_KEY not in table.meta:
-        return {}, []
-    try:
-        saved = json.loads(table.meta[META_KEY])
-        version = saved["format_version"]
-        provenance = {str(k): str(v) for k, v in saved["provenance"].items()}
-        nuisance = [(name, sigma) for name, sigma in saved.get("nuisance", ())]
-    except (AttributeError, KeyError, TypeError, ValueError):
-        raise DataError(f"{table.source}: its {META_KEY} entry is damaged") from None
-    if version not in range(1, FORMAT_VERSION + 1):
-        raise DataError(
-            f"{table.source} has format version {version}: upgrade astro_frwfree"
-        )
-    return provenance, nuisance

@@ -21,8 +21,8 @@ from astro_frwfree import (
     simulation,
 )
 from astro_frwfree.cli import main
-from astro_frwfree.probes.kinds import kind_of
-from astro_frwfree.probes.reader import read_table
+from astro_frwfree.readers.kinds import kind_of
+from astro_frwfree.readers.reader import read_table
 from astro_frwfree.time_delays import read_lenses
 
 C = 299792.458

@@ -4,10 +4,10 @@ import astropy.units as u
 import numpy as np
 
 from .. import _checks
+from .._checks import FARTHEST
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError
 from .column_names import VELOCITY
-from .protocol import FARTHEST
 from .reader import Column, Reader
 
 SPEED = u.km / u.s

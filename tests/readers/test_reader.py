@@ -18,8 +18,8 @@ from astro_frwfree import (
     measure,
     simulation,
 )
-from astro_frwfree.probes.kinds import kind_of
-from astro_frwfree.probes.reader import read_table
+from astro_frwfree.readers.kinds import kind_of
+from astro_frwfree.readers.reader import read_table
 from astro_frwfree.tables.cells import is_number
 from astro_frwfree.tables.records import split
 from astro_frwfree.time_delays import read_lenses

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from .._typing import Array
 from ..covariance import Covariance, DiagonalCovariance, LowRankCovariance
 from ..errors import DataError, DataWarning, warn
+from ..expansion.parameter_table import LN_PER_MAG
 from ..tables.files import blaming
 from ..tables.names import key
-from .parameters import LN_PER_MAG
 from .reader import Reader
 from .table_covariance import TableErrors
 

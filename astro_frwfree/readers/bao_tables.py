@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import Array, Path
-from ..covariance import Covariance, as_covariance
+from ..covariance import Covariance, PairedCovariance, as_covariance
 from ..errors import DataError, DataWarning, warn
 from ..tables.columns import Columns
 from ..tables.files import blaming
@@ -16,7 +16,6 @@ from ..tables.matrices import read_matrix
 from ..tables.names import key
 from .bao_forms import FORMS, SPELLINGS, convert
 from .column_names import BAO, GROWTH, GROWTH_KIND, VALUES
-from .paired_covariance import PairedCovariance
 from .reader import Column, Named, Reader, has_errors
 from .table_covariance import TableErrors, check_kind_has_matrix
 
