@@ -33,7 +33,7 @@ from .errors import (
     UnchangedDistancesWarning,
 )
 from .fitting import measure, reconstruct
-from .fitting.result import Reconstruction
+from .fitting.result.reconstruction import Reconstruction
 from .probes import BAOSample, GrowthSample, Observation, Probe, SupernovaSample
 
 if TYPE_CHECKING:

@@ -15,12 +15,11 @@ from .confidence.statistics import sorted_quantiles
 from .cosmology.formulas import SPEED_OF_LIGHT
 from .expansion.draws import replace_impossible
 from .expansion.parameter_table import Draw
-from .fitting.curves import Curves
-from .fitting.layout import MPC
-from .fitting.matter_curves import MatterCurves
+from .fitting.checks.against_truth import Curves, MatterCurves
+from .fitting.input_data import gather
 from .fitting.measure import AllTimeProblem, measure
-from .fitting.problem import gather
-from .fitting.short_problem import METHODS, ShortProblem
+from .fitting.short_series.estimators import METHODS, ShortProblem
+from .fitting.solver.parameter_vector import MPC
 from .probes.early_universe import early_universe
 from .probes.nuisance_prior import NuisancePrior
 from .probes.parameters import RULERS, merged

@@ -17,10 +17,10 @@ from .confidence.bands import Band
 from .cosmology import DataDrivenFLRW
 from .errors import FitError, warn
 from .figures import Panel, panels
-from .fitting.curves import default_lens
+from .fitting.checks.against_truth import default_lens
 from .fitting.reconstruct import reconstruct
-from .fitting.result import Reconstruction
-from .fitting.short_problem import ShortProblem
+from .fitting.result.reconstruction import Reconstruction
+from .fitting.short_series.estimators import ShortProblem
 from .probes.supernovae import SupernovaSample
 
 __all__ = ["Paper"]

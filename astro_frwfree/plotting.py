@@ -16,7 +16,7 @@ from ._rows import filled
 from ._typing import Array
 from .confidence.bands import Band
 from .expansion.prior_share import MOSTLY
-from .fitting.result import Reconstruction
+from .fitting.result.reconstruction import Reconstruction
 
 __all__ = ["band", "hubble_diagram", "imprecision", "inaccuracy", "residuals"]
 

@@ -9,7 +9,7 @@ from .cosmology import DataDrivenFLRW
 from .cosmology.standard_physics import T_CMB
 from .fitting.measure import measure
 from .fitting.reconstruct import reconstruct
-from .fitting.result import Reconstruction
+from .fitting.result.reconstruction import Reconstruction
 
 FOLDER = pathlib.Path(__file__).with_name("data")
 

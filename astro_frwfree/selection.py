@@ -7,8 +7,8 @@ from astropy.cosmology import FLRW
 from astropy.table import QTable
 
 from .basis import BASES
-from .fitting.lengths import compare
-from .fitting.short_problem import ShortProblem
+from .fitting.short_series.estimators import ShortProblem
+from .fitting.short_series.length_choice import compare
 from .probes import BAOSample, SupernovaSample
 
 __all__ = ["compare_bases"]

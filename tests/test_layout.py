@@ -80,9 +80,9 @@ def test_only_the_adapters_ask_for_a_probes_kind():
         if re.search(r"isinstance\([^)]*(SupernovaSample|BAOSample)", ast.unparse(tree))
     }
     assert asking == {
-        "fitting.problem",
-        "fitting.short_problem",
-        "fitting.fit",
+        "fitting.input_data",
+        "fitting.short_series.estimators",
+        "fitting.result.estimates",
         "cli.data",
         "parametric.changes",
         "parametric.fits",

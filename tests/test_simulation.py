@@ -19,7 +19,7 @@ from astro_frwfree import (
     selection,
     simulation,
 )
-from astro_frwfree.fitting.problem import gather
+from astro_frwfree.fitting.input_data import gather
 
 THAWING = Flatw0waCDM(70, 0.3, w0=-0.75, wa=-0.86)
 

@@ -8,10 +8,10 @@ from .. import datasets, realizations, selection
 from .._html import prior_remark
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.summary import described, shown
-from ..fitting.all_time import Z_EQ
+from ..fitting.all_time_functions import Z_EQ
 from ..fitting.measure import measure
 from ..fitting.reconstruct import reconstruct
-from ..fitting.result import Reconstruction
+from ..fitting.result.reconstruction import Reconstruction
 from ..tables.output import filling
 from . import data, outputs
 from .options import Arguments, Command, Commands

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from .. import realizations
 from ..basis import BASES
-from ..fitting.prior import PRIORS
-from ..fitting.short_problem import METHODS
+from ..fitting.priors import PRIORS
+from ..fitting.short_series.estimators import METHODS
 from ..probes.likelihoods import DISTRIBUTIONS
 from ..readers.kinds import ROLES
 from ..readers.observation_tables import DISTANCE_PRIORS

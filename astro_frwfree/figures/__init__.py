@@ -20,7 +20,7 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.flrw import describe_H0
 from ..cosmology.summary import described
 from ..expansion.matter import REACHES_CMB
-from ..fitting.curves import METHODS, NAMES, behind, default_lens
+from ..fitting.checks.against_truth import METHODS, NAMES, behind, default_lens
 from . import whole_history
 from .dark_energy import dark_energy_figure, dark_energy_table
 from .robustness import robustness_figure

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from .. import parametric
 from ..errors import DataError
 from ..expansion.prior_share import MOSTLY
+from ..fitting.input_data import gather
 from ..fitting.measure import measure
-from ..fitting.problem import gather
 from ..plotting import MOSTLY_PRIOR
 from ..time_delays import H0LICOW
 

@@ -14,17 +14,17 @@ from .._typing import Array
 from ..errors import TRY_STATIONARY, DataWarning, FitError, warn
 from ..expansion.prior_share import MOSTLY, prior_variance
 from ..probes.early_universe import early_universe
-from .all_time import Z_EQ, AllTime
-from .gaussianity import judge_nuisance
-from .goodness import judge_history
-from .layout import MPC
-from .posterior import SoftSolver
-from .prior import PRIORS, prior_called
-from .problem import Problem, gather, without_growth
-from .result import Reconstruction
-from .shapes import RadialShape
-from .solver import Solution
-from .tension import Comparison
+from .all_time_functions import Z_EQ, AllTime
+from .checks.gaussianity import judge_nuisance
+from .checks.goodness import judge_history
+from .checks.tension import Comparison
+from .input_data import Problem, gather, without_growth
+from .priors import PRIORS, prior_called
+from .result.reconstruction import Reconstruction
+from .solver.gauss_newton import Solution
+from .solver.linear_distances import RadialShape
+from .solver.parameter_vector import MPC
+from .solver.with_prior import SoftSolver
 
 _IMPLAUSIBLE = (
     1.0  # in sigma; that is enough, since the prior holds back what is only noise
@@ -79,7 +79,7 @@ class AllTimeProblem(Problem):
         """Fit the data, only to warn if the probes disagree or describe no plausible universe."""
         solution = (solver := self._solver()).run(self.functions.start)
         fit = Reconstruction.of(solution, self.probes, self.functions, method="measure")
-        judge_history(fit, _IMPLAUSIBLE)
+        judge_history(fit.parameter_table, fit.z_min, _IMPLAUSIBLE)
         Comparison.of(solution, solver.prior).judge()
 
     def fit(self, *, judged: bool = False) -> Reconstruction:
@@ -132,7 +132,7 @@ class AllTimeProblem(Problem):
         n_free = {k: int(np.ceil(own.sum() - 1e-6)) for k, own in leverages.items()}
         self.judge(fit.chi2_by_probe, n_free, solution.residuals, leverages)
         self.judge_scale(fit.H0)
-        judge_history(fit, _IMPLAUSIBLE)
+        judge_history(fit.parameter_table, fit.z_min, _IMPLAUSIBLE)
         if doubt := _rests_on_prior(fit, solution.refit_covariance):
             warn(doubt + self._better_prior, DataWarning)
         elif MPC in fit.scales and (error := np.linalg.norm(fit.scales[MPC][1])) > 0.2:

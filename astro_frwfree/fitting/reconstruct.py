@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from ..basis import MAX_FUNCTIONS, MIN_FUNCTIONS
 from ..errors import FitError
 from ..probes import BAOSample, SupernovaSample
-from .lengths import check_length, compare
-from .result import Reconstruction
-from .short_problem import ShortProblem
+from .result.reconstruction import Reconstruction
+from .short_series.estimators import ShortProblem
+from .short_series.length_choice import check_length, compare
 
 
 def reconstruct(

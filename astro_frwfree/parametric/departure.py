@@ -9,10 +9,10 @@ from scipy.special import logsumexp
 
 from .. import _checks
 from .._typing import Array, Seed
+from ..fitting.checks.tension import two_sided_sigma
+from ..fitting.input_data import Problem
 from ..fitting.least_squares import r_factor
-from ..fitting.prior import PRIORS, Prior, prior_called
-from ..fitting.problem import Problem
-from ..fitting.tension import two_sided_sigma
+from ..fitting.priors import PRIORS, Prior, prior_called
 from .changes import Change
 from .models import BestFit, best_lcdm, responses, without
 from .other_causes import checked_problem, warn_if_explained

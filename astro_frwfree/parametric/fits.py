@@ -12,9 +12,9 @@ from .. import _checks
 from .._typing import Seed
 from ..confidence.bands import Band
 from ..errors import FitError, MonteCarloWarning, warn
-from ..fitting.gaussianity import judge_nuisance
-from ..fitting.problem import Problem, gather
-from ..fitting.short_problem import ShortProblem
+from ..fitting.checks.gaussianity import judge_nuisance
+from ..fitting.input_data import Problem, gather
+from ..fitting.short_series.estimators import ShortProblem
 from ..probes import BAOSample, SupernovaSample
 from .models import LIMITS, Model, best_fit, solve, solve_lcdm
 from .posterior import OM0_RANGE, Posterior

@@ -23,13 +23,13 @@ from ..errors import FitError
 from ..expansion import AllTimeSeries
 from ..expansion.polynomials import gauss_legendre
 from ..expansion.variable import RadiationVariable
-from ..fitting.all_time import Z_EQ
-from ..fitting.gaussianity import is_far_from_gaussian
-from ..fitting.layout import MPC
-from ..fitting.prior import fading
-from ..fitting.problem import Problem
-from ..fitting.shapes import RadialShape
-from ..fitting.solver import Blocks, Solution, Solver, named_values
+from ..fitting.all_time_functions import Z_EQ
+from ..fitting.checks.gaussianity import is_far_from_gaussian
+from ..fitting.input_data import Problem
+from ..fitting.priors import fading
+from ..fitting.solver.gauss_newton import Blocks, Solution, Solver
+from ..fitting.solver.linear_distances import RadialShape
+from ..fitting.solver.parameter_vector import MPC, named_values
 from ..probes.early_universe import early_universe
 
 # The length of the series that stands for a model. Its distances are then right to 3e-5

@@ -7,8 +7,8 @@ from typing import Any
 
 from .. import _checks
 from ..errors import DataWarning, FitError, warn
+from ..fitting.input_data import Problem, gather
 from ..fitting.measure import AllTimeProblem
-from ..fitting.problem import Problem, gather
 from .changes import Change, free_curvature, free_scales
 
 # A departure above the first is looked into, and is explained if it falls below the second.

@@ -6,9 +6,8 @@ import numpy as np
 
 from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..fitting.layout import MPC
-from ..fitting.problem import Problem
-from ..fitting.solver import named_values
+from ..fitting.input_data import Problem
+from ..fitting.solver.parameter_vector import MPC, named_values
 from .models import solve_lcdm
 
 OM0_RANGE = (0.01, 1.0)

@@ -8,7 +8,7 @@ from astropy.cosmology import FLRW
 from .._typing import Array, Seed
 from ..expansion.lcdm import lcdm_distance
 from ..fitting.least_squares import r_factor
-from ..fitting.wagner19 import Distances
+from ..fitting.short_series.wagner19 import Distances
 from ..probes import Probe
 from ..probes.parameters import Needs
 from ..probes.protocol import Trial, declared_needs

@@ -9,7 +9,7 @@ from astropy.table import QTable
 
 from .._typing import Seed
 from ..errors import DataError, FitError
-from ..fitting.problem import Problem
+from ..fitting.input_data import Problem
 from .changes import ADDED, Change, changes
 from .departure import WITHOUT_A_MODEL, Departure, DepartureTest
 from .models import BestFit, best_lcdm, named_parameters

@@ -8,9 +8,9 @@ import astropy.units as u
 from astropy.cosmology import w0waCDM
 
 from ..errors import DataWarning, FitError, warn
-from ..fitting.gaussianity import judge_nuisance, warn_of_lopsided
-from ..fitting.problem import Problem
-from ..fitting.tension import two_sided_sigma
+from ..fitting.checks.gaussianity import judge_nuisance, warn_of_lopsided
+from ..fitting.checks.tension import two_sided_sigma
+from ..fitting.input_data import Problem
 from .changes import Change
 from .models import BestFit, Model, best_fit, best_lcdm, lopsided, named_parameters
 from .other_causes import checked_problem, warn_if_explained

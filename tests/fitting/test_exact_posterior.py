@@ -11,7 +11,7 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import least_squares
 
 from astro_frwfree import DataDriven27, confidence
-from astro_frwfree.fitting.prior import prior_called
+from astro_frwfree.fitting.priors import prior_called
 
 C, A_EQ = 299792.458, 1 / 3400
 Z = np.array([0.1, 0.5, 1, 2, 3, 6, 10])

@@ -19,12 +19,12 @@ from astro_frwfree import (
     reconstruct,
     simulation,
 )
-from astro_frwfree.fitting.all_time import AllTime
-from astro_frwfree.fitting.layout import Layout
-from astro_frwfree.fitting.posterior import SoftSolver
-from astro_frwfree.fitting.shapes import Unphysical
-from astro_frwfree.fitting.short_problem import ShortProblem
-from astro_frwfree.fitting.trial import Trial
+from astro_frwfree.fitting.all_time_functions import AllTime
+from astro_frwfree.fitting.short_series.estimators import ShortProblem
+from astro_frwfree.fitting.solver.linear_distances import Unphysical
+from astro_frwfree.fitting.solver.parameter_vector import Layout
+from astro_frwfree.fitting.solver.trial import Trial
+from astro_frwfree.fitting.solver.with_prior import SoftSolver
 
 SHAPE = AllTime(1090, 3400, "standard").shape()
 # The weights of a universe of matter and radiation, whose distance to z = 3 is 1 c/H0.

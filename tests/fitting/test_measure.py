@@ -23,7 +23,7 @@ from astro_frwfree import (
     reconstruct,
     simulation,
 )
-from astro_frwfree.fitting.prior import prior_called
+from astro_frwfree.fitting.priors import prior_called
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from scipy.stats import multivariate_normal
 
 from astro_frwfree import BAOSample, DataWarning, confidence, measure, simulation
 from astro_frwfree.errors import MonteCarloWarning
-from astro_frwfree.fitting.prior import PRIORS, prior_called
+from astro_frwfree.fitting.priors import PRIORS, prior_called
 
 
 def matern(distance, length, nu=2.5):

@@ -15,7 +15,7 @@ from astro_frwfree import (
     simulation,
 )
 from astro_frwfree.covariance import PairedCovariance
-from astro_frwfree.fitting import tension
+from astro_frwfree.fitting.checks import tension
 from astro_frwfree.probes import Probe, check_independent, named
 
 

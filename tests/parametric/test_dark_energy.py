@@ -14,7 +14,7 @@ from astro_frwfree import (
     SupernovaSample,
     simulation,
 )
-from astro_frwfree.fitting.prior import prior_called
+from astro_frwfree.fitting.priors import prior_called
 from astro_frwfree.parametric import departure_from_lcdm, fit_lcdm, fit_w0wa
 from astro_frwfree.parametric.departure import _Evidence
 

@@ -21,7 +21,7 @@ from astro_frwfree import (
     parametric,
     simulation,
 )
-from astro_frwfree.fitting.short_problem import ShortProblem
+from astro_frwfree.fitting.short_series.estimators import ShortProblem
 from astro_frwfree.probes import Column, named, read_columns
 
 TRUTH = FlatLambdaCDM(73, 0.3)

@@ -1,4 +1,4 @@
-"""The results of a fit: its data, coefficients, errors and scales."""
+"""What a fit estimates: its coefficients, H0 and other parameters, with their errors."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,23 +10,23 @@ import numpy as np
 from astropy.table import QTable
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._html import prior_remark
-from .._typing import Array
-from ..basis import Basis
-from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..errors import FitError
-from ..expansion import LinearHistory
-from ..expansion.draws import linear_in_distance
-from ..expansion.matter import early_Om0, early_Om0_shifts
-from ..expansion.parameter_table import Draw, ParameterTable, Row, Shifts, joined
-from ..expansion.prior_share import prior_share
-from ..probes import BAOSample, Probe, SupernovaSample, named
-from ..probes.early_universe import early_universe
-from .all_time import AllTime
-from .layout import MPC
-from .solver import Solution, named_values
-from .tension import Comparison
+from ... import _checks
+from ..._html import prior_remark
+from ..._typing import Array
+from ...basis import Basis
+from ...cosmology.formulas import SPEED_OF_LIGHT
+from ...errors import FitError
+from ...expansion import LinearHistory
+from ...expansion.draws import linear_in_distance
+from ...expansion.matter import early_Om0, early_Om0_shifts
+from ...expansion.parameter_table import Draw, ParameterTable, Row, Shifts, joined
+from ...expansion.prior_share import prior_share
+from ...probes import BAOSample, Probe, SupernovaSample, named
+from ...probes.early_universe import early_universe
+from ..all_time_functions import AllTime
+from ..checks.tension import Comparison
+from ..solver.gauss_newton import Solution
+from ..solver.parameter_vector import MPC, named_values
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

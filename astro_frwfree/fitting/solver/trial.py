@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from astropy.cosmology import FLRW
 
-from .._typing import Array
-from ..confidence.ensemble import Ensemble
-from ..cosmology import DataDrivenFLRW
-from ..cosmology.construction import as_arguments
-from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..cosmology.standard_physics import T_CMB
-from ..expansion.growth_in_fits import growth_in_fits
-from ..expansion.parameter_table import Shifts
-from .contents import measured_contents
-from .layout import MPC, Layout
-from .shapes import Linearised, Unphysical
+from ..._typing import Array
+from ...confidence.ensemble import Ensemble
+from ...cosmology import DataDrivenFLRW
+from ...cosmology.construction import as_arguments
+from ...cosmology.formulas import SPEED_OF_LIGHT
+from ...cosmology.standard_physics import T_CMB
+from ...expansion.growth_in_fits import growth_in_fits
+from ...expansion.parameter_table import Shifts
+from .linear_distances import Linearised, Unphysical
+from .matter_content import measured_contents
+from .parameter_vector import MPC, Layout
 
 _STEP = 1e-4  # of central differences; it leaves room for a user's own rounding
 _UNUSED_OM0 = 0.3  # for a probe whose values do not depend on it

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._typing import Array
-from ..cosmology import standard_physics
-from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..probes import EarlyUniverse
-from .layout import MPC
+from ..._typing import Array
+from ...cosmology import standard_physics
+from ...cosmology.formulas import SPEED_OF_LIGHT
+from ...probes import EarlyUniverse
+from .parameter_vector import MPC
 
 #: A value, and the shifts of its logarithm along some directions.
 Shifting = tuple[float, Array]

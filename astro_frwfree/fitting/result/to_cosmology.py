@@ -1,28 +1,28 @@
-"""Give a fit its scale, and make it a cosmology."""
+"""Make a fit a cosmology: choose its scale, and the parameters that it keeps."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import astropy.units as u
 import numpy as np
 
-from .. import _checks
-from .._typing import Array
-from .._version import __version__
-from ..cosmology import DataDrivenFLRW, kept
-from ..cosmology.construction import as_arguments
-from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..cosmology.standard_physics import T_CMB
-from ..cosmology.validators import PLACEHOLDER_H0
-from ..errors import FitError
-from ..expansion.draws import linear_in_distance
-from ..expansion.parameter_table import LN_PER_MAG, Row
-from ..probes.early_universe import early_universe
-from ..probes.protocol import Probe
-from .contents import measured_contents
-from .fit import Fit
-from .layout import MPC
-from .modes import fewest_modes
-from .solver import named_values
+from ... import _checks
+from ..._typing import Array
+from ...cosmology import DataDrivenFLRW, kept
+from ...cosmology.construction import as_arguments
+from ...cosmology.formulas import SPEED_OF_LIGHT
+from ...cosmology.kept import OWN_NAMES
+from ...cosmology.standard_physics import T_CMB
+from ...cosmology.validators import PLACEHOLDER_H0
+from ...errors import FitError
+from ...expansion.draws import linear_in_distance
+from ...expansion.parameter_table import SHORTEST, Row
+from ...probes.early_universe import early_universe
+from ..solver.matter_content import measured_contents
+from ..solver.parameter_vector import MPC, magnitude_names
+from .estimates import Fit
+from .fewest_modes import fewest_modes
+from .provenance import provenance, residual_points
 
 
 def chosen_scale(
@@ -74,7 +74,7 @@ def cosmology_of(
     series = series.like(factor * series.coefficients, fit.Ok0)
     shifts = fit.shifts | {"H0": by_H0} | {k: row.shifts for k, row in rows.items()}
     shifts["coefficients"] = factor * shifts["coefficients"]
-    meta = {**_provenance(fit), **(parameters.pop("meta", None) or {})}
+    meta = {**provenance(fit), **(parameters.pop("meta", None) or {})}
     found = dict(series.form)
     if "r_d" in fit.scales:
         found["H0_rd"], shifts["H0_rd"] = fit.H0_rd, -fit.scales["r_d"][1]
@@ -107,66 +107,36 @@ def cosmology_of(
         **found | as_arguments(shifts) | parameters,
     )
     if series.line_of_sight:
-        cosmo.meta["points"] = _points(fit, cosmo.clone(extrapolate="allow"))
+        cosmo.meta["points"] = residual_points(fit, cosmo.clone(extrapolate="allow"))
     return cosmo if Ok0 == cosmo.Ok0 else cosmo.clone(Ok0=Ok0, name=cosmo.name)
 
 
-def _points(fit: Fit, cosmo: DataDrivenFLRW) -> dict[str, Any]:
-    """The data's relative residuals, so that a report can draw them without the data."""
-    found = {}
-    # Where the data fix no scale, M and r_d are those that go with the cosmology's own H0.
-    hubble_distance, _ = fit.scales.get(MPC, (cosmo.hubble_distance.value, None))
-    cosmo = cosmo.clone(H0=SPEED_OF_LIGHT / hubble_distance)
-    in_mpc = {ruler: own / hubble_distance for ruler, (own, _) in fit.scales.items()}
-    named = {k: float(np.asarray(value)) for k, (value, _) in fit.parameters.items()}
-    named["r_d"] = 1 / in_mpc.get("r_d", np.nan)
-    for name, probe in fit.probes.items():
-        if type(probe).points is Probe.points or probe.only_ruler:
-            continue
-        own = (r for r in (name, *in_mpc) if r in in_mpc and r not in (MPC, "r_d"))
-        named["M"] = np.log(in_mpc.get(next(own, ""), np.nan)) / LN_PER_MAG
-        points = probe.points(probe.values - probe.predicted(cosmo, named))
-        if points := {k: _thinned(*v) for k, v in points.items() if len(v[0])}:
-            found[name] = {
-                k: [[float(f"{x:.4g}") for x in c] for c in v]
-                for k, v in points.items()
-            }
-    return found
+def kept_rows(fit: Fit, keep: str | Iterable[str]) -> dict[str, Row]:
+    """Rows for the parameters with these names, and for the σ8 of growth data.
 
-
-def _thinned(z: Array, residuals: Array, errors: Array) -> tuple[Array, Array, Array]:
-    """Reduce more than 200 points to their weighted means in 30 bins. Fewer stay as they are."""
-    if len(z) <= 200:
-        return z, residuals, errors
-    bins, weights = np.argsort(np.argsort(z)) * 30 // len(z), errors**-2
-    totals = np.bincount(bins, weights)
-    z, residuals = (np.bincount(bins, weights * x) / totals for x in (z, residuals))
-    return z, residuals, totals**-0.5
-
-
-def _provenance(fit: Fit) -> dict[str, Any]:
-    """How the cosmology was made, in types that every format can save."""
-    meta: dict[str, Any] = {"software": f"astro_frwfree {__version__}"}
-    for name in ("method", "basis", "n_basis", "z_min", "chi2", "dof"):
-        meta[name] = getattr(fit, name)
-    for name, probe in fit.probes.items():
-        entry = {**probe.provenance, "n": len(probe), "chi2": fit.chi2_by_probe[name]}
-        # astropy's table format refuses an entry that is named like a parameter.
-        taken = name in meta or name in (
-            *DataDrivenFLRW.parameters,
-            "name",
-            "cosmology",
-            "meta",
-            "points",
-            "nuisance",
-        )
-        meta[f"observed {name}" if taken else name] = entry
-    if fit.parameters:
-        values = named_values({}, fit.parameters).items()
-        meta["nuisance"] = {
-            k: [float(np.asarray(x)) for x in pair] for k, pair in values
-        }
-    if fit.H0_rd is not None and fit.H0_rd_err is not None:
-        meta.setdefault("bao", {})["H0_rd_km_s"] = float(fit.H0_rd.value)
-        meta["bao"]["H0_rd_err_km_s"] = float(fit.H0_rd_err.value)
-    return meta
+    Their shifts are along the fit's own modes.
+    """
+    rows, rulers = {}, magnitude_names(fit.scales)
+    names = [keep] if isinstance(keep, str) else list(keep)
+    for name in names if fit.sigma8 is None else ["sigma8", *names]:
+        if name not in fit.nuisance:
+            has = ", ".join(map(repr, fit.nuisance)) or "none"
+            needs = ". M and r_d need data that fix a scale" * (name in ("M", "r_d"))
+            raise ValueError(
+                f"keep takes names from the fit's nuisance ({has}), not {name!r}{needs}"
+            )
+        if name in rulers:
+            hubble_distance, shifts = fit.scales[rulers[name]]
+            rows[name] = Row(SPEED_OF_LIGHT / hubble_distance, -shifts, "magnitude")
+        elif name in OWN_NAMES and name != "r_d":
+            raise ValueError(
+                f"the nuisance {name} cannot be kept, since a cosmology has a {name} of its "
+                "own: give it another name"
+            )
+        elif name != "r_d":  # which a cosmology always has
+            value, shifts = fit.parameters[name]
+            unit = str(getattr(value, "unit", ""))
+            rows[name] = Row(float(np.asarray(value)), shifts, unit=unit)
+    if (own := rows.get("sigma8")) and own.value > 0:  # an amplitude stays positive
+        rows["sigma8"] = own._replace(least=SHORTEST * own.value)
+    return rows

@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from .._typing import Array
-from ..errors import DataWarning, FitError, warn
-from ..probes import Probe
-from .shapes import Unphysical
-from .solver import Solution
-from .trial import Trial
+from ..._typing import Array
+from ...errors import DataWarning, FitError, warn
+from ...probes import Probe
+from ..solver.gauss_newton import Solution
+from ..solver.linear_distances import Unphysical
+from ..solver.trial import Trial
 
 _SIGMAS = 2.0
 _TOLERATED = 1.25  # the factor by which the linear fit may miss

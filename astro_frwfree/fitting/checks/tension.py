@@ -8,12 +8,12 @@ import numpy as np
 from scipy.linalg import block_diag, eigh
 from scipy.special import chdtrc, ndtri_exp
 
-from .._typing import Array
-from ..errors import DataWarning, warn
-from .least_squares import r_factor
-from .posterior import reduced
-from .prior import Prior
-from .solver import Solution
+from ..._typing import Array
+from ...errors import DataWarning, warn
+from ..least_squares import r_factor
+from ..priors import Prior
+from ..solver.gauss_newton import Solution
+from ..solver.with_prior import reduced
 
 _TENSION = 3.0  # in sigma
 _FEW_PROBES = 10

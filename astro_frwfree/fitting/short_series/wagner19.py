@@ -5,14 +5,14 @@ import copy
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._typing import Array
-from ..basis import Basis
-from ..covariance import MAX_DENSE, Covariance, DenseCovariance, DiagonalCovariance
-from ..errors import DataError, FitError
-from ..expansion.parameter_table import LN_PER_MAG
-from ..probes.supernovae import SupernovaSample
-from .least_squares import least_squares, r_factor
-from .result import Reconstruction
+from ..._typing import Array
+from ...basis import Basis
+from ...covariance import MAX_DENSE, Covariance, DenseCovariance, DiagonalCovariance
+from ...errors import DataError, FitError
+from ...expansion.parameter_table import LN_PER_MAG
+from ...probes.supernovae import SupernovaSample
+from ..least_squares import least_squares, r_factor
+from ..result.reconstruction import Reconstruction
 
 
 def scale_free_distance(mag: Array) -> Array:

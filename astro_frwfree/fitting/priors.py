@@ -1,4 +1,4 @@
-"""The priors that damp the higher terms of the series over all time."""
+"""The priors of `measure`, which damp the higher terms of the series over all time."""
 
 from functools import cache
 from typing import NamedTuple

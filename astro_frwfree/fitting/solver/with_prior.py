@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._typing import Array
-from ..errors import FitError
-from ..probes import Probe
-from .least_squares import r_factor
-from .prior import Prior
-from .shapes import Shape
-from .solver import Blocks, Solution, Solver, Step
+from ..._typing import Array
+from ...errors import FitError
+from ...probes import Probe
+from ..least_squares import r_factor
+from ..priors import Prior
+from .gauss_newton import Blocks, Solution, Solver, Step
+from .linear_distances import Shape
 
 _FEWEST_AMPLITUDES = 4
 _THIN = 5000  # values; with more, a narrower prior mends no failure of unequal errors

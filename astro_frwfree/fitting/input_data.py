@@ -16,10 +16,10 @@ from ..probes import BAOSample, Probe, check_independent, named
 from ..probes.nuisance_prior import NuisancePrior
 from ..probes.parameters import example, merged
 from ..time_delays import H0LICOW
-from .all_time import Z_EQ, AllTime
-from .goodness import doubt_of_scale, judge
+from .all_time_functions import Z_EQ, AllTime
+from .checks.goodness import doubt_of_scale, judge
 from .least_squares import r_factor
-from .solver import Solver
+from .solver.gauss_newton import Solver
 
 _Probe = TypeVar("_Probe", bound=Probe)
 

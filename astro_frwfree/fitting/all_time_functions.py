@@ -1,4 +1,4 @@
-"""The functions in which `measure` expands the history."""
+"""The functions in which `measure` expands the history, which depend on its prior."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,8 +7,8 @@ from functools import partial
 from .._typing import Array
 from ..expansion import AllTimeSeries
 from ..expansion.lcdm import lcdm_comoving
-from .prior import prior_called
-from .shapes import RadialShape
+from .priors import prior_called
+from .solver.linear_distances import RadialShape
 
 Z_EQ = 3400.0
 

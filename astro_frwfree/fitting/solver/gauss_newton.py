@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._typing import Array
-from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..errors import FitError
-from ..expansion.lcdm import lcdm_distance
-from ..expansion.parameter_table import LN_PER_MAG
-from ..probes import Probe
-from ..probes.parameters import RULERS
-from .layout import MPC, START_H0, Layout
-from .least_squares import least_squares
-from .shapes import Shape, Unphysical
+from ..._typing import Array
+from ...cosmology.formulas import SPEED_OF_LIGHT
+from ...errors import FitError
+from ...expansion.lcdm import lcdm_distance
+from ...expansion.parameter_table import LN_PER_MAG
+from ...probes import Probe
+from ...probes.parameters import RULERS
+from ..least_squares import least_squares
+from .linear_distances import Shape, Unphysical
+from .parameter_vector import MPC, START_H0, Layout
 from .trial import Trial
 
 Blocks = dict[str, Array]  # for each probe, whitened derivatives beside residuals
@@ -239,29 +239,3 @@ class Solver:
 
 def _chi2(blocks: Blocks) -> dict[str, float]:
     return {probe: float(b[:, -1] @ b[:, -1]) for probe, b in blocks.items()}
-
-
-def magnitude_names(scales: Mapping[str, Any]) -> dict[str, str]:
-    """The name of each absolute magnitude that is measured, with the ruler that it sets."""
-    rulers = [ruler for ruler in scales if ruler not in (MPC, "r_d") and MPC in scales]
-    return {f"M of {ruler}" if len(rulers) > 1 else "M": ruler for ruler in rulers}
-
-
-def named_values(
-    scales: Mapping[str, tuple[float, Array]], nuisance: Mapping[str, tuple[Any, Array]]
-) -> dict[str, tuple[Any, Any]]:
-    """The value and error of each nuisance parameter, and of M and r_d if there is a scale."""
-    found: dict[str, tuple[Any, Any]] = {}
-    rulers = magnitude_names(scales)
-    if {"r_d", MPC} <= scales.keys():
-        rulers["r_d"] = "r_d"
-    for name, ruler in rulers.items():
-        (own, own_shifts), (mpc, shifts) = scales[ruler], scales[MPC]
-        error = float(np.linalg.norm(own_shifts - shifts))
-        if name == "r_d":
-            found[name] = mpc / own, error * mpc / own
-        else:
-            found[name] = float(np.log(own / mpc) / LN_PER_MAG), error / LN_PER_MAG
-    for name, (value, shifts) in nuisance.items():
-        found[name] = value, float(np.linalg.norm(shifts)) * getattr(value, "unit", 1)
-    return found

@@ -1,18 +1,19 @@
 """The parameters of a fit, as one vector."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from .._typing import Array
-from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..errors import DataError
-from ..expansion.matter import early_Om0, early_Om0_shifts
-from ..expansion.parameter_table import LN_PER_MAG
-from ..probes import Probe
-from ..probes.early_universe import early_universe
-from ..probes.parameters import RULERS, merged
-from .shapes import Shape, Unphysical
+from ..._typing import Array
+from ...cosmology.formulas import SPEED_OF_LIGHT
+from ...errors import DataError
+from ...expansion.matter import early_Om0, early_Om0_shifts
+from ...expansion.parameter_table import LN_PER_MAG
+from ...probes import Probe
+from ...probes.early_universe import early_universe
+from ...probes.parameters import RULERS, merged
+from .linear_distances import Shape, Unphysical
 
 MPC = "Mpc"
 _OWN_MPC = "a Mpc of its own"
@@ -165,4 +166,30 @@ def _named_rulers(name: str, probes: Mapping[str, Probe]) -> dict[str, str]:
                 f"{name} gives one M, but each of {', '.join(samples)} has its own"
             )
         found[ruler] = name if name in samples else samples[0] if samples else ruler
+    return found
+
+
+def magnitude_names(scales: Mapping[str, Any]) -> dict[str, str]:
+    """The name of each absolute magnitude that is measured, with the ruler that it sets."""
+    rulers = [ruler for ruler in scales if ruler not in (MPC, "r_d") and MPC in scales]
+    return {f"M of {ruler}" if len(rulers) > 1 else "M": ruler for ruler in rulers}
+
+
+def named_values(
+    scales: Mapping[str, tuple[float, Array]], nuisance: Mapping[str, tuple[Any, Array]]
+) -> dict[str, tuple[Any, Any]]:
+    """The value and error of each nuisance parameter, and of M and r_d if there is a scale."""
+    found: dict[str, tuple[Any, Any]] = {}
+    rulers = magnitude_names(scales)
+    if {"r_d", MPC} <= scales.keys():
+        rulers["r_d"] = "r_d"
+    for name, ruler in rulers.items():
+        (own, own_shifts), (mpc, shifts) = scales[ruler], scales[MPC]
+        error = float(np.linalg.norm(own_shifts - shifts))
+        if name == "r_d":
+            found[name] = mpc / own, error * mpc / own
+        else:
+            found[name] = float(np.log(own / mpc) / LN_PER_MAG), error / LN_PER_MAG
+    for name, (value, shifts) in nuisance.items():
+        found[name] = value, float(np.linalg.norm(shifts)) * getattr(value, "unit", 1)
     return found

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._typing import Array
-from ..expansion import LinearHistory
-from ..expansion.blocks import BLOCK
+from ..._typing import Array
+from ...expansion import LinearHistory
+from ...expansion.blocks import BLOCK
 
 #: A distance, and the derivatives of its logarithm by the weights and by Ok0.
 Linearised = tuple[Array, Array, Array | float]

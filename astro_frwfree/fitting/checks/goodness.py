@@ -3,12 +3,11 @@
 import numpy as np
 from scipy.special import chdtr, chdtrc
 
-from .._typing import Array
-from ..errors import DataWarning, warn
-from ..expansion.parameter_table import LN_PER_MAG, Draw
-from ..probes.protocol import Probe
-from ..probes.repeats import repeated_rows
-from .fit import Fit
+from ..._typing import Array
+from ...errors import DataWarning, warn
+from ...expansion.parameter_table import LN_PER_MAG, Draw, ParameterTable
+from ...probes.protocol import Probe
+from ...probes.repeats import repeated_rows
 from .tension import n_trials
 
 # A chi-square must be both this unlikely, and off by this factor. Pantheon+'s is 0.88
@@ -93,10 +92,10 @@ def doubt_of_scale(H0: float) -> str | None:
     return f"H0 = {H0:.3g} km/s/Mpc is far from any measured value: {cause}"
 
 
-def judge_history(fit: Fit, sigmas: float) -> None:
+def judge_history(table: ParameterTable, z_min: float, sigmas: float) -> None:
     """Warn if E(z) inside the data is so many `sigmas` beyond that of any plausible universe."""
-    z, n = np.geomspace(fit.z_min, fit.z_max, 20), len(fit.modes)
-    steps = Draw(fit.parameter_table, _STEP * np.eye(n + 1, n, -1)).series
+    z, n = np.geomspace(z_min, table.series.z_max, 20), len(table.matrix)
+    steps = Draw(table, _STEP * np.eye(n + 1, n, -1)).series
     with np.errstate(all="ignore"):  # a fit that stalls is refused elsewhere
         E = 1 / steps.inv_efunc(z[:, np.newaxis])
         q = np.log(E) / np.log1p(z[:, np.newaxis]) - 1  # the mean from z = 0 on

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from .._typing import Array
-from ..expansion import LinearHistory
-from ..expansion.parameter_table import Shifts
+from ..._typing import Array
+from ...expansion import LinearHistory
+from ...expansion.parameter_table import Shifts
 
 
 def fewest_modes(

@@ -8,18 +8,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from .. import _checks
-from .._typing import Array
-from ..basis import BASES, Basis
-from ..errors import DataError, FitError
-from ..probes import BAOSample, SupernovaSample, named
-from ..probes.nuisance_prior import NuisancePrior
-from .goodness import judge_history
-from .problem import Problem, without_growth
-from .result import Reconstruction
-from .shapes import Shape
-from .solver import Solver
-from .tension import Comparison
+from ... import _checks
+from ..._typing import Array
+from ...basis import BASES, Basis
+from ...errors import DataError, FitError
+from ...probes import BAOSample, SupernovaSample, named
+from ...probes.nuisance_prior import NuisancePrior
+from ..checks.goodness import judge_history
+from ..checks.tension import Comparison
+from ..input_data import Problem, without_growth
+from ..result.reconstruction import Reconstruction
+from ..solver.gauss_newton import Solver
+from ..solver.linear_distances import Shape
 from .wagner19 import Distances
 
 METHODS = ("magnitude", "wagner19")
@@ -129,5 +129,5 @@ class ShortProblem(Problem):
             self.judge(fit.chi2_by_probe, fit.n_free, residuals)
             self.judge_scale(fit.H0)
             if self.distances is None:
-                judge_history(fit, sigmas=3)
+                judge_history(fit.parameter_table, fit.z_min, sigmas=3)
         return fit

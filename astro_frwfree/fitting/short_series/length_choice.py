@@ -7,13 +7,13 @@ import numpy as np
 from astropy.cosmology import FLRW, LambdaCDM
 from scipy.special import chdtri, ndtri
 
-from .. import simulation
-from .._typing import Array
-from ..errors import DataWarning, FitError, warn
-from ..simulation.universes import evolving
-from .curves import Curves
-from .result import Reconstruction
-from .short_problem import ShortProblem
+from ... import simulation
+from ..._typing import Array
+from ...errors import DataWarning, FitError, warn
+from ...simulation.universes import evolving
+from ..checks.against_truth import Curves
+from ..result.reconstruction import Reconstruction
+from .estimators import ShortProblem
 
 # The largest bias that a recommended fit may have, in half-widths of its 68% band. At
 # the paper's 1 such a band holds the truth 48% of the time, and at a third 65%.

@@ -1,0 +1,1 @@
+"""Find the parameters that fit any probes best, and their errors."""
