@@ -10,7 +10,7 @@ from types import ModuleType
 MOVED = {
     "bands": "confidence.bands",
     "bao": "probes.bao",
-    "draws": "confidence.ensemble",
+    "draws": "_old_pickles",
     "estimators": "fitting.short_series.estimators",
     "estimators.distances": "fitting.short_series.wagner19",
     "estimators.linear": "fitting.least_squares",
@@ -49,7 +49,7 @@ MOVED = {
     "io.supernovae": "readers.supernova_tables",
     "io.uncertainties": "readers.table_covariance",
     "fitting.soft_series": "fitting.measure",
-    "cosmology.derived": "cosmology.old_pickles",
+    "cosmology.derived": "_old_pickles",
     "cli.using": "cli.reports",
     "cli.validating": "cli.mocks",
     "cli.lenses": "cli.lens_catalogues",
@@ -88,6 +88,18 @@ MOVED = {
     "fitting.all_time": "fitting.all_time_functions",
     "fitting.summary": "fitting.result.reconstruction",
     "fitting.matter_curves": "fitting.checks.against_truth",
+    "confidence.coordinates": "confidence.long_bands.coordinates",
+    "confidence.interpolation": "confidence.long_bands.interpolation",
+    "confidence.nodes": "confidence.long_bands.nodes",
+    "confidence.piecewise": "confidence.long_bands.piecewise",
+    "confidence.refinement": "confidence.long_bands.refinement",
+    "confidence.ensemble": "_old_pickles",
+    "confidence.summary": "confidence.band_display",
+    "cosmology.summary": "cosmology.display",
+    "figures.dark_energy": "figures.density_and_w",
+    "figures.routes": "figures.hubble_routes",
+    "cli.dark_energy": "cli.lcdm_tests",
+    "confidence.methods": "confidence.method_draws",
 }
 
 

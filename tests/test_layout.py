@@ -123,17 +123,41 @@ def test_parameters_and_results_are_documented(function):
         assert re.search(r"^(Returns|Yields)\n---", text, re.MULTILINE)
 
 
-def test_no_modules_import_each_other():
-    def needed(name):
-        package = f"astro_frwfree.{name}".rpartition(".")[0]
-        for node in ast.walk(SOURCES[name]):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                relative = "." * node.level + (node.module or "")
-                path = importlib.util.resolve_name(relative, package)[14:]
-                for alias in node.names:
-                    inner = f"{path}.{alias.name}".lstrip(".")
-                    options = inner, f"{inner}.__init__", path, f"{path}.__init__"
-                    yield next(option for option in options if option in SOURCES)
+def needed(name):
+    """The package's modules that a module imports."""
+    package = f"astro_frwfree.{name}".rpartition(".")[0]
+    for node in ast.walk(SOURCES[name]):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            relative = "." * node.level + (node.module or "")
+            path = importlib.util.resolve_name(relative, package)[14:]
+            for alias in node.names:
+                inner = f"{path}.{alias.name}".lstrip(".")
+                options = inner, f"{inner}.__init__", path, f"{path}.__init__"
+                yield next(option for option in options if option in SOURCES)
 
+
+def test_no_modules_import_each_other():
     order = graphlib.TopologicalSorter({name: set(needed(name)) for name in SOURCES})
     assert set(order.static_order()) == set(SOURCES)
+
+
+def test_no_folders_import_each_other():
+    order = graphlib.TopologicalSorter()
+    for name in SOURCES:
+        for other in needed(name):
+            # The two files or folders that lie side by side, and hold the two modules.
+            own, theirs = name.split("."), other.split(".")
+            n = 1 + next(i for i in range(len(own)) if own[i] != theirs[i])
+            order.add(".".join(own[:n]), ".".join(theirs[:n]))
+    assert "fitting.solver" in set(order.static_order())
+
+
+def test_no_import_hides_from_these_tests():
+    hiding = {k for k, tree in SOURCES.items() if "import_module(" in ast.unparse(tree)}
+    # These import old paths, or packages that need not be installed.
+    assert hiding == {
+        "_moved",
+        "bridges.__init__",
+        "cosmology.unitless",
+        "tables.external_formats",
+    }

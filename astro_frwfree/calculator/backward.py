@@ -9,7 +9,7 @@ import numpy as np
 from .. import _checks
 from .._typing import Array
 from ..confidence.bands import Band
-from ..confidence.ensemble import Ensemble
+from ..confidence.monte_carlo import Ensemble
 from ..confidence.sources import Source
 from ..cosmology import DataDrivenFLRW
 from .quantities import QUANTITIES

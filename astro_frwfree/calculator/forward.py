@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array, Seed
+from ..confidence.band_making import make_band, method_shifts
 from ..confidence.bands import Band
 from ..confidence.calls import Call
-from ..confidence.ensemble import Ensemble
-from ..confidence.making import make_band, method_shifts
+from ..confidence.monte_carlo import Ensemble
 from ..confidence.redshift_errors import RedshiftErrors
 from ..cosmology import DataDrivenFLRW
 from ..expansion.prior_share import MOSTLY, prior_share

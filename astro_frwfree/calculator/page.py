@@ -15,9 +15,9 @@ from typing import Any
 from astropy.cosmology import Planck18
 
 from .._version import __version__
-from ..confidence.ensemble import require_reconstructed
+from ..confidence.monte_carlo import require_reconstructed
 from ..cosmology import DataDrivenFLRW
-from ..cosmology.summary import html_of, notes
+from ..cosmology.display import html_of, notes
 from ..errors import ExtrapolationError
 from ..expansion.prior_share import MOSTLY
 from .page_errors import N_DRAWS, SEED, error_tables

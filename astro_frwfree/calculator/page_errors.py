@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._typing import Array
 from ..confidence import band
-from ..confidence.ensemble import Ensemble
+from ..confidence.monte_carlo import Ensemble
 from ..cosmology import DataDrivenFLRW
 from ..errors import MonteCarloWarning
 from .page_values import listed, redshifts

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from .._html import with_error
 from .._latex import in_ascii
 from ..cosmology import DataDrivenFLRW
-from ..cosmology.summary import entries
+from ..cosmology.display import entries
 from .credits import Credit, listed, verbatim
 from .papers import METHOD
 

@@ -19,9 +19,9 @@ from ..errors import DataWarning, FitError
 from . import (
     calc,
     citing,
-    dark_energy,
     fitting,
     hubble_constant,
+    lcdm_tests,
     lens_catalogues,
     mocks,
     outputs,
@@ -76,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
         lens_catalogues,
         hubble_constant,
         fitting,
-        dark_energy,
+        lcdm_tests,
         mocks,
         citing,
     ):

@@ -19,8 +19,8 @@ from ..calculator.quantities import QUANTITIES
 from ..confidence.bands import Band
 from ..confidence.redshift_errors import KEYWORDS
 from ..cosmology import DataDrivenFLRW
+from ..cosmology.display import described
 from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..cosmology.summary import described
 from ..errors import DataWarning, MissingDataError, warn
 from ..readers.catalogues import read_galaxies
 from ..realizations import RECOMMENDED

@@ -7,7 +7,7 @@ import astropy.units as u
 
 from .._progress import progress
 from ..cosmology import DataDrivenFLRW
-from ..cosmology.summary import described
+from ..cosmology.display import described
 from ..tables import adding_columns
 from ..tables.columns import Columns
 from ..tables.output import write_bytes

@@ -7,7 +7,7 @@ import numpy as np
 from .. import datasets, realizations, selection
 from .._html import prior_remark
 from ..cosmology import DataDrivenFLRW
-from ..cosmology.summary import described, shown
+from ..cosmology.display import described, shown
 from ..fitting.all_time_functions import Z_EQ
 from ..fitting.measure import measure
 from ..fitting.reconstruct import reconstruct

@@ -11,7 +11,7 @@ from .. import _checks, confidence
 from .._typing import Array
 from ..confidence.bands import LEVELS, Band
 from ..cosmology import DataDrivenFLRW
-from ..cosmology.summary import described
+from ..cosmology.display import described
 from ..readers.catalogues import Lenses, read_lens_catalogue
 from ..tables.cells import NUMBER
 from . import catalogues, data, inputs, outputs

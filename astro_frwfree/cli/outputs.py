@@ -10,7 +10,7 @@ from .._typing import Path
 from .._version import __version__
 from ..confidence.bands import Band
 from ..cosmology import DataDrivenFLRW
-from ..cosmology.summary import described
+from ..cosmology.display import described
 from ..tables.adding_columns import is_same
 from ..tables.output import check_writable, table_suffix, write_table
 from .options import Arguments

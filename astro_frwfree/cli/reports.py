@@ -3,7 +3,7 @@
 from astropy.table import QTable
 
 from .. import _checks, confidence
-from ..cosmology.summary import described
+from ..cosmology.display import described
 from ..tables.output import filling
 from . import inputs, outputs
 from .options import Arguments, Command, Commands

@@ -13,13 +13,13 @@ from .. import _checks
 from .._typing import Seed
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.dark_energy_limits import watching_dark_energy
-from ..cosmology.summary import described, entries
+from ..cosmology.display import described, entries
+from .band_making import make_band
 from .bands import LEVELS, Band
 from .calls import Call, takes
-from .ensemble import Ensemble, require_reconstructed
 from .gaps import report_no_errors
 from .linear_errors import Gaussian, central_shifts
-from .making import make_band
+from .monte_carlo import Ensemble, require_reconstructed
 from .redshift_errors import KEYWORDS, RedshiftErrors
 from .response import Response
 from .sources import Source

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from .._rows import Rows, filled
 from .._typing import Array, Values
+from .band_display import html_of, text_of
 from .gaps import report_no_errors
 from .response import Response
 from .sources import Blocks, Source, Statistics, values_of
 from .statistics import bounds, sorted_blocks, summarise_blocks
-from .summary import html_of, text_of
 
 __all__ = ["Band"]
 

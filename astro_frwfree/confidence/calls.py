@@ -18,8 +18,8 @@ from .._progress import progress
 from .._rows import Rows, check_redshifts, filled
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
+from ..cosmology.display import notes
 from ..cosmology.formulas import FORMULAS, Formula
-from ..cosmology.summary import notes
 from ..errors import MonteCarloWarning, warn
 from .sources import Blocks, block_rows
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._rows import Rows, filled
 from ..errors import MonteCarloWarning, warn
 from .calls import Call
-from .ensemble import Ensemble
+from .monte_carlo import Ensemble
 from .redshift_errors import RedshiftErrors
 
 

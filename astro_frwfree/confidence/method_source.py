@@ -10,8 +10,8 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from .._typing import Array
 from .calls import Call
-from .ensemble import Ensemble
-from .methods import blocks_of, prepared
+from .method_draws import blocks_of, prepared
+from .monte_carlo import Ensemble
 from .redshift_errors import RedshiftErrors, Redshifts
 from .sources import Source, block_rows, values_of
 from .totals import Groups, Spacing, by_error, by_uncertain_redshift, redshift_spacing

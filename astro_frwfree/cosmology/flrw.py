@@ -18,12 +18,12 @@ from . import kept
 from . import validators as check
 from .construction import consequences, migrated, refuse_rounded, series_of, settled
 from .densities import Densities, report_new_densities
+from .display import html_of
 from .distances import Distances
 from .evaluator import Evaluator
 from .evolution import Evolution
 from .redshifts import Redshifts
 from .sampling import Sampling
-from .summary import html_of
 from .validators import FORMAT_VERSION, inherited, own
 
 

@@ -15,16 +15,16 @@ from matplotlib.figure import Figure
 from .. import confidence, lensing, plotting
 from .._typing import Array
 from ..confidence.bands import Band
-from ..confidence.ensemble import require_reconstructed
+from ..confidence.monte_carlo import require_reconstructed
 from ..cosmology import DataDrivenFLRW
+from ..cosmology.display import described
 from ..cosmology.flrw import describe_H0
-from ..cosmology.summary import described
 from ..expansion.matter import REACHES_CMB
 from ..fitting.checks.against_truth import METHODS, NAMES, behind, default_lens
 from . import whole_history
-from .dark_energy import dark_energy_figure, dark_energy_table
+from .density_and_w import dark_energy_figure, dark_energy_table
+from .hubble_routes import H0_figure, H0_table
 from .robustness import robustness_figure
-from .routes import H0_figure, H0_table
 
 __all__ = [
     "H0_figure",

@@ -13,7 +13,7 @@ from .._astropy import quick_clone
 from .._typing import Seed
 from ..confidence.bands import LEVELS, Band
 from ..confidence.calls import Call
-from ..confidence.ensemble import Ensemble, report_second_error
+from ..confidence.monte_carlo import Ensemble, report_second_error
 from ..confidence.sources import Source
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.dark_energy_limits import watching_dark_energy

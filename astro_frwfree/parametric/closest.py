@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from .._astropy import quick_clone
 from .._typing import Array
-from ..confidence.ensemble import require_reconstructed
+from ..confidence.monte_carlo import require_reconstructed
 from ..cosmology import DataDrivenFLRW
 
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, lensing
 from .._typing import Array, Values
-from ..confidence.ensemble import Ensemble
+from ..confidence.monte_carlo import Ensemble
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..covariance import DiagonalCovariance, require
 from ..errors import DataError, DataWarning, warn

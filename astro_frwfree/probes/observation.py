@@ -15,8 +15,8 @@ from .. import _checks, lensing
 from .._checks import FARTHEST
 from .._typing import Array, Path
 from ..confidence.calls import Call
-from ..confidence.ensemble import Ensemble
-from ..confidence.methods import blocks_of
+from ..confidence.method_draws import blocks_of
+from ..confidence.monte_carlo import Ensemble
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.universe import Universe
 from ..covariance import Covariance, frozen_array, require

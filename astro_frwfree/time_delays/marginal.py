@@ -8,7 +8,7 @@ from astropy.cosmology import FLRW
 
 from .. import _checks, lensing
 from .._typing import Array, Seed
-from ..confidence.ensemble import Ensemble
+from ..confidence.monte_carlo import Ensemble
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..probes.lenses import Lens

@@ -22,7 +22,7 @@ from astro_frwfree import (
 from astro_frwfree._html import rounded
 from astro_frwfree.calculator.page import calculator_page
 from astro_frwfree.calculator.quantities import QUANTITIES
-from astro_frwfree.cosmology.summary import NO_SCALE
+from astro_frwfree.cosmology.display import NO_SCALE
 from astro_frwfree.errors import MonteCarloWarning
 
 pytestmark = pytest.mark.long

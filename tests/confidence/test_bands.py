@@ -29,7 +29,7 @@ from astro_frwfree import (
     simulation,
 )
 from astro_frwfree.confidence.calls import Call
-from astro_frwfree.confidence.ensemble import Ensemble
+from astro_frwfree.confidence.monte_carlo import Ensemble
 
 from ..cosmology.test_flrw import METHODS
 

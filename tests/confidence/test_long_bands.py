@@ -24,7 +24,7 @@ from astro_frwfree import (
     confidence,
     measure,
 )
-from astro_frwfree.confidence.methods import MethodOfDraws
+from astro_frwfree.confidence.method_draws import MethodOfDraws
 
 from ..cosmology.test_flrw import METHODS
 from .test_bands import LOOSE, PAIRS

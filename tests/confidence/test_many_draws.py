@@ -13,7 +13,7 @@ from astro_frwfree import (
     parametric,
     time_delays,
 )
-from astro_frwfree.confidence import ensemble
+from astro_frwfree.confidence import monte_carlo
 from astro_frwfree.expansion import draws
 
 
@@ -35,7 +35,7 @@ class TestDraws:
             return np.asarray([found.std, *found.interval(0.68), found.prior_share])
 
         whole = band(), confidence.parameter_draws(DataDriven27, 70, rng=0)["r_d"]
-        monkeypatch.setattr(ensemble, "_MOST_AT_ONCE", 40)
+        monkeypatch.setattr(monte_carlo, "_MOST_AT_ONCE", 40)
         monkeypatch.setattr(draws, "_AT_ONCE", 30)
         assert_allclose(band(), whole[0], 1e-6)
         assert_allclose(

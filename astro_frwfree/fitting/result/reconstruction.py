@@ -9,7 +9,7 @@ import astropy.units as u
 from ... import _checks
 from ..._html import prior_remark, summary, table
 from ...cosmology import DataDrivenFLRW
-from ...cosmology.summary import NO_SCALE, label, shown
+from ...cosmology.display import NO_SCALE, label, shown
 from .estimates import Fit
 from .to_cosmology import chosen_scale, cosmology_of, kept_rows
 

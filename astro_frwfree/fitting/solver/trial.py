@@ -7,7 +7,7 @@ import numpy as np
 from astropy.cosmology import FLRW
 
 from ..._typing import Array
-from ...confidence.ensemble import Ensemble
+from ...confidence.monte_carlo import Ensemble
 from ...cosmology import DataDrivenFLRW
 from ...cosmology.construction import as_arguments
 from ...cosmology.formulas import SPEED_OF_LIGHT

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Array
-from .statistics import sorted_quantiles, summarise
+from ..._typing import Array
+from ..statistics import sorted_quantiles, summarise
 
 _N_FOLLOWED = 64  # draws that are kept at each node, to see how far they move
 _MARGIN = 0.1  # around the jump in the standard deviation of a reciprocal

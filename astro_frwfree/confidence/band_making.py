@@ -10,12 +10,12 @@ from .._typing import Array
 from ..cosmology import DataDrivenFLRW
 from .bands import Band
 from .calls import Call
-from .ensemble import Cosmologies, Ensemble
-from .error_grid import ErrorGrid
 from .gaps import usable_part
-from .interpolation import LONGEST_DIRECT, Interpolation
+from .long_bands.error_grid import ErrorGrid
+from .long_bands.interpolation import LONGEST_DIRECT, Interpolation
+from .method_draws import MethodOfDraws
 from .method_source import MethodSource, UncertainSource
-from .methods import MethodOfDraws
+from .monte_carlo import Cosmologies, Ensemble
 from .redshift_errors import RedshiftErrors
 from .response import Response
 from .sources import Source, values_of

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Array
-from ..expansion.blocks import BLOCK
-from .calls import Call
+from ..._typing import Array
+from ...expansion.blocks import BLOCK
+from ..calls import Call
 
 #: The number of the finest cells along each axis, for one axis and for two.
 _SHAPES = {1: (16384,), 2: (1024, 256)}

@@ -8,17 +8,17 @@ import astropy.units as u
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Array, Values
-from ..expansion.blocks import BLOCK
+from ..._typing import Array, Values
+from ...expansion.blocks import BLOCK
+from ..calls import Call
+from ..method_draws import Draws, prepared
+from ..method_source import MethodSource
+from ..monte_carlo import Ensemble
+from ..statistics import bounds, sorted_blocks, summarise_blocks
 from . import piecewise
-from .calls import Call
 from .coordinates import Coordinates
-from .ensemble import Ensemble
-from .method_source import MethodSource
-from .methods import Draws, prepared
 from .nodes import ROUNDING, Nodes, Quantity
 from .refinement import allowed_movement, refined
-from .statistics import bounds, sorted_blocks, summarise_blocks
 
 #: Up to this many values, every statistic comes from the draws directly.
 LONGEST_DIRECT = 20_000

@@ -17,7 +17,7 @@ from ..cosmology.formulas import Formula
 from ..cosmology.sampling import cosmology_of
 from ..expansion.blocks import BLOCK
 from .calls import Call
-from .ensemble import Ensemble
+from .monte_carlo import Ensemble
 from .sources import block_rows
 
 #: Takes columns of redshifts, and returns a column of values for each draw.

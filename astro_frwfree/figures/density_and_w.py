@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from .. import confidence, plotting
 from .._typing import Array, Seed
 from ..confidence.bands import Band
-from ..confidence.ensemble import require_reconstructed
+from ..confidence.monte_carlo import require_reconstructed
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.dark_energy_limits import knows_matter, w_is_lost_from
 from ..cosmology.universe import Universe

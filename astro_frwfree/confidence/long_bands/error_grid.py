@@ -11,13 +11,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._typing import Array, Values
-from ..expansion.blocks import BLOCK
+from ..._typing import Array, Values
+from ...expansion.blocks import BLOCK
+from ..method_source import UncertainSource
+from ..redshift_errors import RedshiftErrors, Redshifts
+from ..statistics import bounds, sorted_blocks, summarise_blocks
+from ..totals import compact, redshift_spacing
 from . import piecewise
-from .method_source import UncertainSource
-from .redshift_errors import RedshiftErrors, Redshifts
-from .statistics import bounds, sorted_blocks, summarise_blocks
-from .totals import compact, redshift_spacing
 
 _ERROR_STEP = 0.25  # between two nodes, in the logarithm of an error
 _SKEW_STEP = 0.4  # in the logarithm of the ratio of the upper to the lower error

@@ -1,6 +1,5 @@
 """The Monte-Carlo draws of a cosmology, as arrays or as separate cosmologies."""
 
-import importlib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 from typing import Any, Self
@@ -195,10 +194,6 @@ class Ensemble:
                 f"{held[0]:g}: these data hardly measure it, so give your own",
                 MonteCarloWarning,
             )
-
-    def blocks(self, call: object, shape: tuple[int, ...]) -> Any:
-        """The draws of a method, for the long bands that version 0.1 pickled."""
-        return importlib.import_module(".methods", __package__).blocks_of(self, call)
 
     def n_stalled(self, z: float) -> int:
         """In how many draws the distance stops growing before this redshift."""
