@@ -153,7 +153,7 @@ def coverage(
         n_stalled += (stalls := bool(fit.series().grows_until() < fit.z_max))
         parameters, has_scale = fit.parameter_table, MPC in fit.scales
         offsets = generator.standard_normal((n_draws, len(fit.modes)))
-        if method == "measure" and not stalls:  # as in `confidence.band`
+        if parameters.series.is_all_time and not stalls:  # as in `confidence.band`
             replace_impossible(parameters, offsets, generator)
         best, draws = Draw(parameters, 0 * offsets[:1]), Draw(parameters, offsets)
         fitted.append(_values(curves, best, has_scale)[:, 0])

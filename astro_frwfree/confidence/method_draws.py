@@ -63,7 +63,7 @@ class MethodOfDraws:
             return ensemble.stalling_before(self._high)
         # Past a stall the series itself would give shrinking, and then negative, distances.
         # Its 1/E passes through zero smoothly, which is what a band of E needs.
-        if ensemble.series.line_of_sight and formula.kind != "efunc":
+        if ensemble.series.is_all_time and formula.kind != "efunc":
             return ensemble.stalling_before(formula.looks_back_to(self._high))
         return np.zeros(ensemble.n_draws, bool)
 

@@ -95,7 +95,7 @@ class Ensemble:
         generator = np.random.default_rng(rng)
         offsets = generator.standard_normal((n_draws, len(cosmo.mode_rows)))
         H0 = generator.normal(cosmo.H0.value, H0_err, n_draws) if H0_err else None
-        if cosmo.series.line_of_sight:
+        if cosmo.series.is_all_time:
             n = replace_impossible(cosmo.parameter_table, offsets, generator)
             if n > _NOTICEABLE * n_draws:
                 warn(
@@ -107,7 +107,7 @@ class Ensemble:
                     MonteCarloWarning,
                 )
         ensemble = cls(cosmo, offsets, H0)
-        if cosmo.series.line_of_sight:
+        if cosmo.series.is_all_time:
             ensemble._all_expand_to = cosmo.z_max
         return ensemble
 
@@ -197,7 +197,7 @@ class Ensemble:
 
     def n_stalled(self, z: float) -> int:
         """In how many draws the distance stops growing before this redshift."""
-        if self.cosmo.series.line_of_sight:
+        if self.cosmo.series.is_all_time:
             return int(self.stalling_before(z).sum())
         found = self.gathered(lambda part: ends(part.series, z))
         return int(np.sum(found < min(z, self.cosmo.series.reach)))

@@ -87,13 +87,13 @@ def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
     """Work out the parameters that were not given, or that an older format did not record."""
     Om0, fitted, origin = cosmo.Om0, cosmo.Om0_fitted, cosmo.H0_origin
     shifts, Om0_origin = cosmo.shifts, cosmo.Om0_origin
-    if Om0_origin == "measured" and not cosmo.z_eq:
+    if Om0_origin == "measured" and not series.is_all_time:
         raise ValueError(
             "Om0_origin 'measured' needs a series over all time, with z_eq"
         )
     if Om0 is None:
         if Om0_origin in (None, "given"):
-            Om0_origin = "density" if cosmo.z_eq else "shape"
+            Om0_origin = "density" if series.is_all_time else "shape"
         if Om0_origin == "measured":
             Om0 = round(float(early_Om0(series)), 12)
         elif Om0_origin == "density":
@@ -121,7 +121,7 @@ def settled(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
 
 def migrated(cosmo: FLRW, series: LinearHistory) -> dict[str, Any]:
     """Correct the modes of a fit saved in format 2, if they would give draws far too wide."""
-    if cosmo.format_version != 2 or not series.line_of_sight:
+    if cosmo.format_version != 2 or not series.is_all_time:
         return {}
     modes = u.Quantity(joined(linear_in_distance(series, cosmo.shifts)).ravel())
     modes.setflags(write=False)
@@ -144,7 +144,7 @@ def consequences(cosmo: FLRW, changes: dict[str, Any]) -> dict[str, Any]:
     ):
         how = (
             ("to data that depend on the curvature,", "measure")
-            if cosmo.z_eq
+            if cosmo.series.is_all_time
             else ("to BAO", "reconstruct")
         )
         raise ValueError(
@@ -152,7 +152,7 @@ def consequences(cosmo: FLRW, changes: dict[str, Any]) -> dict[str, Any]:
             f"fit them with another: use {how[1]}(..., Ok0={changes['Ok0']:g})"
         )
     shifts = cosmo.shifts
-    if differs("Ok0") and cosmo.z_eq and "coefficients" not in changes:
+    if differs("Ok0") and cosmo.series.is_all_time and "coefficients" not in changes:
         Ok0 = _checks.number(changes["Ok0"], "Ok0")
         found["coefficients"] = best = cosmo.series.curved_to(Ok0).coefficients
         steps: Any = Draw(cosmo.parameter_table, 1e-6 * np.eye(len(cosmo.mode_rows)))

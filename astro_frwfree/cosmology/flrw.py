@@ -211,7 +211,7 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
         return partial(type(self), **self._plain(), name=self.name, meta=self.meta), ()
 
     def __repr__(self) -> str:
-        if self.z_eq:  # its hundreds of numbers would fill a screen
+        if self.series.is_all_time:  # its hundreds of numbers would fill a screen
             return f"<{self}>"
         arguments = {"name": self.name, **self._plain()}
         listed = ", ".join(

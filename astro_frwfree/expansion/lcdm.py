@@ -52,14 +52,14 @@ class Matching:
         z = series.spread(25)
         self._target, self._Ok0 = series.transverse(z), series.Ok0
         self._model: Callable[[float, float], Array] = partial(lcdm_distance, z)
-        if series.line_of_sight:
+        if series.is_all_time:
             self._target = series.comoving(z)
             self._model = partial(lcdm_comoving, z, a_eq=1 / series.form["z_eq"])
         terms, of_series = series.terms(z), modes["coefficients"]
         relative = terms @ of_series.T / (terms @ series.coefficients)[:, np.newaxis]
         today = of_series @ series.today / (series.today @ series.coefficients)
         self._in_hubble_units = relative - today
-        if series.line_of_sight:  # its modes share a scale; take that out at the best z
+        if series.is_all_time:  # its modes share a scale; take that out at the best z
             apart = np.linalg.norm(relative[:, np.newaxis] - relative, axis=-1)
             relative -= relative[np.median(apart, axis=1).argmin()]
         # The series cannot represent ΛCDM exactly, least of all where the data are sparse.

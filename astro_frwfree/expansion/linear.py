@@ -23,6 +23,16 @@ class LinearHistory(Bounded):
         self.flat = not (Ok0 if isinstance(Ok0, float) else np.any(Ok0))
 
     @property
+    def is_all_time(self) -> bool:
+        """True for the series of `measure`, and False for the paper's short series.
+
+        This is the one way to ask which of the two a cosmology or a fit has.
+
+        :meta private:
+        """
+        return self.line_of_sight
+
+    @property
     def traced(self) -> Continuation:
         """The history at every redshift, continued from where its distance stops growing."""
         return Continuation(self, self.grows_until())

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .._typing import Array, Values
-from .all_time import AllTimeSeries
 from .lcdm import Matching
 from .linear import LinearHistory
 from .parameter_table import Shifts
 from .polynomials import gauss_legendre
+from .variable import RadiationVariable
 
 #: Data that reach this redshift include the CMB.
 REACHES_CMB = 1000
@@ -39,7 +39,7 @@ def implied_Om0(series: LinearHistory, modes: Shifts) -> tuple[float, Array]:
     If the data reach the CMB, it follows from the distance across the era of matter.
     Otherwise Om0 H0² is that of the closest ΛCDM model, whose own H0 may differ.
     """
-    if isinstance(series, AllTimeSeries) and series.z_max >= REACHES_CMB:
+    if series.is_all_time and series.z_max >= REACHES_CMB:
         era = _MatterEra(series)
         if era.misfit(_OM0_RANGE[0]) > 0 > era.misfit(_OM0_RANGE[1]):
             Om0 = float(brentq(era.misfit, *_OM0_RANGE, xtol=1e-13))
@@ -54,9 +54,10 @@ class _MatterEra:
     the straight line in z through what matter leaves of E² today and at z = 2.33.
     """
 
-    def __init__(self, series: AllTimeSeries) -> None:
+    def __init__(self, series: LinearHistory) -> None:
         self._series, self._ends = series, np.array([_LAST_BAO, series.z_max])
-        variable, (nodes, weights) = series.variable, gauss_legendre(32)
+        variable = RadiationVariable(1 / series.form["z_eq"])
+        nodes, weights = gauss_legendre(32)
         first, last = variable.t(self._ends)
         t = first + (last - first) * nodes
         a = variable.a(t)

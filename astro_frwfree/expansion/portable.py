@@ -89,7 +89,7 @@ class Portable(Geometry):
         series: LinearHistory, library: Library, coefficients: Values, Ok0: Values
     ) -> "Portable":
         """A portable series of the same kind as `series`, with these coefficients and this Ok0."""
-        kind: Any = _AllTime if isinstance(series, AllTimeSeries) else _Short
+        kind: Any = _AllTime if series.is_all_time else _Short
         return kind(series, library, coefficients, Ok0)  # type: ignore[no-any-return]
 
     @abstractmethod

@@ -134,7 +134,7 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
                 filled = np.concatenate([np.zeros(n_missing) * u.Mpc, column])
                 column = Masked(filled, np.arange(len(z)) < n_missing)
             table[name] = column
-    if cosmo.z_eq and not whole:
+    if cosmo.series.is_all_time and not whole:
         for name in ("H", "D_A"):
             band = confidence.band(cosmo, _BESIDE_PLANCK[name], z, **options)
             table.update(band.columns(name))
@@ -172,7 +172,7 @@ def report_figure(
     require_reconstructed(cosmo)
     figure = figure or Figure()
     figure.set_layout_engine("constrained", w_pad=0.15)
-    (whole_history.draw if cosmo.z_eq else _draw)(figure, cosmo, options)
+    (whole_history.draw if cosmo.series.is_all_time else _draw)(figure, cosmo, options)
     name = plotting.literal(cosmo.name or "Reconstruction")
     H0 = describe_H0(cosmo).replace("km / (Mpc s)", "km/s/Mpc")
     curvature = "flat" if cosmo.is_flat else rf"$\Omega_k$ = {cosmo.Ok0:.3g}"

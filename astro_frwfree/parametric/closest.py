@@ -83,7 +83,9 @@ def _closest(cosmo: DataDrivenFLRW, kind: type[FLRW], start: dict[str, float]) -
     shared = {k: cosmo.parameters[k] for k in ("H0", "Tcmb0", "Neff", "m_nu", "Ob0")}
 
     # Steps in z grow too fast for the rule where a series spans all time.
-    x, dz_dx = (np.log1p(z), 1 + z) if cosmo.z_eq else (z, np.ones(len(z)))
+    x, dz_dx = (
+        (np.log1p(z), 1 + z) if cosmo.series.is_all_time else (z, np.ones(len(z)))
+    )
     template = kind(**shared, **start)
 
     def model(values: Array) -> FLRW:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import astropy.units as u
 import numpy as np
@@ -392,12 +392,10 @@ class Fit:
         z, low, high = _checks.redshifts(z)
         if np.size(z) and not 0 < low <= high <= self.z_max:
             raise ValueError(f"the fit holds for 0 < z <= {self.z_max:g} only")
-        if isinstance(self.functions, Basis):
-            # The paper's fit need not vanish at z = 0.
-            distance = self.functions(np.asarray(z)) @ self.coefficients
-        else:
-            series = self.series()
+        if (series := self.series()).is_all_time:
             distance = series.today @ series.coefficients * series.luminosity(1.0 * z)
+        else:  # the paper's fit need not vanish at z = 0
+            distance = cast(Basis, self.functions)(np.asarray(z)) @ self.coefficients
         if np.any(distance <= 0):
             raise FitError(
                 "the fitted distance is negative near z = 0: use more functions"
@@ -420,7 +418,7 @@ class Fit:
         matrix = self.functions.to_series()
         coefficients, shifts = matrix @ self.coefficients, self.modes[:, :-1] @ matrix.T
         # The prior of `measure` is Gaussian in the ratios to the first term.
-        if self.method == "measure":
+        if self.series().is_all_time:
             shifts -= np.outer(shifts[:, 0] / coefficients[0], coefficients)
         by_H0 = -self.scales[MPC][1] if MPC in self.scales else np.zeros(len(shifts))
         return {"coefficients": shifts, "Ok0": self.modes[:, -1], "H0": by_H0}
@@ -467,7 +465,7 @@ class Fit:
         :meta private:
         """
         series, shifts = self.series(), self.shifts
-        shifts = linear_in_distance(series, shifts) if series.line_of_sight else shifts
+        shifts = linear_in_distance(series, shifts) if series.is_all_time else shifts
         others = {"sigma8": Row(*self.parameters["sigma8"])} if self._has_growth else {}
         H0 = 1.0 if self.H0 is None else self.H0.value
         return ParameterTable(series, shifts, H0, others)

@@ -80,7 +80,7 @@ class Reconstruction(Fit):
         if Ok0 != self.Ok0 and any(
             probe.sees_curvature for probe in self.probes.values()
         ):
-            again = "measure" if self.method == "measure" else "reconstruct"
+            again = "measure" if self.series().is_all_time else "reconstruct"
             raise ValueError(
                 f"these data were fitted with Ok0 = {self.Ok0:g}, and depend on it: "
                 f"use {again}(..., Ok0={Ok0:g})"

@@ -67,7 +67,7 @@ def cosmology_of(
         advice = f"Try fewer than {fit.n_basis} functions (n_basis), cut"
         raise FitError(
             f"the fitted distance stops growing at z = {end:.3g}, inside the data, which "
-            f"reach z = {fit.z_max:g}. {'Check or cut' if series.line_of_sight else advice} "
+            f"reach z = {fit.z_max:g}. {'Check or cut' if series.is_all_time else advice} "
             "the sparse high redshifts, or add BAO"
         )
     factor = 1 / (series.today @ series.coefficients)
@@ -78,7 +78,7 @@ def cosmology_of(
     found = dict(series.form)
     if "r_d" in fit.scales:
         found["H0_rd"], shifts["H0_rd"] = fit.H0_rd, -fit.scales["r_d"][1]
-    if series.line_of_sight:
+    if series.is_all_time:
         found["Tcmb0"] = T_CMB * (series.form["z_eq"] < np.inf)
         if (early := early_universe(fit.probes)) and fit.matter:
             (Om0, by_Om0), (mpc, by_mpc) = fit.matter, fit.scales[MPC]
@@ -99,14 +99,14 @@ def cosmology_of(
         H0,
         coefficients=series.coefficients,
         z_max=fit.z_max,
-        Ok0=fit.Ok0 if series.line_of_sight else Ok0,
+        Ok0=fit.Ok0 if series.is_all_time else Ok0,
         Ok0_fitted=any(probe.sees_curvature for probe in fit.probes.values()),
         H0_origin=origin,
         kept_parameters=kept.to_text(rows),
         meta=meta,
         **found | as_arguments(shifts) | parameters,
     )
-    if series.line_of_sight:
+    if series.is_all_time:
         cosmo.meta["points"] = residual_points(fit, cosmo.clone(extrapolate="allow"))
     return cosmo if Ok0 == cosmo.Ok0 else cosmo.clone(Ok0=Ok0, name=cosmo.name)
 
