@@ -36,7 +36,7 @@ def rounded(value: float, error: float) -> str:
 
 def with_error(value: float, error: float) -> str:
     """``value ± error``, or the value alone if it is exact."""
-    return rounded(value, error) + f" ± {rounded(error, error)}" * bool(error)
+    return rounded(value, error) + (f" ± {rounded(error, error)}" if error else "")
 
 
 def prior_remark(share: float | None) -> str:

@@ -156,12 +156,12 @@ def _lenses(entry: Mapping[str, Any]) -> Iterator[Credit]:
         names = listed([lens.name for lens in known])
         keys = [_COLLABORATION, *(key for lens in known for key in LENSES[lens.name])]
         yield Credit(
-            f"the H0LiCOW time-delay lens{'es' * (len(known) > 1)} {names}",
+            f"the H0LiCOW time-delay lens{'es' if len(known) > 1 else ''} {names}",
             tuple(dict.fromkeys(keys)),
         )
     if n_own := n - len(known):
         credited = set().union(*map(_citations, known))
         yield _own(
-            f"{n_own} {'other ' * bool(known)}time-delay lens{'es' * (n_own > 1)}",
+            f"{n_own} {'other ' if known else ''}time-delay lens{'es' if n_own > 1 else ''}",
             "; ".join(text for text in citations if text not in credited),
         )

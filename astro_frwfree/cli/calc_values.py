@@ -43,8 +43,10 @@ def parse_values(words: Sequence[str], unit: u.UnitBase, what: str) -> u.Quantit
                 if str(unit)
                 else "a number"
             )
-            hint = ". For a distance, a time or a velocity, add --from" * (
-                unit == u.one
+            hint = (
+                ". For a distance, a time or a velocity, add --from"
+                if unit == u.one
+                else ""
             )
             hint = ". Write a point for a decimal comma" if "," in text else hint
             raise ValueError(f"{what} is {form}, and {text!r} is not{hint}")
@@ -64,7 +66,7 @@ def _shown(band: Band, i: int, unit: u.UnitBase) -> str:
     if np.isfinite(half) and abs(up - down) <= _LOPSIDED * half + 1e-12 * abs(best):
         return with_error(best, std if std > 1e-12 * abs(best) else 0)
     size = half if np.isfinite(half) else down
-    sides = (f"{'+' * (x >= 0)}{rounded(x, size)}" for x in (up, -down))
+    sides = (f"{'+' if x >= 0 else ''}{rounded(x, size)}" for x in (up, -down))
     return " ".join([rounded(best, size), *sides])
 
 

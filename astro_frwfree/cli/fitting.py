@@ -106,13 +106,13 @@ def describe(fit: Reconstruction, args: Arguments) -> None:
     """Print the data of a fit, how well each is fitted, and the parameters."""
     tension = fit.tension()
     for (name, probe), row in zip(fit.probes.items(), tension, strict=True):
-        count = f"{len(probe)} measurement{'s' * (len(probe) > 1)}"
-        apart = f", {row['sigma']:.1f} sigma from the rest" * bool(row["n_compared"])
+        count = f"{len(probe)} measurement{'s' if len(probe) > 1 else ''}"
+        apart = f", {row['sigma']:.1f} sigma from the rest" if row["n_compared"] else ""
         print(f"{name}: {count}, chi2 = {fit.chi2_by_probe[name]:.2f}{apart}")
         for entry in (
             "simulated",
             "columns",
-            *["unused"] * ("dataset" not in probe.provenance),
+            *(["unused"] if "dataset" not in probe.provenance else []),
             "converted",
             "chains",
             "covariance",

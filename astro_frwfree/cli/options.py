@@ -87,9 +87,8 @@ class Command:
 
         Without a `default`, the command warns and takes `FALLBACK`, unless `fallback` is off.
         """
-        names = (
-            ", ".join(realizations.NAMES)
-            + ", one of astropy's such as Planck18" * parametric
+        names = ", ".join(realizations.NAMES) + (
+            ", one of astropy's such as Planck18" if parametric else ""
         )
         older = f" (default: {FALLBACK})" if fallback and default is None else ""
         text = f"{names}, or a saved cosmology{older}"
@@ -188,7 +187,7 @@ class Command:
     def basis(self, *, auto: bool) -> None:
         """Add ``--basis`` and ``--n-basis``."""
         self.flag("--basis", "the basis functions", list(BASES), "eds")
-        text = "the number of functions, 2 to 10" + ", or auto" * auto
+        text = "the number of functions, 2 to 10" + (", or auto" if auto else "")
         self.flag("--n-basis N", text, _or_word(int, "auto") if auto else int)
 
     def curvature(self) -> None:

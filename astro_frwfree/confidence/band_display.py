@@ -52,7 +52,7 @@ def _title(whole: QTable) -> str:
     )
     stalled = f", of which {meta['n_stalled']} stall" if meta["n_stalled"] else ""
     name = f"{meta['quantity']} in {unit}" if unit else meta["quantity"]
-    return f"{name}: {n:,} value{'s' * (n != 1)}, with {errors}{stalled}"
+    return f"{name}: {n:,} value{'s' if n != 1 else ''}, with {errors}{stalled}"
 
 
 def html_of(whole: QTable, prior_share: Values | None) -> str:

@@ -43,9 +43,8 @@ class MethodOfDraws:
         stalled, prepare = self._stalled(), self._stacked
         if call.formula is not None:
             prepare = partial(self._formula, call.formula)
-        groups = (
-            [slice(None)] if not stalled.any() else [~stalled] * (not stalled.all())
-        )
+        together: Any = ~stalled if stalled.any() else slice(None)
+        groups = [] if stalled.all() else [together]
         self._parts: list[tuple[Any, OfRedshifts]] = [
             (draws, prepare(draws)) for draws in (*groups, *np.flatnonzero(stalled))
         ]

@@ -102,8 +102,7 @@ class Ensemble:
                     f"{n} of {n_draws} draws did not expand throughout the data, and were "
                     "drawn again. Errors this large are not Gaussian: read the intervals, "
                     "not the standard deviation"
-                    + f". {TRY_STATIONARY}"
-                    * _has_wider_prior(cosmo),
+                    + (f". {TRY_STATIONARY}" if _has_wider_prior(cosmo) else ""),
                     MonteCarloWarning,
                 )
         ensemble = cls(cosmo, offsets, H0)

@@ -60,7 +60,8 @@ class Formula(NamedTuple):
 
     def method(self, n_redshifts: int) -> str:
         """The name of the history's method that takes this many redshifts."""
-        return self.kind + "_between" * (n_redshifts == 2 and self.of != "lens")
+        is_between = n_redshifts == 2 and self.of != "lens"
+        return f"{self.kind}_between" if is_between else self.kind
 
 
 FORMULAS = {

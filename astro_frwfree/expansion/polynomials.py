@@ -73,7 +73,7 @@ def prepared(coefficients: Array) -> Values:
     """Convert coefficients to the form in which `horner` is fastest."""
     if coefficients.ndim > 1:
         return coefficients
-    return coefficients.tolist() + [0.0] * (len(coefficients) == 1)
+    return coefficients.tolist() + ([0.0] if len(coefficients) == 1 else [])
 
 
 def derivative(coefficients: Array) -> Array:

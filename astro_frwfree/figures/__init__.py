@@ -196,9 +196,8 @@ def _draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> Non
     lcdm = LambdaCDM(cosmo.H0, cosmo.Om0, 1 - cosmo.Om0 - cosmo.Ok0)
     style: dict[str, Any] = {"color": plotting.ORANGE, "linestyle": "--", "zorder": 4}
     label = (
-        "flat " * cosmo.is_flat
-        + rf"$\Lambda$CDM, $\Omega_\mathrm{{m}}$ = {lcdm.Om0:.3f}"
-    )
+        "flat " if cosmo.is_flat else ""
+    ) + rf"$\Lambda$CDM, $\Omega_\mathrm{{m}}$ = {lcdm.Om0:.3f}"
 
     for column, panel in enumerate(panels(cosmo.z_max / 400, cosmo.z_max)):
         band, model = panel.band(cosmo, **options), panel.values(lcdm)

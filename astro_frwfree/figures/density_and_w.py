@@ -44,9 +44,8 @@ def _bands(
     names = _LABELS if knows_matter(cosmo) else ["deceleration_parameter"]
     options: dict[str, Any] = {"n_draws": n_draws, "rng": seed, "levels": _LEVELS}
     with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "w means nothing", MonteCarloWarning
-        )  # it is hidden
+        # That part of w is not shown.
+        warnings.filterwarnings("ignore", "w means nothing", MonteCarloWarning)
         bands = {name: confidence.band(cosmo, name, z, **options) for name in names}
     return z, bands, int(np.sum(z < w_is_lost_from(cosmo))) if "w" in bands else 0
 

@@ -28,13 +28,10 @@ def _flattened(data: Iterable[Any]) -> Iterator[Any]:
     for item in data:
         if isinstance(item, str):
             name = item.lower()
-            item = (
-                H0LICOW
-                if name == "h0licow"
-                else name
-                if name in datasets.NAMES
-                else item
-            )
+            if name == "h0licow":
+                item = H0LICOW
+            elif name in datasets.NAMES:
+                item = name
         yield from _flattened(item) if isinstance(item, list | tuple) else [item]
 
 
@@ -84,9 +81,9 @@ def without_growth(name: str, probe: _Probe) -> _Probe:
         )
     rest = probe.without_growth()
     n = len(probe) - len(rest)
+    dropped = f"{n} values of f σ8 are" if n > 1 else "1 value of f σ8 is"
     warn(
-        f"{name}: {n} value{'s' * (n > 1)} of f σ8 {'are' if n > 1 else 'is'} left out, since "
-        f"{cause}. Its BAO are fitted",
+        f"{name}: {dropped} left out, since {cause}. Its BAO are fitted",
         DataWarning,
     )
     return rest

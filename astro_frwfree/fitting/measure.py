@@ -26,9 +26,8 @@ from .solver.linear_distances import RadialShape
 from .solver.parameter_vector import MPC
 from .solver.with_prior import SoftSolver
 
-_IMPLAUSIBLE = (
-    1.0  # in sigma; that is enough, since the prior holds back what is only noise
-)
+# In sigma. That is enough, since the prior damps what is only noise.
+_IMPLAUSIBLE = 1.0
 _PRIOR_ERROR = 0.04  # of H0, from the prior alone, above which a fit warns
 
 

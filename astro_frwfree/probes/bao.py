@@ -226,9 +226,8 @@ class BAOSample(Probe):
         is_round = [np.allclose(p.z, p.z.round(2), 0, 1e-8) for p in (self, other)]
         if all(is_round) or any("simulated" in p.provenance for p in (self, other)):
             return None  # mocks and forecasts share their redshifts, and nothing else
-        gaps = np.full(
-            len(self), np.inf
-        )  # to the other's nearest value of the same kind
+        # From each value to the other's nearest one of the same kind.
+        gaps = np.full(len(self), np.inf)
         for kind in {*self.kind} & {*other.kind}:
             own, theirs = self.kind == kind, other.z[other.kind == kind, np.newaxis]
             gaps[own] = KDTree(theirs).query(self.z[own, np.newaxis])[0]

@@ -229,8 +229,8 @@ class Lens(Probe):
         if not any(self.z_err):
             return lens
         z_lens, z_source = rng.normal((self.z_lens, self.z_source), self.z_err)
-        derived = ["err_plus", "err_minus"] * (lens.err is not None)
-        derived += ["ddt", "err_plus", "err_minus"] * (lens.samples is not None)
+        derived = ["err_plus", "err_minus"] if lens.err is not None else []
+        derived += ["ddt", "err_plus", "err_minus"] if lens.samples is not None else []
         cleared: Any = dict.fromkeys(derived)
         return replace(lens, z_lens=z_lens, z_source=z_source, **cleared)
 

@@ -148,7 +148,8 @@ class SupernovaSample(Probe):
 
     def __repr__(self) -> str:
         span = f"{len(self)} supernovae, z from {self.z.min():g} to {self.z.max():g}"
-        span += f", {len(self) - self.in_flow.sum()} calibrators" * self.absolute
+        if self.absolute:
+            span += f", {len(self) - self.in_flow.sum()} calibrators"
         span += "".join(f", nuisance {name}" for name in self._systematics)
         rule = self.provenance.get("covariance")
         return f"<SupernovaSample: {span}{f'; covariance: {rule}' if rule else ''}>"

@@ -126,7 +126,7 @@ def warn_of_unused(
     if not indices:
         return
     given = [table.names[i] if table.has_header else "" for i in indices]
-    lacking = " (for which the header has no name)" * table.has_header
+    lacking = " (for which the header has no name)" if table.has_header else ""
     names = [
         repr(k) if k else f"{i}{lacking}" for i, k in zip(indices, given, strict=True)
     ]

@@ -105,7 +105,7 @@ def assemble(
             for name, form in FORMS.items()
             if name in printed.forms and name != form.kind
         )
-    about = reader.finish(*["correlation"] * (matrix is None)) | about
+    about = reader.finish(*(["correlation"] if matrix is None else [])) | about
     sigma, columns = np.sqrt(covariance.diagonal()), np.array([printed.roles, kinds]).T
     for role, own in np.unique(columns, axis=0).tolist():
         i = (columns == [role, own]).all(axis=1)
@@ -215,12 +215,10 @@ def _correlated(
     `groups` labels the redshift of each value.
     """
     table, variances, rows = reader.table, printed.errors.variances, printed.rows
-    if (index := reader.find("correlation")) is None and not {"DM", "DH"} & {
-        *printed.forms
-    }:
-        index = reader.find(
-            "correlation", ["rvmh"]
-        )  # DESI's name for that of D_V and F_AP
+    index = reader.find("correlation")
+    if index is None and {"DM", "DH"}.isdisjoint(printed.forms):
+        # This is DESI's name for the correlation of D_V and F_AP.
+        index = reader.find("correlation", ["rvmh"])
     if index is None:
         with blaming(table.source):
             return as_covariance(variances, u.one)

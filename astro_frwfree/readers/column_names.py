@@ -109,7 +109,7 @@ def systematic_keys(stems: Iterable[str]) -> list[str]:
 
 def sided_error_keys(stems: Iterable[str], *, bare: bool) -> list[list[str]]:
     """The names of an upper and of a lower error. With `bare`, also those without a stem."""
-    stems = [*stems, *[""] * bare]
+    stems = [*stems, ""] if bare else list(stems)
     return [
         [
             f"{stem}{err}{side}"

@@ -42,7 +42,9 @@ class SupernovaErrors:
                 "table needs its covariance matrix"
             )
         power = 1 if "mag_err" in self.role else 2
-        self.reader.check_name("mag_err", self.index, r"\^?[2²]|var\w*" * (power == 2))
+        self.reader.check_name(
+            "mag_err", self.index, r"\^?[2²]|var\w*" if power == 2 else ""
+        )
         least = -np.finfo(float).tiny if zero_allowed else 0
         values = self.table.numbers(
             self.index, self.rows, unit=u.mag**power, above=least
@@ -98,7 +100,7 @@ class SupernovaErrors:
             self.variances(zero_allowed=True),
             self.name,
             rows=self.rows,
-            suspects=tuple(suspects) * (self.index is None),
+            suspects=tuple(suspects) if self.index is None else (),
             dataset=str(table.matrix),
         )
         return errors.with_matrix(matrix, kind, table.floats(self.role["z"]), source)

@@ -33,7 +33,7 @@ _MEASURED = re.compile(
 
 def listed(numbers: Sequence[int]) -> str:
     """The first five numbers as text, for a message."""
-    return ", ".join(map(str, numbers[:5])) + " and more" * (len(numbers) > 5)
+    return ", ".join(map(str, numbers[:5])) + (" and more" if len(numbers) > 5 else "")
 
 
 class Layout(NamedTuple):
@@ -181,13 +181,15 @@ class Columns:
         """Say on which lines the first few of these rows are, for a message."""
         word = "row" if self.lines is None else self.line_word
         numbers = np.add(rows[:6], 1) if self.lines is None else self.lines[rows[:6]]
-        return f"{word}{'s' * (len(rows) > 1)} {listed(numbers.tolist())}"
+        return f"{word}{'s' if len(rows) > 1 else ''} {listed(numbers.tolist())}"
 
     def refuse(self, index: int, row: int | NDArray[np.intp], cause: str) -> DataError:
         """Make the error about a bad cell, or about the first of several."""
         rows = np.unique(row)
-        others = f"; {len(rows)} rows are unusable: {self.places(rows)}" * (
-            len(rows) > 1
+        others = (
+            f"; {len(rows)} rows are unusable: {self.places(rows)}"
+            if len(rows) > 1
+            else ""
         )
         return DataError(
             f"{self.source}, {self.places(rows[:1])}, column {self.names[index]!r}: {cause}{others}"

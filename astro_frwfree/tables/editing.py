@@ -50,14 +50,15 @@ def in_text(
     # Escapes carry the bytes of any code page through.
     errors = "surrogateescape" if encoding == "utf-8" else "strict"
     text = data.decode(encoding, errors)
-    mark = "\ufeff" * text.startswith("\ufeff")
+    mark = "\ufeff" if text.startswith("\ufeff") else ""
     editor = _Editor(table.layout, dropped, guard)
-    delimiter, blank = table.layout.delimiter, "nan" * (table.layout.delimiter == " ")
+    delimiter = table.layout.delimiter
+    blank = "nan" if delimiter == " " else ""
     names = [csv_name(name, column.unit, delimiter) for name, column in added.items()]
     furniture = {
         "header": names,
         "rule": ["---"] * len(names),
-        "units": ["-" * bool(blank)] * len(names),
+        "units": ["-" if blank else ""] * len(names),
     }
     rows = zip(
         table.lines.tolist(),
@@ -97,7 +98,7 @@ def _cells(
             if has_nan:
                 cells = [blank if cell == "nan" else cell for cell in cells]
             if comma:
-                quote = '"' * (delimiter == ",")
+                quote = '"' if delimiter == "," else ""
                 cells = [quote + cell.replace(".", ",") + quote for cell in cells]
             yield cells
 

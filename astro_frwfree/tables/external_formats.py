@@ -92,7 +92,7 @@ def _from_cells(
         stream = StringIO()
         writer = csv.writer(stream, quoting=csv.QUOTE_ALL, lineterminator="\n")
         # A single column needs a second one, to show the delimiter.
-        padding = [""] * all(len(row) < 2 for row in rows)
+        padding = [""] if all(len(row) < 2 for row in rows) else []
         writer.writerows([*row, *padding] for row in rows)
         try:
             table = text.parse(stream.getvalue(), source, keys)

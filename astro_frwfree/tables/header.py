@@ -44,7 +44,7 @@ def find(head: Mapping[int, str], keys: Vocabulary) -> Form:
     ]
     spaced = [cell.split() for row in tabbed for cell in row if " " in cell]
     # A name such as "CSWA 99" between tabs shows that spaces are no delimiter.
-    barred = " " * any(not any(map(is_decimal, cell)) for cell in spaced)
+    barred = " " if any(not any(map(is_decimal, cell)) for cell in spaced) else ""
     # Tabs that only line numbers up, with more of them in some rows, are whitespace.
     numeric = [row.split() for row in rows if row and all(map(is_number, row.split()))]
     is_ragged = len({*map(len, tabbed)}) > 1 and len({*map(len, numeric)}) == 1

@@ -42,7 +42,9 @@ def parse(text: str, source: str, keys: Vocabulary) -> Columns:
         found = next(
             split(r, form.delimiter) for n, r, _ in records(text) if n == bad[0]
         )
-        others = f"; {len(bad)} rows differ, on lines {listed(bad)}" * (len(bad) > 1)
+        others = (
+            f"; {len(bad)} rows differ, on lines {listed(bad)}" if len(bad) > 1 else ""
+        )
         raise DataError(
             f"{source}, line {bad[0]}: {len(found)} fields, where "
             f"{'the header has' if form.names else 'other rows have'} {form.width}{others}"

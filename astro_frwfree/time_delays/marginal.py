@@ -14,9 +14,8 @@ from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..probes.lenses import Lens
 
 _WINDOW = 48  # points across one draw's posterior
-_MOST_NODES = (
-    20_000_000  # points across the prior, which resolve errors down to about 1e-6
-)
+# Points across the prior. So many resolve errors down to about 1e-6.
+_MOST_NODES = 20_000_000
 _NEGLIGIBLE = 1e-7
 _CACHED = 16_000  # values that are worked on at once
 

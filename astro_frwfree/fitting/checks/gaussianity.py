@@ -19,9 +19,8 @@ from ..solver.trial import Trial
 
 _SIGMAS = 2.0
 _TOLERATED = 1.25  # the factor by which the linear fit may miss
-_MOST_CHECKED = (
-    10  # nuisance parameters, since each takes two evaluations of its probes
-)
+# Of nuisance parameters, since each takes two evaluations of its probes.
+_MOST_CHECKED = 10
 
 
 def is_far_from_gaussian(

@@ -121,7 +121,9 @@ def kept_rows(fit: Fit, keep: str | Iterable[str]) -> dict[str, Row]:
     for name in names if fit.sigma8 is None else ["sigma8", *names]:
         if name not in fit.nuisance:
             has = ", ".join(map(repr, fit.nuisance)) or "none"
-            needs = ". M and r_d need data that fix a scale" * (name in ("M", "r_d"))
+            needs = (
+                ". M and r_d need data that fix a scale" if name in ("M", "r_d") else ""
+            )
             raise ValueError(
                 f"keep takes names from the fit's nuisance ({has}), not {name!r}{needs}"
             )

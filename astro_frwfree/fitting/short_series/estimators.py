@@ -50,9 +50,9 @@ class ShortProblem(Problem):
         Ok0: float | str = 0.0,
     ) -> Self:
         """Gather and check the data, from the arguments of `reconstruct`."""
-        surveys: Any = (
-            bao if isinstance(bao, list | tuple) else [bao] * (bao is not None)
-        )
+        surveys: Any = [] if bao is None else bao
+        if not isinstance(surveys, list | tuple):
+            surveys = [surveys]
         if isinstance(sample, BAOSample):
             sample, surveys = None, [sample, *surveys]
         wrong = [s for s in surveys if not isinstance(s, BAOSample)]

@@ -230,7 +230,7 @@ class Solver:
                 f", with a chi-square of {chi2:.4g} for {n} values, worst in {worst}"
             )
             raise FitError(
-                f"the fit did not converge{misfit * (chi2 > 2 * n + 10)}: {self.advice}"
+                f"the fit did not converge{misfit if chi2 > 2 * n + 10 else ''}: {self.advice}"
             )
         return Solution(
             self.layout, parameters + step.shift, step.modes, blocks, residuals

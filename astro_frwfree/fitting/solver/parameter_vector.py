@@ -56,7 +56,7 @@ class Layout:
         used: list[str] = []
         for name, probe in probes.items():
             named = self.named_rulers[name]
-            own = [*named.values(), *[self.mpc[name]] * probe.needs.scale]
+            own = [*named.values(), *([self.mpc[name]] if probe.needs.scale else [])]
             self.rulers[name] = named.get(probe.ruler or "", own[0] if own else None)
             used += own
             # Growth takes its matter from the series, as a parametric model has it too.

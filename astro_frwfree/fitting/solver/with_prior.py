@@ -32,7 +32,8 @@ def in_shape(parameters: Array, n: int) -> Array:
 def reduced(block: Array, parameters: Array, n: int) -> Array:
     """Compress a probe's whitened Jacobian and residuals to a triangular matrix, by QR.
 
-    Its columns are for the shifts of `in_shape`, and its data for c itself, not its shift.
+    Its columns are ordered as in `in_shape`. The residuals in the last one are offset, so
+    that solving it gives the new coefficients c, which the prior needs, instead of a step.
     """
     r = r_factor(block)
     weights = r[:, :n].copy()  # the product with `in_shape`, without its many zeros
