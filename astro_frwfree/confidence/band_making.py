@@ -8,6 +8,7 @@ import numpy as np
 
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
+from ..expansion.parameter_table import shifts_per_sigma, small_steps
 from .bands import Band
 from .calls import Call
 from .gaps import usable_part
@@ -26,7 +27,6 @@ _OF_MATTER = {
     *("growth_factor", "growth_rate"),
 }
 _SIGMAS = 2  # how far above its value an uncertain redshift counts as asked for
-_STEP = 1e-3  # in sigma, for the slope of a method along a mode
 
 
 def make_band(
@@ -136,12 +136,12 @@ def _response(
 
 def method_shifts(cosmo: DataDrivenFLRW, call: Call, best: Any) -> Iterator[Array]:
     """The shifts of a method for one sigma of each mode, from a small step along each."""
-    steps = Ensemble(cosmo, _STEP * np.eye(cosmo.n_modes + 1, cosmo.n_modes, -1))
+    steps = Ensemble(cosmo, small_steps(cosmo.n_modes))
     source = _at_each_value(steps, call, None, best)
     for block in source.blocks():
         values = values_of(block, source.reciprocal)
         with np.errstate(invalid="ignore"):  # an infinite value has none
-            shifts = (values[:, 1:] - values[:, :1]) / _STEP
+            shifts = shifts_per_sigma(values)
         yield shifts
 
 

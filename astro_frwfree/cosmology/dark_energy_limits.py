@@ -11,13 +11,12 @@ from astropy.cosmology import FLRW
 from .._rows import filled
 from ..errors import MonteCarloWarning, warn
 from ..expansion.matter import REACHES_CMB
-from ..expansion.parameter_table import Draw
+from ..expansion.parameter_table import Draw, shifts_per_sigma, small_steps
 from .dark_energy import density_scale
 from .sampling import cosmology_of
 
 #: A density below so many times its error leaves w without meaning.
 DETECTED = 3.0
-_STEP = 1e-3  # in sigma, for the slope of the density along a mode
 _REDSHIFTS = np.expm1(np.arange(0, 8, 0.002))
 
 # While a band is made: its cosmology, and the highest redshift at which each method was called.
@@ -35,15 +34,16 @@ def knows_matter(cosmo: FLRW) -> bool:
 
 def w_is_lost_from(cosmo: FLRW) -> float:
     """The first redshift at which the density of dark energy is lost in its error, or infinity."""
-    n, z = cosmo.n_modes, _REDSHIFTS[: np.searchsorted(_REDSHIFTS, cosmo.z_max)]
-    draws = Draw(cosmo.parameter_table, _STEP * np.eye(n + 1, n, -1))
+    z = _REDSHIFTS[: np.searchsorted(_REDSHIFTS, cosmo.z_max)]
+    draws = Draw(cosmo.parameter_table, small_steps(cosmo.n_modes))
     steps = cosmology_of(cosmo, draws, draws.series)
     try:
         density = density_scale(steps, draws.series, z[:, np.newaxis])
     except ValueError:  # there is none today
         return 0.0
-    best, moved = np.hsplit(density, [1])
-    is_lost = best[:, 0] < DETECTED * np.linalg.norm(moved - best, axis=1) / _STEP
+    is_lost = density[:, 0] < DETECTED * np.linalg.norm(
+        shifts_per_sigma(density), axis=1
+    )
     return float(z[is_lost].min(initial=np.inf))
 
 

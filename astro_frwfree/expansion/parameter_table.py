@@ -23,6 +23,7 @@ Shifts: TypeAlias = dict[str, Array]
 SHORTEST = 0.1
 LN_PER_MAG = math.log(10) / 5  # the change in ln(distance) for one magnitude
 _NUMPY = Library(np)
+_STEP = 1e-3  # in sigma, for the slope of any quantity along a mode
 
 
 def split(modes: Array) -> Shifts:
@@ -33,6 +34,16 @@ def split(modes: Array) -> Shifts:
 def joined(shifts: Shifts) -> Array:
     """Undo `split`."""
     return np.column_stack([shifts["coefficients"], shifts["Ok0"], 0 - shifts["H0"]])
+
+
+def small_steps(n_modes: int) -> Array:
+    """The places of a few draws: the best fit, and then a small step along each mode."""
+    return _STEP * np.eye(n_modes + 1, n_modes, -1)
+
+
+def shifts_per_sigma(values: Array) -> Array:
+    """How far one sigma of each mode shifts some values, given a column for each small step."""
+    return (values[..., 1:] - values[..., :1]) / _STEP
 
 
 class Row(NamedTuple):

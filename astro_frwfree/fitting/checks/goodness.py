@@ -5,7 +5,13 @@ from scipy.special import chdtr, chdtrc
 
 from ..._typing import Array
 from ...errors import DataWarning, warn
-from ...expansion.parameter_table import LN_PER_MAG, Draw, ParameterTable
+from ...expansion.parameter_table import (
+    LN_PER_MAG,
+    Draw,
+    ParameterTable,
+    shifts_per_sigma,
+    small_steps,
+)
 from ...probes.protocol import Probe
 from ...probes.repeats import repeated_rows
 from .tension import n_trials
@@ -20,7 +26,6 @@ _PLAUSIBLE_H0 = (30, 150)
 # The limit of the mean deceleration q, to either side. It is 1 for radiation, and -1 for Λ.
 _PLAUSIBLE_Q = 3.0
 _LOCAL = 0.1  # below this redshift, galaxies' own motions can bend the Hubble diagram
-_STEP = 1e-4  # in sigma, for a slope along a mode
 
 
 def judge(
@@ -94,15 +99,14 @@ def doubt_of_scale(H0: float) -> str | None:
 
 def judge_history(table: ParameterTable, z_min: float, sigmas: float) -> None:
     """Warn if E(z) inside the data is so many `sigmas` beyond that of any plausible universe."""
-    z, n = np.geomspace(z_min, table.series.z_max, 20), len(table.matrix)
-    steps = Draw(table, _STEP * np.eye(n + 1, n, -1)).series
+    z = np.geomspace(z_min, table.series.z_max, 20)
+    steps = Draw(table, small_steps(len(table.matrix))).series
     with np.errstate(all="ignore"):  # a fit that stalls is refused elsewhere
         E = 1 / steps.inv_efunc(z[:, np.newaxis])
         q = np.log(E) / np.log1p(z[:, np.newaxis]) - 1  # the mean from z = 0 on
-        errors = np.linalg.norm(q[:, 1:] - q[:, :1], axis=1) / _STEP
-    if not (
-        wrong := np.flatnonzero(np.abs(q[:, 0]) > _PLAUSIBLE_Q + sigmas * errors)
-    ).size:
+        errors = np.linalg.norm(shifts_per_sigma(q), axis=1)
+    wrong = np.flatnonzero(np.abs(q[:, 0]) > _PLAUSIBLE_Q + sigmas * errors)
+    if not wrong.size:
         return
     i = wrong[np.abs(np.log(E[wrong, 0])).argmax()]
     cause = "Check the data near that redshift, and their errors"
