@@ -27,14 +27,21 @@ def run_dark_energy(args: Arguments) -> None:
 
     Both tests of ΛCDM are then repeated with one thing changed at a time.
     """
-    from .. import figures, parametric
+    from .. import figures
+    from ..parametric.departure import N_MOCKS, DepartureTest, judged_departure
+    from ..parametric.models import best_lcdm
+    from ..parametric.other_causes import checked_problem
+    from ..parametric.repeated_tests import table_of_changes
+    from ..parametric.w0wa import judged_w0wa
 
     probes, options = data.probes(args), {"n_draws": args.n_draws, "rng": args.seed}
     with filling(args.output, args.overwrite) as folder:
         fit = measure(probes, prior=args.prior, Ok0=args.Ok0)
         describe(fit, args)
-        test: dict[str, Any] = {"rng": args.seed, "prior": args.prior, "Ok0": args.Ok0}
-        found = parametric.departure_from_lcdm(probes, **test)
+        test = DepartureTest(args.prior, N_MOCKS, args.seed)
+        problem = checked_problem([probes], args.Ok0, args.prior)
+        best = best_lcdm(problem)
+        found = judged_departure(test, problem, best)
         lcdm = "flat ΛCDM" if args.Ok0 == 0 else f"ΛCDM (Ok0: {args.Ok0})"
         print(
             f"departure from {lcdm} without a model: {found.sigma:.1f} sigma "
@@ -45,7 +52,7 @@ def run_dark_energy(args: Arguments) -> None:
         numbers: dict[str, Any] = {"sigma": found.sigma, "p_value": found.p_value}
         models = {"best ΛCDM": found.lcdm}
         try:
-            w0wa = parametric.fit_w0wa(probes, Ok0=args.Ok0)
+            w0wa = judged_w0wa(problem, best)
         except FitError as error:
             warn(f"w0 and wa are left out, since {error}", DataWarning)
         else:
@@ -57,7 +64,8 @@ def run_dark_energy(args: Arguments) -> None:
             names = ("w0", "w0_err", "wa", "wa_err", "delta_chi2", "sigma")
             numbers["w0wa"] = {name: getattr(w0wa, name) for name in names}
 
-        changes = parametric.robustness(probes, **test)
+        changes = table_of_changes(test, problem, best)
+        changes.meta.update(prior=args.prior, Ok0=args.Ok0)
         print("\nthe two significances, with one thing changed:")
         formats = {"sigma": ".1f", "sigma_w0wa": ".1f", "w0": ".2f", "wa": ".2f"}
         formats |= {"freed": ".4f", "freed_err": ".4f"}

@@ -19,6 +19,7 @@ from .other_causes import checked_problem, warn_if_explained
 
 __all__ = ["Departure", "departure_from_lcdm"]
 
+N_MOCKS = 40_000  # by default, which gives sigma to about 0.01
 WITHOUT_A_MODEL = "without a model"
 _AMPLITUDES = np.geomspace(0.002, 0.2, 12)
 _AT_ONCE = 20_000  # mocks are made this many at a time, which takes 30 MB
@@ -133,7 +134,7 @@ class DepartureTest:
 def departure_from_lcdm(
     *data: Any,
     rng: Seed = None,
-    n_mocks: int = 40_000,
+    n_mocks: int = N_MOCKS,
     prior: str = "stationary",
     Ok0: float | str = 0.0,
 ) -> Departure:
@@ -178,7 +179,11 @@ def departure_from_lcdm(
     """
     test = DepartureTest(prior, n_mocks, rng)
     problem = checked_problem(data, Ok0, prior)
-    lcdm = best_lcdm(problem)
+    return judged_departure(test, problem, best_lcdm(problem))
+
+
+def judged_departure(test: DepartureTest, problem: Problem, lcdm: BestFit) -> Departure:
+    """Test the departure from a best model, with the warnings of `departure_from_lcdm`."""
     found = test(problem, lcdm, judged=True)
 
     def repeated(change: Change) -> float:

@@ -11,18 +11,16 @@ from .._typing import Seed
 from ..errors import DataError, FitError
 from ..fitting.input_data import Problem
 from .changes import ADDED, Change, changes
-from .departure import WITHOUT_A_MODEL, Departure, DepartureTest
+from .departure import N_MOCKS, WITHOUT_A_MODEL, Departure, DepartureTest
 from .models import BestFit, best_lcdm, named_parameters
 from .other_causes import checked_problem, warn_if_explained
 from .w0wa import WITH_W0WA, best_w0wa, significance
-
-__all__ = ["robustness"]
 
 
 def robustness(
     *data: Any,
     rng: Seed = None,
-    n_mocks: int = 40_000,
+    n_mocks: int = N_MOCKS,
     prior: str = "stationary",
     Ok0: float | str = 0.0,
 ) -> QTable:
@@ -79,7 +77,13 @@ def robustness(
     """
     test = DepartureTest(prior, n_mocks, rng)
     problem = checked_problem(data, Ok0, prior)
-    lcdm = best_lcdm(problem)
+    table = table_of_changes(test, problem, best_lcdm(problem))
+    table.meta.update(prior=prior, Ok0=Ok0)
+    return table
+
+
+def table_of_changes(test: DepartureTest, problem: Problem, lcdm: BestFit) -> QTable:
+    """The table of `robustness`, for checked data and their best ΛCDM model."""
     w0wa = _w0wa(problem, lcdm, None)
     rows = {"none": _row(test(problem, lcdm, judged=True), lcdm, w0wa)}
     for change in changes(problem):
@@ -96,7 +100,7 @@ def robustness(
     return QTable(
         {"change": list(rows)}
         | {name: [row.get(name, np.nan) for row in rows.values()] for name in columns},
-        meta={"data": list(problem.probes), "prior": prior, "Ok0": Ok0},
+        meta={"data": list(problem.probes)},
     )
 
 

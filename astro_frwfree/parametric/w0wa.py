@@ -136,7 +136,11 @@ def fit_w0wa(*data: Any, Ok0: float | str = 0.0) -> W0WaFit:
     -0.80, -0.7
     """
     problem = checked_problem(data, Ok0, "stationary")
-    lcdm = best_lcdm(problem)
+    return judged_w0wa(problem, best_lcdm(problem))
+
+
+def judged_w0wa(problem: Problem, lcdm: BestFit) -> W0WaFit:
+    """Fit w0 and wa from the best ΛCDM model, with the warnings of `fit_w0wa`."""
     fit = best_w0wa(problem, lcdm)
     _judge(problem, fit)
 
