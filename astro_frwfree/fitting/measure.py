@@ -132,7 +132,7 @@ class AllTimeProblem(Problem):
         self.judge(fit.chi2_by_probe, n_free, solution.residuals, leverages)
         self.judge_scale(fit.H0)
         judge_history(fit.parameter_table, fit.z_min, _IMPLAUSIBLE)
-        if doubt := _rests_on_prior(fit, solution.refit_covariance):
+        if doubt := _rests_on_prior(fit):
             warn(doubt + self._better_prior, DataWarning)
         elif MPC in fit.scales and (error := np.linalg.norm(fit.scales[MPC][1])) > 0.2:
             warn(
@@ -146,12 +146,13 @@ class AllTimeProblem(Problem):
             fit.comparison.judge()
 
 
-def _rests_on_prior(fit: Reconstruction, refit_covariance: Array) -> str | None:
+def _rests_on_prior(fit: Reconstruction) -> str | None:
     """The text of a warning if H at z = 0 comes from the prior and not the data, else None."""
+    assert fit.refit_covariance is not None
     for ruler in sorted(fit.scales, key=lambda name: (name != MPC, name != "r_d")):
         shifts = fit.scales[ruler][1]
         variance = float(shifts @ shifts)
-        from_prior = prior_variance(shifts, refit_covariance)
+        from_prior = prior_variance(shifts, fit.refit_covariance)
         if from_prior > min(0.9 * variance, max(MOSTLY * variance, _PRIOR_ERROR**2)):
             what = {MPC: "H0", "r_d": "H0 r_d"}.get(ruler, "the expansion rate today")
             return (

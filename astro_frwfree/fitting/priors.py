@@ -1,5 +1,6 @@
 """The priors of `measure`, which damp the higher terms of the series over all time."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -9,7 +10,6 @@ from numpy.polynomial import Chebyshev, Legendre, legendre
 from .._typing import Array
 from .least_squares import r_factor
 
-PRIORS = ("standard", "flexible", "stationary")
 _N_TERMS = 16
 
 
@@ -115,15 +115,28 @@ def _matern_roots(lengths: Array) -> Array:
     return np.array(roots)
 
 
-@cache
-def prior_called(name: str) -> Prior:
-    """Build one of the `PRIORS`. The manual's page on the method describes them."""
-    if name == "stationary":
-        roots = _matern_roots(np.geomspace(0.1, 0.4, 7))
-        return Prior(fading(_N_TERMS), roots, np.geomspace(0.05, 1.5, 12))
-    functions, lowest = (
-        (np.eye(_N_TERMS), 0.6) if name == "standard" else (_tapered(12), 0.66)
-    )
-    ratios = np.linspace(lowest, 0.9, 7)[:, np.newaxis]
+def _independent(functions: Array, lowest_ratio: float) -> Prior:
+    """A prior of independent coefficients, each narrower than the last by a constant ratio."""
+    ratios = np.linspace(lowest_ratio, 0.9, 7)[:, np.newaxis]
     profiles = ratios ** np.arange(1, functions.shape[1])
     return Prior(functions, profiles, np.geomspace(0.02, 3, 12))
+
+
+def _stationary() -> Prior:
+    """A prior that is as wide, and as smooth, at every t."""
+    roots = _matern_roots(np.geomspace(0.1, 0.4, 7))
+    return Prior(fading(_N_TERMS), roots, np.geomspace(0.05, 1.5, 12))
+
+
+#: What builds each prior, by its name. The manual's page on the method describes them.
+PRIORS: dict[str, Callable[[], Prior]] = {
+    "standard": lambda: _independent(np.eye(_N_TERMS), 0.6),
+    "flexible": lambda: _independent(_tapered(12), 0.66),
+    "stationary": _stationary,
+}
+
+
+@cache
+def prior_called(name: str) -> Prior:
+    """One of the `PRIORS`, built once."""
+    return PRIORS[name]()

@@ -188,7 +188,6 @@ class Solver:
         starts: Iterable[Array] = self.starts(near)
         # A few values on the steep side of unequal errors would throw the first steps far off.
         for farthest in _SOFTENED if self.has_steep_errors else ():
-            self.advice = _OF_UNEQUAL_ERRORS
             softer = copy.copy(self)
             softer.probes = {k: p.softened(farthest) for k, p in self.probes.items()}
             starts = [softer._descend(starts).parameters]
@@ -205,7 +204,7 @@ class Solver:
                 f"no expanding universe with Ok0 = {self.layout.Ok0 or 0:g} can be written "
                 "in these functions over these redshifts"
             )
-        reach, last = 1.0, 0 * parameters
+        damping, last = 1.0, 0 * parameters
         for _ in range(200):
             step, chi2 = self.step(blocks, parameters), sum(_chi2(blocks).values())
             if step.gain < self.tolerance:
@@ -213,9 +212,9 @@ class Solver:
             # Steps that swing back and forth without shrinking are damped.
             direction = np.linalg.solve(step.modes.T, np.transpose([step.shift, last]))
             if direction[:, 0] @ direction[:, 1] < -0.6 * np.sum(direction[:, 1] ** 2):
-                reach /= 2
+                damping /= 2
             last = step.shift
-            for length in reach * 0.5 ** np.arange(30):
+            for length in damping * 0.5 ** np.arange(30):
                 with suppress(Unphysical):
                     trial = self.linearise(moved := parameters + length * step.shift)
                     if sum(_chi2(trial[0]).values()) < chi2 + step.allowance:
@@ -226,12 +225,11 @@ class Solver:
         if step.gain > 100 * self.tolerance * max(1.0, chi2):
             n = sum(map(len, self.probes.values()))
             worst = max((each := _chi2(blocks)), key=lambda k: each[k] / len(blocks[k]))
-            misfit = (
-                f", with a chi-square of {chi2:.4g} for {n} values, worst in {worst}"
-            )
-            raise FitError(
-                f"the fit did not converge{misfit if chi2 > 2 * n + 10 else ''}: {self.advice}"
-            )
+            misfit = ""
+            if chi2 > 2 * n + 10:
+                misfit = f", with a chi-square of {chi2:.4g} for {n} values, worst in {worst}"
+            advice = _OF_UNEQUAL_ERRORS if self.has_steep_errors else self.advice
+            raise FitError(f"the fit did not converge{misfit}: {advice}")
         return Solution(
             self.layout, parameters + step.shift, step.modes, blocks, residuals
         )

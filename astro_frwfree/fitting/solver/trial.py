@@ -22,6 +22,11 @@ _STEP = 1e-4  # of central differences; it leaves room for a user's own rounding
 _UNUSED_OM0 = 0.3  # for a probe whose values do not depend on it
 
 
+def _offsets(n: int) -> Array:
+    """A row for no step, then one for a step up in each of n parameters, then one for down."""
+    return np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])
+
+
 class Trial:
     """The parameters at one step of a fit, for one probe. It implements `protocol.Trial`."""
 
@@ -88,19 +93,23 @@ class Trial:
         self, predict: Callable[[Ensemble], Array]
     ) -> tuple[Array, Array]:
         """Differentiate a function of many draws, whose distances are in the probe's ruler."""
-        return self._differences(lambda many, _: predict(many), self._ruler)
+        many, steps = self._steps(self._ruler)
+        with np.errstate(all="ignore"):
+            return self._differences(predict(many), steps)
 
     def differentiate_each(
         self, predict: Callable[[FLRW, dict[str, float]], Array]
     ) -> tuple[Array, Array]:
         """Differentiate a function of one cosmology, in Mpc, and of the named parameters."""
-        layout, best = self._layout, list[tuple[FLRW, dict[str, float]]]()
+        layout = self._layout
         rulers = {k: self.parameter(k) for k in layout.named_rulers[self._probe]}
         nuisance = {k: self.parameter(k)[0] for k in layout.own_nuisance[self._probe]}
-
-        def each(many: Ensemble, shifts: Array) -> Array:
-            cases = []
-            for cosmo, shift in zip(many.cosmologies("allow"), shifts, strict=True):
+        many, steps = self._steps(self._mpc)
+        cases = []
+        with np.errstate(all="ignore"):
+            for cosmo, shift in zip(
+                many.cosmologies("allow"), _offsets(len(steps)) * steps, strict=True
+            ):
                 values = nuisance | {
                     k: value + slope[layout.of_cosmology] @ shift
                     for k, (value, slope) in rulers.items()
@@ -108,11 +117,9 @@ class Trial:
                 if cosmo.r_d is not None:
                     values["r_d"] = float(cosmo.r_d.value)
                 cases.append((cosmo, values))
-            best.append(cases[0])
-            return np.transpose([predict(*case) for case in cases])
-
-        model, derivatives = self._differences(each, self._mpc)
-        ((cosmo, values),) = best
+            predictions = np.transpose([predict(*case) for case in cases])
+        model, derivatives = self._differences(predictions, steps)
+        cosmo, values = cases[0]
         with np.errstate(all="ignore"):
             for name in () if self._values_only else nuisance:
                 step = _STEP * layout.nuisance[name].size
@@ -127,20 +134,18 @@ class Trial:
             raise Unphysical
         return model, derivatives
 
-    def _differences(
-        self, predict: Callable[[Ensemble, Array], Array], ruler: str | None
-    ) -> tuple[Array, Array]:
-        """Take central differences. `predict` gets a small step each way in the cosmology."""
-        columns = self._layout.of_cosmology
-        n, steps = len(columns), np.full(len(columns), _STEP)
+    def _steps(self, ruler: str | None) -> tuple[Ensemble, Array]:
+        """The cosmology with a small step each way in its parameters, and the steps' sizes."""
+        steps = np.full(len(self._layout.of_cosmology), _STEP)
         steps[: len(self._weights)] *= np.abs(self._weights).max()
-        offsets = np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])
         try:
-            many = Ensemble(self._cosmology(steps, ruler), offsets)
+            return Ensemble(self._cosmology(steps, ruler), _offsets(len(steps))), steps
         except ValueError:
             raise Unphysical from None
-        with np.errstate(all="ignore"):
-            values = predict(many, offsets * steps)
+
+    def _differences(self, values: Array, steps: Array) -> tuple[Array, Array]:
+        """Values and their central differences, from a column for each of the `_steps`."""
+        columns, n = self._layout.of_cosmology, len(steps)
         if not np.isfinite(values).all():
             raise Unphysical
         derivatives = np.zeros((len(values), len(self._point)))

@@ -14,7 +14,6 @@ from .gauss_newton import Blocks, Solution, Solver, Step
 from .linear_distances import Shape
 
 _FEWEST_AMPLITUDES = 4
-_THIN = 5000  # values; with more, a narrower prior mends no failure of unequal errors
 
 
 def in_shape(parameters: Array, n: int) -> Array:
@@ -69,10 +68,7 @@ class SoftSolver(Solver):
             try:
                 solution = super().run(near)
             except FitError as error:
-                if (
-                    self.has_steep_errors
-                    and sum(map(len, self.probes.values())) > _THIN
-                ):
+                if self._fails_under_any_prior:
                     raise
                 first = first or error
                 continue
@@ -83,6 +79,11 @@ class SoftSolver(Solver):
         if isinstance(first, Solution):
             return first
         raise first or FitError("the prior has too few amplitudes")
+
+    @property
+    def _fails_under_any_prior(self) -> bool:
+        """Whether a failure comes from thousands of unequal errors, and retries only take time."""
+        return self.has_steep_errors and sum(map(len, self.probes.values())) > 5000
 
     def _expands(self, solution: Solution) -> bool:
         """Whether 1/H exceeds half its error everywhere from z = 0 to the end of the data."""
