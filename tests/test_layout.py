@@ -113,9 +113,9 @@ def documented():
                 yield item
             elif inspect.isclass(item) and not issubclass(item, BaseException):
                 for name, member in inspect.getmembers(item, is_method):
-                    if name[0] != "_" and "astro_frwfree" in (
-                        getattr(member, "__module__", "") or ""
-                    ):
+                    is_ours = "astro_frwfree" in (member.__module__ or "")
+                    is_private = ":meta private:" in str(inspect.getdoc(member))
+                    if name[0] != "_" and is_ours and not is_private:
                         yield member
 
 

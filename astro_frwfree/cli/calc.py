@@ -213,14 +213,14 @@ def _extend(cosmo: DataDrivenFLRW, path: str, args: Arguments) -> None:
     taken = {name.lower(): name for name in catalogues.own_names(table, earlier)}
     for name, new in list(columns.items()):
         if clashes := [taken[k.lower()] for k in new if k.lower() in taken]:
-            cause = f"the catalogue has a column {clashes[0]!r} already"
+            cause = catalogues.taken(clashes[0])
             if args.quantities or len(columns) == 1:
                 raise ValueError(
                     f"{cause}: rename it, or leave {name} out of --quantities"
                 )
             warn(f"{name} is left out, since {cause}", DataWarning)
             del columns[name]
-    catalogues.check_names(table, earlier, (), args.overwrite)
+    catalogues.check_earlier(table, earlier, args.overwrite)
 
     def compute() -> dict[str, u.Quantity]:
         added: dict[str, u.Quantity] = {}

@@ -46,18 +46,18 @@ def own_names(table: Columns, earlier: Collection[int]) -> list[str]:
     return [re.sub(r" ?\[[^\]]*\]$", "", name) for name in names]
 
 
-def check_names(
-    table: Columns, earlier: Sequence[int], new: Collection[str], overwrite: bool
-) -> None:
-    """Refuse a new column whose name is taken, and `earlier` columns without `overwrite`."""
+def check_earlier(table: Columns, earlier: Sequence[int], overwrite: bool) -> None:
+    """Refuse to replace the columns of an earlier run, unless that was asked for."""
     if earlier and not overwrite:
         name = table.names[earlier[0]].partition("[")[0].strip()
-        advice = "--overwrite replaces the columns of an earlier run"
-    elif taken := [name for name in own_names(table, earlier) if name in new]:
-        name, advice = taken[0], "rename it, or leave it out with --quantities"
-    else:
-        return
-    raise ValueError(f"the catalogue has a column {name!r} already: {advice}")
+        raise ValueError(
+            f"{taken(name)}: --overwrite replaces the columns of an earlier run"
+        )
+
+
+def taken(name: str) -> str:
+    """Say that a new column cannot have this name."""
+    return f"the catalogue has a column {name!r} already"
 
 
 def extend(

@@ -88,7 +88,10 @@ def _extend(cosmo: DataDrivenFLRW, catalogue: Lenses, args: Arguments) -> None:
     farthest = pairs[:, np.nanargmax(pairs, axis=1)]
     names = outputs.columns(dict(_bands(cosmo, farthest, args)))
     earlier = catalogues.earlier_columns(table, _QUANTITIES)
-    catalogues.check_names(table, earlier, names, args.overwrite)
+    catalogues.check_earlier(table, earlier, args.overwrite)
+    if clashes := [k for k in catalogues.own_names(table, earlier) if k in names]:
+        cause = catalogues.taken(clashes[0])
+        raise ValueError(f"{cause}: rename it, or leave it out with --quantities")
 
     def compute() -> dict[str, Any]:
         added = {}

@@ -195,9 +195,8 @@ def _draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> Non
     grid = figure.add_gridspec(len(heights), 3, height_ratios=heights)
     lcdm = LambdaCDM(cosmo.H0, cosmo.Om0, 1 - cosmo.Om0 - cosmo.Ok0)
     style: dict[str, Any] = {"color": plotting.ORANGE, "linestyle": "--", "zorder": 4}
-    label = (
-        "flat " if cosmo.is_flat else ""
-    ) + rf"$\Lambda$CDM, $\Omega_\mathrm{{m}}$ = {lcdm.Om0:.3f}"
+    model = r"flat $\Lambda$CDM" if cosmo.is_flat else r"$\Lambda$CDM"
+    label = rf"{model}, $\Omega_\mathrm{{m}}$ = {lcdm.Om0:.3f}"
 
     for column, panel in enumerate(panels(cosmo.z_max / 400, cosmo.z_max)):
         band, model = panel.band(cosmo, **options), panel.values(lcdm)

@@ -81,6 +81,4 @@ def _without(survey: BAOSample, z: float) -> Probe | None:
     is_bao = survey.kind != GROWTH_KIND
     if (survey.z[is_bao] == z).all():
         return survey.growth
-    rows = np.flatnonzero(~is_bao | (survey.z != z))
-    parts = survey.z[rows], survey.value[rows], survey.kind[rows]
-    return BAOSample(*parts, survey.covariance.take(rows), provenance=survey.provenance)
+    return survey.only(~is_bao | (survey.z != z))

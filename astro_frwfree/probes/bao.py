@@ -18,7 +18,7 @@ from ..covariance import Covariance, as_covariance, frozen_array, require
 from ..errors import DataError
 from ..readers import bao_tables
 from ..readers.column_names import GROWTH_KIND, KINDS
-from ..readers.plausibility import USUAL
+from ..readers.plausibility import doubt
 from ..readers.reader import Named, read_table
 from ..tables.files import blaming
 from ..tables.names import key
@@ -156,7 +156,14 @@ class BAOSample(Probe):
         BAOSample
             With their part of the covariance.
         """
-        rows = np.flatnonzero(self.kind != GROWTH_KIND)
+        return self.only(self.kind != GROWTH_KIND)
+
+    def only(self, is_kept: NDArray[np.bool_]) -> Self:
+        """A sample of some of the rows, with their part of the covariance.
+
+        :meta private:
+        """
+        rows = np.flatnonzero(is_kept)
         parts = self.z[rows], self.value[rows], self.kind[rows]
         return type(self)(
             *parts, self.covariance.take(rows), provenance=self.provenance
@@ -245,15 +252,15 @@ class BAOSample(Probe):
             yield from self.without_growth().doubts()
             yield from growth.doubts()
             return
-        usual = self.combine(USUAL["DM"][1](self.z), USUAL["DH"][1](self.z))
-        if (off := np.abs(np.log(self.value / usual))).max() > np.log(3):
-            i = off.argmax()
-            yield (
-                f"{self.kind[i]} / r_d at z = {self.z[i]:g} is {self.value[i]:g}, where about "
-                f"{usual[i]:.2g} is usual. If it is scaled by a fiducial r_d, or is H r_d or "
-                "a reciprocal, convert it and its errors"
-            )
         variances = self.covariance.diagonal()
+        # The reader of a table has said this already, and named the column.
+        for kind in () if "table" in self.provenance else np.unique(self.kind):
+            own = self.kind == kind
+            if cause := doubt(
+                kind, self.z[own], self.value[own], variances[own] ** 0.5
+            ):
+                yield f"no universe has these values of {kind} / r_d: {cause}"
+                break
         if len(self) > 1 and np.allclose(variances, 1):
             yield "its variances are all 1: is the matrix a correlation matrix?"
         elif (error := np.median(np.sqrt(variances) / self.value)) > 0.12:

@@ -14,7 +14,7 @@ from ..cosmology.kept import own_sigma8
 from ..cosmology.universe import Universe
 from ..covariance import Covariance, as_covariance, frozen_array, require
 from ..readers import growth_tables
-from ..readers.plausibility import USUAL
+from ..readers.plausibility import usual_growth
 from ..readers.reader import Named, read_table
 from ..tables.files import blaming
 from .parameters import Needs
@@ -40,19 +40,6 @@ def linearise_growth(trial: Trial, z: Array) -> tuple[Array, Array]:
     """The values of f σ8 at one step of a fit, and their derivatives."""
     (shape, ln_shape), (sigma8, by_sigma8) = trial.growth(z), trial.parameter("sigma8")
     return sigma8 * shape, shape[:, np.newaxis] * (sigma8 * ln_shape + by_sigma8)
-
-
-def _doubts(z: Array, value: Array, variances: Array) -> Iterator[str]:
-    """Yield a warning if the values are no plausible f σ8."""
-    usual = USUAL["f_sigma8"][1](z) / 0.81  # for σ8 = 1
-    weights = usual / variances
-    sigma8, error = weights @ value / (weights @ usual), (weights @ usual) ** -0.5
-    low, high = _PLAUSIBLE_SIGMA8
-    if not low - 2 * error < sigma8 < high + 2 * error:
-        yield (
-            f"its values of f σ8 ask for σ8 = {sigma8:.2g}, where about 0.8 is usual. Are "
-            "they the growth rate f alone, or scaled by a galaxy bias or in per cent?"
-        )
 
 
 def with_sigma8_of(cosmo: FLRW, probe: _Probe) -> _Probe:
@@ -194,4 +181,13 @@ class GrowthSample(Probe):
         return "have equal values" if shared_rows(self.rows, other.rows).size else None
 
     def doubts(self) -> Iterator[str]:
-        return _doubts(self.z, self.value, self.covariance.diagonal())
+        usual = usual_growth(self.z, sigma8=1.0)
+        weights = usual / self.covariance.diagonal()
+        sigma8 = weights @ self.value / (weights @ usual)
+        low, high = _PLAUSIBLE_SIGMA8
+        margin = 2 * (weights @ usual) ** -0.5  # two sigma
+        if not low - margin < sigma8 < high + margin:
+            yield (
+                f"its values of f σ8 ask for σ8 = {sigma8:.2g}, where about 0.8 is usual. Are "
+                "they the growth rate f alone, or scaled by a galaxy bias or in per cent?"
+            )

@@ -363,17 +363,9 @@ class Probe(ABC):
     def softened(self, farthest: float) -> Self:
         """These data with errors that are Gaussian from so many sigma out, to start a fit with.
 
+        A probe without very unequal errors returns itself.
+
         :meta private:
-
-        Parameters
-        ----------
-        farthest : float
-            The number of sigma.
-
-        Returns
-        -------
-        Probe
-            This very probe, if it has no such errors.
         """
         return self
 

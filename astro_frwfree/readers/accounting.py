@@ -90,7 +90,7 @@ def refuse_limits(
     # VizieR calls the flag of the column X "l_X".
     of_others = {f"l_{name}" for i, name in enumerate(table.names) if i not in used}
     for index in left:
-        if table.is_numeric(index) or table.names[index] in of_others:
+        if table.bare_numbers(index) is not None or table.names[index] in of_others:
             continue
         cells = np.array(table.texts(index), object)[rows]
         limits = {cell for cell in set(cells) if _LIMIT.fullmatch(plain(cell))}
@@ -110,8 +110,8 @@ def matters(table: Columns, index: int, rows: NDArray[np.intp]) -> bool:
     is_row_number = index == 0 and not key(name)  # as pandas and R write them
     if table.has_header and (is_row_number or _HARMLESS.fullmatch(key(name))):
         return False
-    if table.is_numeric(index):
-        return bool(np.nan_to_num(table.floats(index)[rows]).any())
+    if (values := table.bare_numbers(index)) is not None:
+        return bool(np.nan_to_num(values[rows]).any())
     cells = _stated(table, index, rows)
     is_like_a_value = (
         is_number(c.lstrip("<>≤≥≈ ")) or _FLAG.fullmatch(c) for c in cells

@@ -15,6 +15,7 @@ from ..tables.columns import Columns
 from ..tables.names import key
 from .column_names import HELIOCENTRIC, NO_REDSHIFT, REDSHIFT, Z_LENS, Z_SOURCE
 from .reader import Column, Named, Reader, read_table
+from .redshift_columns import SPEED, mistaken_role
 
 #: For each reason why a row may be of no use, the rows to which it applies.
 Causes = dict[str, NDArray[np.bool_]]
@@ -23,7 +24,6 @@ LENS_REDSHIFTS = {
     "z_lens": Column(Z_LENS, errors="z_lens_err", above=0, missing=NO_REDSHIFT),
     "z_source": Column(Z_SOURCE, errors="z_source_err", above=0, missing=NO_REDSHIFT),
 }
-_SPEED = u.km / u.s
 _PHOTOMETRIC = ("zphot", "photoz", "zph", "zphoto")
 _GALAXIES = {
     "z": Column(
@@ -31,7 +31,7 @@ _GALAXIES = {
         errors="z_err",
         missing=NO_REDSHIFT,
     ),
-    "cz": Column(("czcmb", "vcmb", "cz"), _SPEED, "cz_err", missing=(99999, 999999)),
+    "cz": Column(("czcmb", "vcmb", "cz"), SPEED, "cz_err", missing=(99999, 999999)),
 }
 _GALAXY_ROLES = [
     role + end for role in _GALAXIES for end in ("", "_err", "_err_plus", "_err_minus")
@@ -168,24 +168,22 @@ def _chosen(reader: Reader) -> str:
             "one that you mean, as in --column z=NAME",
             DataWarning,
         )
-    if _SPEED.is_equivalent(table.unit(index) or u.one):
+    if SPEED.is_equivalent(table.unit(index) or u.one):
         reader.roles = {"cz": reader.roles.pop(role), **reader.roles}
         return "cz"
     return role
 
 
 def _check_size(reader: Reader, role: str, values: Array) -> None:
-    """Refuse velocities that are taken for redshifts, and the reverse."""
+    """Refuse velocities that are taken for redshifts, and the reverse.
+
+    This is stricter than for a table of measurements, which may hold the CMB's redshift.
+    """
     if values.size and ((median := np.median(values)) > _FASTEST) == (role == "z"):
-        name = reader.table.names[reader.roles[role]]
-        other = "cz" if role == "z" else "z"
-        meant = "velocities in km/s" if role == "z" else "redshifts"
         if role == "z" and role in reader.named and median < 2000:
             return  # the user's word, as for a table of the early universe
-        raise DataError(
-            f"{reader.table.source}: the values of {name!r} are typically {median:g}. If they "
-            f"are {meant}, say --column {other}={name}"
-        )
+        meant = "cz" if role == "z" else "z"
+        raise mistaken_role(reader.table, reader.roles[role], values, meant)
 
 
 def _errors(reader: Reader, role: str) -> Mapping[str, Array]:

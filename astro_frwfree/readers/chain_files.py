@@ -82,11 +82,7 @@ def read_chain(
     if "weight" not in roles and len(table.names) > 1:
         roles |= _weight_role(table)
     weights = _weights(table, roles["weight"]) if "weight" in roles else None
-    unused = [
-        table.label(i) for i in range(len(table.names)) if i not in roles.values()
-    ]
-    ending = f"; unused: {', '.join(unused)}" if unused else ""
-    return samples, weights, table.described(roles) + ending
+    return samples, weights, table.fully_described(roles)
 
 
 def _take_lone_column(reader: Reader, role: str) -> None:

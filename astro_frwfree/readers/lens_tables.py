@@ -60,14 +60,13 @@ def read_measurements(
     )
     if "kappa_ext" in named:
         _divide_by_sheets(reader, values)
-    about = reader.finish("kappa_ext")
+    reader.finish("kappa_ext")
     z, role = values["z_source"], "ddt" if "ddt" in values else "samples"
     ddt = np.array([np.median(own) for own in values[role]])
     usual = usual_time_delay_distance(values["z_lens"], z)
     reader.hold_against_physics(role, "D_dt", z, ddt, values.get("err", 0.0), usual)
-    unused = f"; unused: {about['unused']}" if "unused" in about else ""
     rows = [{k: column[i] for k, column in values.items()} for i in range(len(table))]
-    return rows, {table.source: about["columns"] + unused} | used
+    return rows, {table.source: table.fully_described(reader.roles)} | used
 
 
 def _errors(reader: Reader) -> dict[str, Array]:

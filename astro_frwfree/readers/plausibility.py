@@ -28,10 +28,10 @@ def _D(z: Array) -> Array:
     return np.asarray(_HUBBLE * lcdm_distance(z, _OM0))
 
 
-def _growth(z: Array) -> Array:
+def usual_growth(z: Array, sigma8: float = _SIGMA8) -> Array:
     """The usual f σ8, to a few per cent."""
     matter = _OM0 * (1 + z) ** 3 / _E(z) ** 2
-    return np.asarray(_SIGMA8 * matter**0.55 * (matter / _OM0) ** 0.21 / (1 + z))
+    return np.asarray(sigma8 * matter**0.55 * (matter / _OM0) ** 0.21 / (1 + z))
 
 
 #: For each quantity, what it is in words, and its usual values at some redshifts.
@@ -50,7 +50,7 @@ USUAL: dict[str, tuple[str, Callable[[Array], Array]]] = {
         lambda z: np.cbrt(z * _D(z) ** 2 * _HUBBLE / _E(z)) / _R_D,
     ),
     "F_AP": ("BAO, as D_M / D_H", lambda z: _D(z) * _E(z) / _HUBBLE),
-    "f_sigma8": ("f σ8", _growth),
+    "f_sigma8": ("f σ8", usual_growth),
 }
 
 

@@ -299,9 +299,8 @@ class Reader:
             is_read = role in self.roles and column.unit is not None
             if is_read and not quiet and column.errors not in self.named:
                 table.attached_errors(self.roles[role])  # which may be unused too
-        unused = [i for i in range(len(table.names)) if i not in used]
         if not quiet:
-            left = [i for i in unused if i not in self._unused]
+            left = [i for i in range(len(table.names)) if self.may_use(i)]
             accounting.refuse_limits(table, left, used, rows)
             left = [i for i in left if accounting.matters(table, i, rows)]
             free = [
@@ -312,8 +311,8 @@ class Reader:
             free = [role for role in (*free, *optional) if role not in self.roles]
             accounting.warn_of_unused(table, left, free)
         about = {"table": table.source, "columns": table.described(self.roles)}
-        names = [table.label(i) for i in unused]
-        return about | ({"unused": ", ".join(names)} if names else {})
+        names = table.unused(self.roles)
+        return about | ({"unused": names} if names else {})
 
     def _has_errors(self, role: str) -> bool:
         errors = self.declared[role].roles(role)[1:]

@@ -5,8 +5,10 @@ import numpy as np
 
 from .. import _checks
 from .._checks import FARTHEST
+from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError
+from ..tables.columns import Columns
 from .column_names import VELOCITY
 from .reader import Column, Reader
 
@@ -39,17 +41,25 @@ def assign(reader: Reader) -> None:
 
 def _refuse_bare_velocities(reader: Reader, index: int) -> None:
     """Refuse redshifts that are mostly higher than that of any galaxy, but are not the CMB's."""
-    values, name = reader.table.floats(index), reader.table.names[index]
+    values = reader.table.floats(index)
     values = values[values > 0]
     if (
         values.size
         and np.mean((values > 100) & ~((values > 1000) & (values < FARTHEST))) > 0.5
     ):
-        raise DataError(
-            f"{reader.table.source}: the values of {name!r} are typically "
-            f"{np.median(values):g}, which is no redshift. If they are velocities in km/s, name "
-            f"the column as 'cz' (--column cz={name})"
-        )
+        raise mistaken_role(reader.table, index, values, "cz")
+
+
+def mistaken_role(table: Columns, index: int, values: Array, meant: str) -> DataError:
+    """The error for a column whose values look like those of the role "z" or "cz" instead."""
+    name, kind = (
+        table.names[index],
+        "velocities in km/s" if meant == "cz" else "redshifts",
+    )
+    return DataError(
+        f"{table.source}: the values of {name!r} are typically {np.median(values):g}. If they "
+        f"are {kind}, name the column as {meant!r} (--column {meant}={name})"
+    )
 
 
 def peculiar_redshift(v_pec: float | u.Quantity) -> float:

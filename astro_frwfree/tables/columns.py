@@ -119,6 +119,16 @@ class Columns:
         """Say which column was taken for each role, as in "z=zHD, mag=MU"."""
         return ", ".join(f"{role}={self.label(i)}" for role, i in roles.items())
 
+    def unused(self, roles: Mapping[str, int]) -> str:
+        """List the columns that have none of these roles."""
+        used = {*roles.values()}
+        return ", ".join(self.label(i) for i in range(len(self.names)) if i not in used)
+
+    def fully_described(self, roles: Mapping[str, int]) -> str:
+        """As `described`, followed by the columns that are `unused`."""
+        unused = self.unused(roles)
+        return self.described(roles) + (f"; unused: {unused}" if unused else "")
+
     def label(self, index: int) -> str:
         """A column's name, or its number if no header gives it one."""
         return (self.has_header and self.names[index]) or f"column {index}"
@@ -127,7 +137,7 @@ class Columns:
         """Add columns for the errors in cells such as "2900 ± 150", and return their indices."""
         if known := [i for i, of in self.attached.items() if of == index]:
             return known[0], known[-1]
-        if self._bare_numbers(index) is not None:
+        if self.bare_numbers(index) is not None:
             return None
         _, *errors = np.array([with_errors(cell) for cell in self._spelled(index)]).T
         if np.isnan(errors).all():
@@ -207,15 +217,12 @@ class Columns:
 
     def floats(self, index: int) -> Array:
         """A column as floats, with NaN for whatever is no number."""
-        if (values := self._bare_numbers(index)) is not None:
+        if (values := self.bare_numbers(index)) is not None:
             return values
         return np.array([with_errors(cell)[0] for cell in self._spelled(index)])
 
-    def is_numeric(self, index: int) -> bool:
-        """Whether every cell of a column is a bare number."""
-        return self._bare_numbers(index) is not None
-
-    def _bare_numbers(self, index: int) -> Array | None:
+    def bare_numbers(self, index: int) -> Array | None:
+        """A column as floats if every cell is a bare number, and otherwise None."""
         column = self.columns[index]
         if getattr(column, "dtype", np.dtype(object)).kind in "fiu":
             with np.errstate(all="ignore"):  # a signalling NaN is reported like any

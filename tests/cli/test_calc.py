@@ -333,7 +333,7 @@ class TestCatalogues:
             (
                 "z,b\n3000,1",
                 "",
-                "typically 3000. If they are velocities .* --column cz=z",
+                "typically 3000. If they are velocities .*--column cz=z",
             ),
             ("cz,b\n0.01,1", "", "If they are redshifts"),
             ("z,b\n-99,1", "", "no usable row"),

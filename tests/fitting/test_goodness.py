@@ -4,6 +4,7 @@ import astropy.units as u
 import numpy as np
 import pytest
 from astropy.cosmology import Flatw0waCDM
+from astropy.table import Table
 from scipy.linalg import block_diag
 
 from astro_frwfree import (
@@ -45,7 +46,16 @@ def test_other_things_in_place_of_bao(fit, bao):
     assert "a correlation matrix?" in warned(fit, correlation)
     assert "an inverse?" in warned(fit, changed(bao, covariance=np.linalg.inv(matrix)))
     scaled = changed(bao, 147.8 * bao.value, 147.8**2 * matrix)
-    assert "scaled by a fiducial r_d" in warned(fit, scaled)
+    assert "scaled by a fiducial value" in warned(fit, scaled)
+
+
+def test_a_table_of_scaled_bao_is_warned_of_once(bao):
+    errors = np.sqrt(bao.covariance.diagonal())
+    columns = bao.z, 147.8 * bao.value, bao.kind, 147.8 * errors
+    Table(columns, names=("z", "value", "kind", "err")).write("bao.csv")
+    with pytest.warns(DataWarning, match="no universe has these values"):
+        scaled = BAOSample.read("bao.csv")
+    assert not list(scaled.doubts())
 
 
 def test_an_inverse_in_place_of_the_supernovas_covariance(survey):
