@@ -2,11 +2,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from astropy.cosmology import FlatLambdaCDM, Flatw0waCDM
+from astropy.cosmology import FlatLambdaCDM, Flatw0waCDM, Planck18
 from astropy.table import QTable
 from matplotlib.figure import Figure
 
 from astro_frwfree import (
+    DataDriven27,
     DataDrivenFLRW,
     DataError,
     DataWarning,
@@ -91,3 +92,14 @@ def test_the_title_of_a_report_has_the_error_of_Ok0_and_stays_on_the_page():
 
 def test_panels_have_as_many_redshifts_as_asked_for():
     assert figures.panels(0.5, 2, 4)[0].z.tolist() == [0.5, 1, 1.5, 2]
+
+
+def test_all_of_H_stays_inside_its_panel_of_the_report():
+    ax = figures.report_figure(DataDriven27, n_draws=100, rng=0).axes[0]
+    (planck,) = (line for line in ax.lines if line.get_label() == "Planck18")
+    z, drawn = planck.get_data()
+    assert z.max() == pytest.approx(1090)
+    assert drawn == pytest.approx(Planck18.H(z).value / (1 + z) ** 1.5)
+    assert "{3/2}" in ax.get_ylabel()
+    low, high = ax.get_ylim()
+    assert low < drawn.min() < drawn.max() < high < low + 1.4 * np.ptp(drawn)

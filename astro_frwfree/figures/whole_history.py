@@ -15,6 +15,7 @@ from .._typing import Array
 from ..cosmology import DataDrivenFLRW
 
 _TICKS = (0, 0.2, 0.5, 1, 2, 3, 5, 10, 30, 1090)
+_EARLY = 20  # data beyond this redshift are shown with all of time
 _COLORS = ("#555555", "#c0392b", "#1b9e77", "#7b3294", "#b8860b")
 # These distances are drawn as their relative residuals from the curve of D_A.
 _SUFFIXES = {"D_V": " ($D_V$)", "D_dt": r" ($D_{\Delta t}$)"}
@@ -39,6 +40,15 @@ def _points(
                 yield np.array(values), style | {"ms": 3.5, "lw": 0.9, "zorder": 5}
 
 
+def _power_in_H(cosmo: DataDrivenFLRW) -> float:
+    """The power of 1 + z by which H is divided, so that all of it fits in one panel.
+
+    With 1 it is the rate at which the scale factor grows, which falls and then rises. With
+    3/2 it is level while matter dominates.
+    """
+    return 1.0 if cosmo.z_max < _EARLY else 1.5
+
+
 def _column(
     top: Axes, bottom: Axes, cosmo: DataDrivenFLRW, method: str, options: dict[str, Any]
 ) -> None:
@@ -49,17 +59,15 @@ def _column(
         confidence.band(cosmo, method, z, **options),
         getattr(Planck18, method),
     )
-    # H / (1 + z) is the rate at which the scale factor grows: it falls, and then rises.
-    power = -1.0 if method == "H" else 0.0
+    power = -_power_in_H(cosmo) if method == "H" else 0.0
     plotting.band(top, band, levels=[0.68, 0.95], times=(1 + z) ** power)
     top.plot(z, planck(z).value * (1 + z) ** power, label="Planck18", **_PLANCK)
     plotting.band(bottom, band, relative_to=planck(z), levels=[0.68, 0.95])
     bottom.axhline(0, **_PLANCK)
     ends = np.array(band.interval(0.68))
     ends = np.clip(ends, 0.4 * band.best.value, 1.7 * band.best.value)
-    # Past z = 6, H / (1 + z) would flatten all the rest.
     curves = np.vstack([ends, planck(z).value]) * (1 + z) ** power
-    shown = {top: [curves[:, z <= 6]], bottom: [np.zeros(1)]}
+    shown = {top: [curves], bottom: [np.zeros(1)]}
     # The widest tenth of the band, as where no data lie near z = 0, may leave the frame.
     shown[bottom].append(np.quantile(ends / planck(z).value - 1, [0.05, 0.95]))
     for (where, residual, error), style in _points(
@@ -88,9 +96,10 @@ def draw(figure: Figure, cosmo: DataDrivenFLRW, options: dict[str, Any]) -> None
         _column(top, bottom, cosmo, method, options)
         top.legend(frameon=False, fontsize="small", loc="best")
         bottom.set(xlabel="$z$", ylabel="relative to Planck18")
-    axes[0, 0].set_ylabel("$H\\,/\\,(1 + z)$ [km/s/Mpc]")
+    exponent = "" if _power_in_H(cosmo) == 1 else "^{3/2}"
+    axes[0, 0].set_ylabel(rf"$H\,/\,(1 + z){exponent}$ [km/s/Mpc]")
     axes[0, 1].set_ylabel("$D_A$ [Mpc]")
-    if cosmo.z_max < 20:
+    if cosmo.z_max < _EARLY:
         axes[0, 0].set_xlim(0, 1.03 * cosmo.z_max)
         return
     # In 1 - sqrt(a), all of time fits on the axis and the data fill half of it.
