@@ -50,6 +50,7 @@ MOVED = {
     "io.uncertainties": "readers.table_covariance",
     "fitting.soft_series": "fitting.measure",
     "cosmology.derived": "_old_pickles",
+    "cli.fitting": "cli.measuring",
     "cli.using": "cli.reports",
     "cli.validating": "cli.mocks",
     "cli.lenses": "cli.lens_catalogues",

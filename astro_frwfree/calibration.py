@@ -13,12 +13,13 @@ from ._typing import Array, Seed
 from .confidence.bands import LEVELS
 from .confidence.statistics import sorted_quantiles
 from .cosmology.formulas import SPEED_OF_LIGHT
+from .errors import DataError
 from .expansion.draws import replace_impossible
 from .expansion.parameter_table import Draw
 from .fitting.checks.against_truth import Curves, MatterCurves
 from .fitting.input_data import gather
 from .fitting.measure import AllTimeProblem, measure
-from .fitting.short_series.estimators import METHODS, ShortProblem
+from .fitting.short_series.estimators import METHODS, ShortProblem, beyond_short_series
 from .fitting.solver.parameter_vector import MPC
 from .probes.early_universe import early_universe
 from .probes.nuisance_prior import NuisancePrior
@@ -119,8 +120,16 @@ def coverage(
     else:
         if prior not in (None, "standard"):
             raise ValueError("only method 'measure' has a prior")
-        probes = gather(data).values()
-        first, *others = (p for p in probes if not isinstance(p, NuisancePrior))
+        if beyond := beyond_short_series(probes := gather(data)):
+            raise DataError(
+                f"the method {method} fits one sample of supernovae and BAO, and not "
+                f'{" or ".join(beyond)}: test method="measure" (--method measure)'
+            )
+        # The supernovae come first, in whatever order the data were given.
+        first, *others = sorted(
+            (p for p in probes.values() if not isinstance(p, NuisancePrior)),
+            key=lambda p: p.ruler != "M",
+        )
         problem, options = ShortProblem.of(first, others, method, Ok0), (basis, n_basis)  # type: ignore[arg-type]
         z_max = problem.redshifts[-1]
         usual = [*(point for point in (0.5, 1.0, 1.5, 2.0) if point < z_max), z_max]

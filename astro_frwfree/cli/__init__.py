@@ -7,8 +7,9 @@ import pathlib
 import re
 import sys
 import tempfile
+import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import Any, NoReturn
 
@@ -19,16 +20,42 @@ from ..errors import DataWarning, FitError
 from . import (
     calc,
     citing,
-    fitting,
     hubble_constant,
     lcdm_tests,
     lens_catalogues,
+    measuring,
     mocks,
     outputs,
+    paper_method,
     reports,
 )
 
 PROGRAM = "astro-frwfree"
+_INTRODUCTION = f"""\
+Distances, ages and H0 with error bars, from an expansion history that was
+measured instead of modelled. For example:
+
+  {PROGRAM} calc 0.5 2
+  {PROGRAM} calc galaxies.csv -o out.fits"""
+_GROUPS = {
+    "start here": ("calc", "measure", "cite"),
+    "more commands": (
+        "lens",
+        "h0",
+        "report",
+        "distances",
+        "dark-energy",
+        "datasets",
+        "simulate",
+        "calibrate",
+    ),
+    "the method of Wagner & Meyer (2019), a short series": (
+        "fit",
+        "select",
+        "paper",
+        "builtins",
+    ),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -61,27 +88,50 @@ def _say(kind: str, message: object) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog=PROGRAM,
-        description="Distances and H0 from supernovae, BAO and other data, with no model "
-        "of what the universe is made of.",
+        usage="%(prog)s [-h] [--version] COMMAND ...",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument(
         "--version", action="version", version=f"%(prog)s {__version__}"
     )
     commands = parser.add_subparsers(
-        required=True, metavar="COMMAND", parser_class=_CommandParser
+        prog=PROGRAM,
+        metavar="COMMAND",
+        help=argparse.SUPPRESS,
+        parser_class=_CommandParser,
     )
     for module in (
         calc,
-        reports,
+        measuring,
+        citing,
         lens_catalogues,
         hubble_constant,
-        fitting,
+        reports,
         lcdm_tests,
         mocks,
-        citing,
+        paper_method,
     ):
         module.add_commands(commands)
+    parser.description = _overview(commands.choices)
     return parser
+
+
+def _overview(commands: Mapping[str, argparse.ArgumentParser]) -> str:
+    """What the program is for, and the first line of each command's description, in groups."""
+    lines = [_INTRODUCTION]
+    for title, names in _GROUPS.items():
+        lines.append(f"\n{title}:")
+        for name in names:
+            summary = (commands[name].description or "").partition("\n")[0]
+            lines.append(
+                textwrap.fill(
+                    summary,
+                    79,
+                    initial_indent=f"  {name:13}",
+                    subsequent_indent=15 * " ",
+                )
+            )
+    return "\n".join(lines)
 
 
 @contextmanager
@@ -122,9 +172,13 @@ def _printing_last(args: argparse.Namespace) -> Iterator[None]:
 def _run(argv: Sequence[str] | None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack Greek letters
         sys.stdout.reconfigure(errors="replace")
-    arguments = _parser().parse_args(argv, argparse.Namespace(used={}))
+    parser = _parser()
+    arguments = parser.parse_args(argv, argparse.Namespace(used={}))
     if sys.stdout is None:
         raise OSError("the standard output is closed")
+    if not hasattr(arguments, "run"):
+        parser.print_help()
+        return
     with (
         _interrupts.cleaning_up_if_terminated(),
         _printing_last(arguments),
@@ -142,6 +196,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     status, failure = 0, None
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
+            # These speak to the developers of other packages, and Python hides them too.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            warnings.simplefilter("ignore", PendingDeprecationWarning)
             _run(argv)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

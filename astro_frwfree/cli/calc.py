@@ -49,8 +49,10 @@ def add_commands(commands: Commands) -> None:
         type=_short_name,
         dest="given",
     )
-    text = "what to compute (default: all)"
-    command.flag("--quantities", text, list(QUANTITIES), type=_short_name, nargs="+")
+    text = f"what to compute: any of {', '.join(QUANTITIES)} (default: all)"
+    command.flag(
+        "--quantities NAME", text, list(QUANTITIES), type=_short_name, nargs="+"
+    )
     command.flag("--z-err ERR", "the error of every redshift", float)
     command.flag("--z-err-plus ERR", "an upper error, in place of --z-err", float)
     command.flag("--z-err-minus ERR", "the lower error that goes with it", float)

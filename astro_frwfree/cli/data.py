@@ -206,6 +206,14 @@ def samples(args: Arguments) -> tuple[SupernovaSample | None, list[BAOSample]]:
     )
 
 
+def supernovae(args: Arguments) -> SupernovaSample:
+    """Load the data of a command that takes supernovae alone."""
+    sample, _ = samples(args)
+    if sample is None or sample.only_ruler or sample.ruler != "M":
+        raise ValueError(f"this command needs supernovae, which {args.data} are not")
+    return sample
+
+
 def probes(args: Arguments, *, fallback: bool = False) -> list[Probe]:
     """Load probes of any kind. With `fallback`, a mock survey stands in if none is named."""
     loader, sets = _Loader(args), [data_set(name) for name in args.data]

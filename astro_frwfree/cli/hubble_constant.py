@@ -47,7 +47,7 @@ def run_h0(args: Arguments) -> None:
     A table needs the columns z_lens, z_source, and ddt with ddt_err or with err_plus
     and err_minus, in Mpc; or samples, naming a file of posterior samples.
     """
-    cosmo = inputs.cosmology(args.cosmology)
+    cosmo = inputs.cosmology(args.cosmology, uses_H0=False)
     if args.lenses and data.data_set(args.lenses) == data.H0LICOW:
         args.lenses = None
     if (args.column or args.distribution) and not args.lenses:

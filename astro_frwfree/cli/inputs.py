@@ -11,12 +11,13 @@ from ..lookup import cosmology_called
 from .options import FALLBACK, Arguments
 
 
-def cosmology(name: str | None) -> FLRW:
+def cosmology(name: str | None, *, uses_H0: bool = True) -> FLRW:
     """Load a built-in cosmology, one of astropy's, or a saved one. None gives the default."""
     if name is None:
+        placeholder = "whose H0 is a placeholder and " if uses_H0 else ""
         warn(
-            f"no cosmology was named, so {FALLBACK} is used, whose H0 is a placeholder and "
-            "whose data end at z = 2.26: --cosmology DataDriven27 is better",
+            f"no cosmology was named, so {FALLBACK} is used, {placeholder}whose data end at "
+            f"z = 2.26: --cosmology {realizations.RECOMMENDED} is better",
             UserWarning,
         )
         name = FALLBACK

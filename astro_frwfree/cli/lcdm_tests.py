@@ -9,7 +9,7 @@ from ..errors import DataWarning, FitError, warn
 from ..fitting.measure import measure
 from ..tables.output import filling
 from . import data, outputs
-from .fitting import describe
+from .fit_results import describe
 from .options import Arguments, Command, Commands
 
 

@@ -1,4 +1,4 @@
-"""Commands that put the method to the test: simulate, calibrate and paper."""
+"""Commands that put the method to the test: simulate and calibrate."""
 
 import pathlib
 import sys
@@ -15,9 +15,7 @@ from .. import _checks, calibration, simulation
 from ..cosmology.standard_physics import NEUTRINO_MASSES, radiation_parameters
 from ..errors import warn
 from ..probes import EarlyUniverse
-from ..probes.supernovae import SupernovaSample
 from ..readers.reader import read_table
-from ..tables.output import filling
 from . import data, inputs, outputs
 from .options import Arguments, Command, Commands
 
@@ -44,12 +42,6 @@ def add_commands(commands: Commands) -> None:
     command.flag("--n-mocks N", "the number of mocks", int, 2000)
     command.seed()
     command.output()
-
-    command = Command(commands, run_paper)
-    command.data("pantheon-2018", bao=False)
-    command.estimator("wagner19")
-    command.seed()
-    command.output(default="paper", folder=True)
 
 
 def _add_truth(command: Command) -> None:
@@ -120,18 +112,11 @@ def _rate(name: str, args: Arguments) -> Any:
     )
 
 
-def _supernovae(args: Arguments) -> SupernovaSample:
-    sample, _ = data.samples(args)
-    if sample is None or sample.only_ruler or sample.ruler != "M":
-        raise ValueError(f"this command needs supernovae, which {args.data} are not")
-    return sample
-
-
 def run_simulate(args: Arguments) -> None:
     """Write a mock sample, with the redshifts and covariance of DATA."""
     if args.n is not None and args.data is not None:
         raise ValueError("-n sizes the Pantheon-like survey, and cannot go with DATA")
-    like = _supernovae(args)
+    like = data.supernovae(args)
     if args.n is not None:
         like = simulation.pantheon_like(n=args.n, noise=False)
     truth, *others = _truths(args)
@@ -144,7 +129,7 @@ def run_simulate(args: Arguments) -> None:
 
 
 def run_calibrate(args: Arguments) -> None:
-    """Measure on mocks how often the bands hold the truth."""
+    """Measure on mocks how often the bands contain the truth."""
     probes = data.probes(args, fallback=True)
     truths = _truths(args, radiation=any(isinstance(p, EarlyUniverse) for p in probes))
     names = ("basis", "n_basis", "method", "prior", "z", "n_mocks", "n_draws")
@@ -162,36 +147,16 @@ def run_calibrate(args: Arguments) -> None:
         table.add_column(
             np.repeat([t.name for t in truths], len(tables[0])), 0, "truth"
         )
-    table.meta["n_stalled"] = n_stalled
+    table.meta.update(n_stalled=n_stalled, method=args.method)
+    if args.method == "measure":
+        print("tested: the bands of measure")
+    else:
+        print(
+            f"tested: the bands of fit --method {args.method}. For those of measure, give "
+            "--method measure"
+        )
     outputs.show(table, formats)
     print(
         f"{n_stalled} of {args.n_mocks * len(truths)} best fits stop growing inside the data"
     )
     outputs.save(table, args)
-
-
-def run_paper(args: Arguments) -> None:
-    """Remake Table 3, the four figures and the numbers of Wagner & Meyer (2019)."""
-    from ..paper import Paper
-
-    paper = Paper(
-        _supernovae(args), method=args.method, n_draws=args.n_draws, seed=args.seed
-    )
-    figures = (paper.figure1, paper.figure2, paper.figure3, paper.figure4)
-    with (
-        filling(args.output, args.overwrite) as folder,
-        ProgressBar(len(figures) + 2, file=sys.stderr) as bar,
-    ):
-        outputs.write(paper.table3(), folder / "table3.ecsv", args)
-        bar.update()
-        for make in figures:
-            figure = make()
-            figure.savefig(folder / f"{make.__name__}.pdf")
-            figure.savefig(folder / f"{make.__name__}.png", dpi=150)
-            bar.update()
-        numbers = "".join(
-            f"{name}: {value}\n" for name, value in paper.numbers().items()
-        )
-        (folder / "numbers.txt").write_text(numbers, encoding="utf-8")
-        bar.update()
-    print(f"{numbers}wrote Table 3, Figures 1 to 4 and these numbers in {args.output}")

@@ -26,13 +26,8 @@ class Command:
     """A command, named and described by the function that runs it, and its flags."""
 
     def __init__(self, commands: Commands, run: Callable[[Arguments], None]) -> None:
-        name, summary = (
-            run.__name__.removeprefix("run_").replace("_", "-"),
-            (run.__doc__ or "").partition("\n")[0],
-        )
-        self.parser: Parser = commands.add_parser(
-            name, help=summary, description=run.__doc__
-        )
+        name = run.__name__.removeprefix("run_").replace("_", "-")
+        self.parser: Parser = commands.add_parser(name, description=run.__doc__)
         self.parser.set_defaults(run=run, bao=None, writes_file=False)
 
     def flag(
@@ -87,9 +82,9 @@ class Command:
 
         Without a `default`, the command warns and takes `FALLBACK`, unless `fallback` is off.
         """
-        names = ", ".join(realizations.NAMES) + (
-            ", one of astropy's such as Planck18" if parametric else ""
-        )
+        names = f"{realizations.RECOMMENDED}, another built-in"
+        if parametric:
+            names += ", one of astropy's such as Planck18"
         older = f" (default: {FALLBACK})" if fallback and default is None else ""
         text = f"{names}, or a saved cosmology{older}"
         self.flag("-c --cosmology NAME", text, None, default)
@@ -103,7 +98,7 @@ class Command:
 
     def columns(self, roles: str, **more: Any) -> None:
         """Add ``--column``, whose help lists these roles."""
-        text = f"the column, by name or number from 0, for {roles}"
+        text = f"say that the column NAME, or that of this number from 0, holds ROLE: {roles}"
         self.flag("--column ROLE=NAME", text, _assignment, action="append", **more)
 
     def data(
@@ -179,7 +174,7 @@ class Command:
         """Add ``--method``."""
         self.flag(
             "--method",
-            "how to fit: wagner19 is the paper's way",
+            "how to fit: magnitude and wagner19 are short series, the second exactly the paper's",
             (*METHODS, *others),
             default,
         )
@@ -211,7 +206,9 @@ def _seed(text: str) -> int:
 def _assignment(text: str) -> tuple[str, str]:
     role, equals, name = text.partition("=")
     if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} is not of the form ROLE=NAME")
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not of the form ROLE=NAME, such as z=zspec"
+        )
     return role, name
 
 

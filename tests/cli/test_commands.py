@@ -90,6 +90,7 @@ def test_the_default_cosmology_is_announced(run):
         )
         assert "Pantheon18" in said
         assert "DataDriven27" in said
+        assert ("placeholder" in said) != line.startswith("h0")  # which ignores H0
     assert not run("distances 1 -c Pantheon18").err
 
 
@@ -166,7 +167,6 @@ def test_select_calibrate_datasets_and_paper(run):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("", "COMMAND"),
         ("lens 2 1", "behind the lens"),
         ("lens 0.5", "redshifts of a lens and its source"),
         ("lens 0.5 x", "invalid float"),

@@ -1,6 +1,6 @@
 """Supernovae and BAO, prepared for fits of a short series in any number of bases."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -12,7 +12,7 @@ from ... import _checks
 from ..._typing import Array
 from ...basis import BASES, Basis
 from ...errors import DataError, FitError
-from ...probes import BAOSample, SupernovaSample, named
+from ...probes import BAOSample, Probe, SupernovaSample, named
 from ...probes.nuisance_prior import NuisancePrior
 from ..checks.goodness import judge_history
 from ..checks.tension import Comparison
@@ -23,6 +23,20 @@ from ..solver.linear_distances import Shape
 from .wagner19 import Distances
 
 METHODS = ("magnitude", "wagner19")
+_HIGHEST = 100  # redshift; a short series cannot reach the CMB
+
+
+def beyond_short_series(probes: Mapping[str, Probe]) -> list[str]:
+    """The names of the probes that a short series cannot fit, and `measure` can."""
+    samples = [k for k, p in probes.items() if isinstance(p, SupernovaSample)]
+    return [
+        name
+        for name, probe in probes.items()
+        if name not in samples[:1]
+        and not (
+            isinstance(probe, BAOSample | NuisancePrior) and probe.z.max() < _HIGHEST
+        )
+    ]
 
 
 def _shape(basis: str, n_basis: int, z_max: float) -> tuple[Basis, Shape]:
@@ -67,7 +81,7 @@ class ShortProblem(Problem):
         joined = BAOSample.joined(surveys) if surveys else None
         if not (probes := named([p for p in (sample, *surveys) if p is not None])):
             raise DataError("there are no data: give supernovae, BAO or both")
-        if joined is not None and joined.z.max() >= 100:
+        if joined is not None and joined.z.max() >= _HIGHEST:
             raise FitError(
                 f"a short series cannot reach z = {joined.z.max():g}: use measure"
             )
