@@ -21,6 +21,8 @@ maximum_signature_line_length = 90
 html_title = project
 html_theme_options = {**html_theme_options, "header_links_before_dropdown": 3}
 html_sidebars = {"**": []}
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
 plot_formats = [("png", 130)]
 plot_html_show_formats = plot_html_show_source_link = False
 
