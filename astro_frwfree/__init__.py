@@ -1,7 +1,13 @@
-"""An astropy cosmology measured from supernovae, BAO and other data.
+"""An astropy cosmology that was measured instead of modelled, with error bars.
 
-It assumes a homogeneous, isotropic universe, and nothing about what that is made of
-(Wagner & Meyer 2019, arXiv:1812.04002).
+Use `DataDriven27` where you would use ``Planck18``, and `confidence.band` for the error of
+anything that you compute with it. `measure` makes such a cosmology from other data.
+
+Examples
+--------
+>>> from astro_frwfree import DataDriven27, confidence
+>>> print(confidence.band(DataDriven27, "luminosity_distance", 0.5, rng=0))
+luminosity_distance: 2894 ± 15 Mpc (the prior's share of the variance: 3%)
 """
 
 import importlib

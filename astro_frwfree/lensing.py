@@ -145,9 +145,9 @@ def time_delay(
     Examples
     --------
     >>> import astropy.units as u
-    >>> from astro_frwfree import Pantheon18, lensing
-    >>> lensing.time_delay(Pantheon18, 0.5, 2, 0.3 * u.arcsec**2).round(1)
-    <Quantity 26.2 d>
+    >>> from astro_frwfree import DataDriven27, lensing
+    >>> lensing.time_delay(DataDriven27, 0.5, 2, 0.3 * u.arcsec**2).round(1)
+    <Quantity 25.5 d>
     """
     potential = _finite(fermat_difference, "potential differences", u.arcsec**2)
     distance = time_delay_distance(cosmo, *_checks.lens_redshifts(z_lens, z_source)[:2])
@@ -179,9 +179,9 @@ def fermat_difference(
     Examples
     --------
     >>> import astropy.units as u
-    >>> from astro_frwfree import Pantheon18, lensing
-    >>> lensing.fermat_difference(Pantheon18, 0.5, 2, 26.3 * u.day).round(2)
-    <Quantity 0.3 arcsec2>
+    >>> from astro_frwfree import DataDriven27, lensing
+    >>> lensing.fermat_difference(DataDriven27, 0.5, 2, 26.3 * u.day).round(2)
+    <Quantity 0.31 arcsec2>
     """
     _checks.lens_redshifts(z_lens, z_source)
     per_arcsec2 = time_delay(cosmo, z_lens, z_source, 1.0)
@@ -214,9 +214,9 @@ def critical_surface_density(
 
     Examples
     --------
-    >>> from astro_frwfree import Pantheon18, lensing
-    >>> lensing.critical_surface_density(Pantheon18, 0.5, 2).round()
-    <Quantity 2042. solMass / pc2>
+    >>> from astro_frwfree import DataDriven27, lensing
+    >>> lensing.critical_surface_density(DataDriven27, 0.5, 2).round()
+    <Quantity 2036. solMass / pc2>
     """
     to_lens, ratio = _distances(cosmo, z_lens, z_source)
     return (const.c**2 / (4 * np.pi * const.G) * ratio / to_lens).to(u.Msun / u.pc**2)
@@ -303,10 +303,10 @@ def error_budget(
 
     Examples
     --------
-    >>> from astro_frwfree import Pantheon18, lensing
-    >>> budget = lensing.error_budget(Pantheon18, 0.5, 1, 30, 0.3, 0.015, rng=0)
+    >>> from astro_frwfree import DataDriven27, lensing
+    >>> budget = lensing.error_budget(DataDriven27, 0.5, 1, 30, 0.3, 0.015, rng=0)
     >>> print(f"{budget.total:.1%}, where the paper's sum is {budget.paper_total:.1%}")
-    6.5%, where the paper's sum is 2.5%
+    6.2%, where the paper's sum is 1.7%
     """
     days = _finite(delay, "delays", u.day).value
     days_err = _finite(delay_err, "errors of delays", u.day).value

@@ -100,8 +100,8 @@ def band(
     Examples
     --------
     >>> from matplotlib.figure import Figure
-    >>> from astro_frwfree import Pantheon18, confidence, plotting
-    >>> e = confidence.band(Pantheon18, "efunc", [0.2, 0.6, 1.0], rng=0)
+    >>> from astro_frwfree import DataDriven27, confidence, plotting
+    >>> e = confidence.band(DataDriven27, "efunc", [0.2, 0.6, 1.0], rng=0)
     >>> plotting.band(Figure().subplots(), e)
     """
     _require_axes(ax)
@@ -186,8 +186,8 @@ def imprecision(
     Examples
     --------
     >>> from matplotlib.figure import Figure
-    >>> from astro_frwfree import Pantheon18, confidence, plotting
-    >>> e = confidence.band(Pantheon18, "efunc", [0.2, 0.6, 1.0], rng=0)
+    >>> from astro_frwfree import DataDriven27, confidence, plotting
+    >>> e = confidence.band(DataDriven27, "efunc", [0.2, 0.6, 1.0], rng=0)
     >>> plotting.imprecision(Figure().subplots(), e, levels=[0.68])
     """
     _require_axes(ax)
@@ -219,9 +219,9 @@ def inaccuracy(ax: Axes, x: ArrayLike, fitted: Any, truth: Any, **style: Any) ->
     --------
     >>> from astropy.cosmology import Planck18
     >>> from matplotlib.figure import Figure
-    >>> from astro_frwfree import plotting, reconstruct, simulation
+    >>> from astro_frwfree import measure, plotting, simulation
     >>> mock = simulation.pantheon_like(Planck18, noise=False)
-    >>> cosmo, z = reconstruct(mock).to_cosmology(), [0.5, 1, 2]
+    >>> cosmo, z = measure(mock).to_cosmology(), [0.5, 1, 2]
     >>> plotting.inaccuracy(Figure().subplots(), z, cosmo.efunc(z), Planck18.efunc(z))
     """
     _require_axes(ax)
@@ -249,8 +249,8 @@ def residuals(ax: Axes, z: ArrayLike, residual: ArrayLike, error: ArrayLike) -> 
     Examples
     --------
     >>> from matplotlib.figure import Figure
-    >>> from astro_frwfree import plotting, reconstruct, simulation
-    >>> fit = reconstruct(simulation.pantheon_like(rng=0))
+    >>> from astro_frwfree import measure, plotting, simulation
+    >>> fit = measure(simulation.pantheon_like(rng=0))
     >>> plotting.residuals(Figure().subplots(), *fit.binned_residuals())
     """
     _require_axes(ax)
@@ -282,8 +282,8 @@ def hubble_diagram(
     Examples
     --------
     >>> from matplotlib.figure import Figure
-    >>> from astro_frwfree import plotting, reconstruct, simulation
-    >>> fit = reconstruct(simulation.pantheon_like(rng=0))
+    >>> from astro_frwfree import measure, plotting, simulation
+    >>> fit = measure(simulation.pantheon_like(rng=0))
     >>> lower = plotting.hubble_diagram(Figure().subplots(), fit)
     """
     _require_axes(ax)

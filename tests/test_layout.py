@@ -99,6 +99,18 @@ def test_there_is_one_way_to_ask_which_series():
     assert asking == {"expansion.linear", "cosmology.construction", "bridges.cobaya"}
 
 
+def test_only_the_papers_own_functions_teach_its_method():
+    older = (
+        r">>> .*\b(reconstruct|Wagner19|Pantheon18|PantheonDESI|Union3|Union3DESI)\b"
+    )
+    teaching = {
+        path.stem
+        for path in PACKAGE.rglob("*.py")
+        if re.search(older, path.read_text("utf-8"))
+    }
+    assert teaching == {"reconstruct"}
+
+
 def is_method(member):
     return inspect.isfunction(member) or inspect.ismethod(member)
 

@@ -54,8 +54,8 @@ def calculator_page(cosmo: DataDrivenFLRW) -> str:
 
     Examples
     --------
-    >>> from astro_frwfree import Pantheon18
-    >>> "<title>Pantheon18: cosmology calculator</title>" in calculator_page(Pantheon18)
+    >>> from astro_frwfree import DataDriven27
+    >>> "<title>DataDriven27: cosmology calculator</title>" in calculator_page(DataDriven27)
     True
     """
     require_reconstructed(cosmo)

@@ -35,14 +35,14 @@ def cite(cosmo: DataDrivenFLRW | None = None) -> str:
 
     Examples
     --------
-    >>> from astro_frwfree import Union3, cite
-    >>> print(cite(Union3))  # doctest: +ELLIPSIS
-    We use the cosmology \texttt{Union3}, ... to the Union3 supernovae \citep{Rubin2025}.
+    >>> from astro_frwfree import DataDriven27, cite
+    >>> print(cite(DataDriven27))  # doctest: +ELLIPSIS
+    We use the cosmology \texttt{DataDriven27}, a spatially flat expansion history ...
     <BLANKLINE>
     @misc{Wagner2019,
       author = {Wagner, Jenny and Meyer, Sven},
     ...
-    @article{Rubin2025,
+    @article{Scolnic2022,
     ...
     }
     """

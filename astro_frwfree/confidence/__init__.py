@@ -69,9 +69,9 @@ def draws(
 
     Examples
     --------
-    >>> from astro_frwfree import Pantheon18, confidence
-    >>> [round(float(c.efunc(1)), 1) for c in confidence.draws(Pantheon18, 3, rng=0)]
-    [1.8, 1.8, 1.7]
+    >>> from astro_frwfree import DataDriven27, confidence
+    >>> [f"{c.H0.value:.1f}" for c in confidence.draws(DataDriven27, 3, rng=0)]
+    ['67.1', '66.9', '67.9']
     """
     _checks.kept_draws(n_draws)
     return Ensemble.drawn(cosmo, n_draws, rng, H0_err).cosmologies(cosmo.extrapolate)
@@ -203,10 +203,10 @@ def band(
 
     Examples
     --------
-    >>> from astro_frwfree import Pantheon18, confidence
-    >>> band = confidence.band(Pantheon18, "time_delay_distance", 0.5, 1.5, rng=0)
+    >>> from astro_frwfree import DataDriven27, confidence
+    >>> band = confidence.band(DataDriven27, "time_delay_distance", 0.5, 1.5, rng=0)
     >>> print(f"{band.best:.0f} ± {band.std:.0f}")
-    3476 Mpc ± 95 Mpc
+    3408 Mpc ± 28 Mpc
     """
     is_function = (
         callable(quantity) and getattr(quantity, "__self__", None) is not cosmo

@@ -48,10 +48,10 @@ class Band:
 
     Examples
     --------
-    >>> from astro_frwfree import Pantheon18, confidence
-    >>> band = confidence.band(Pantheon18, "efunc", 1.0, rng=0)
+    >>> from astro_frwfree import DataDriven27, confidence
+    >>> band = confidence.band(DataDriven27, "efunc", 1.0, rng=0)
     >>> print(f"{band.best:.2f} ± {band.std:.2f}")
-    1.80 ± 0.10
+    1.79 ± 0.02
     """
 
     notes: Sequence[str] = ()
@@ -198,10 +198,10 @@ class Band:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18, confidence
-        >>> low, high = confidence.band(Pantheon18, "efunc", 1.0, rng=0).interval(0.9)
-        >>> print(f"{low:.1f} to {high:.1f}")
-        1.6 to 2.0
+        >>> from astro_frwfree import DataDriven27, confidence
+        >>> low, high = confidence.band(DataDriven27, "efunc", 1.0, rng=0).interval(0.9)
+        >>> print(f"{low:.2f} to {high:.2f}")
+        1.75 to 1.83
         """
         low, high = self._statistics(*bounds(level))
         return low, high
@@ -221,8 +221,8 @@ class Band:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18, confidence
-        >>> band = confidence.band(Pantheon18, "efunc", 1.0, rng=0)
+        >>> from astro_frwfree import DataDriven27, confidence
+        >>> band = confidence.band(DataDriven27, "efunc", 1.0, rng=0)
         >>> print(band.percentile(50) == band.median)
         True
         """
@@ -245,10 +245,10 @@ class Band:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18, confidence
-        >>> band = confidence.band(Pantheon18, "lensing_distance_ratio", 0.5, 1, rng=0)
-        >>> print(f"{band.imprecision():.0%}")
-        2%
+        >>> from astro_frwfree import DataDriven27, confidence
+        >>> band = confidence.band(DataDriven27, "lensing_distance_ratio", 0.5, 1, rng=0)
+        >>> print(f"{band.imprecision():.1%}")
+        0.9%
         """
         low, high = self.interval(level)
         low, high, best = (np.asarray(filled(v)) for v in (low, high, self.best))
@@ -459,8 +459,8 @@ class Band:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18, confidence
-        >>> list(confidence.band(Pantheon18, "H", [0.5, 1], rng=0).columns("H", [0.68]))
+        >>> from astro_frwfree import DataDriven27, confidence
+        >>> list(confidence.band(DataDriven27, "H", [0.5, 1], rng=0).columns("H", [0.68]))
         ['H', 'H_median', 'H_std', 'H_low_68', 'H_high_68']
         """
         statistics = {"median": self.median, "std": self.std}
@@ -486,8 +486,8 @@ class Band:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18, confidence
-        >>> confidence.band(Pantheon18, "H", [0.5, 1], rng=0).to_table([0.68]).colnames
+        >>> from astro_frwfree import DataDriven27, confidence
+        >>> confidence.band(DataDriven27, "H", [0.5, 1], rng=0).to_table([0.68]).colnames
         ['z', 'best', 'median', 'std', 'low_68', 'high_68']
         """
         shape = np.shape(self.best)

@@ -137,9 +137,9 @@ class Distances:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18
-        >>> Pantheon18.lensing_distance_ratio(0.5, [1, 2]).round()
-        <Quantity [3051., 2081.] Mpc>
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.lensing_distance_ratio(0.5, [1, 2]).round()
+        <Quantity [3022., 2025.] Mpc>
         """
         return self.evaluator("lensing_distance_ratio", z_lens, z_source)
 
@@ -158,9 +158,9 @@ class Distances:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18
-        >>> Pantheon18.time_delay_distance(0.5, 2).round()
-        <Quantity 3121. Mpc>
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.time_delay_distance(0.5, 2).round()
+        <Quantity 3038. Mpc>
         """
         return self.evaluator("time_delay_distance", z_lens, z_source)
 

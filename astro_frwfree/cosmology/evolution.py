@@ -75,9 +75,9 @@ class Evolution:
 
         Examples
         --------
-        >>> from astro_frwfree import PantheonDESI
-        >>> PantheonDESI.deceleration_parameter([0, 1]).round(2)
-        array([-0.55,  0.14])
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.deceleration_parameter([0, 1]).round(2)
+        array([-0.26,  0.08])
         """
         return self.evaluator.of(Expansion.deceleration, z)
 
@@ -96,9 +96,9 @@ class Evolution:
 
         Examples
         --------
-        >>> from astro_frwfree import PantheonDESI
-        >>> PantheonDESI.om_diagnostic([0.5, 2]).round(2)
-        array([0.31, 0.3 ])
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.om_diagnostic([0.5, 2]).round(2)
+        array([0.35, 0.31])
         """
         return self.evaluator.of(Expansion.om_diagnostic, z)
 
@@ -195,8 +195,8 @@ class Evolution:
 
         Examples
         --------
-        >>> from astro_frwfree import PantheonDESI
-        >>> PantheonDESI.growth_factor([0, 1], Om0=0.3).round(3)
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.growth_factor([0, 1]).round(3)
         array([1.   , 0.613])
         """
         return self.evaluator("growth_factor", z, Om0=Om0)
@@ -219,8 +219,8 @@ class Evolution:
 
         Examples
         --------
-        >>> from astro_frwfree import PantheonDESI
-        >>> PantheonDESI.growth_rate([0, 1], Om0=0.3).round(3)
-        array([0.512, 0.866])
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.growth_rate([0, 1]).round(3)
+        array([0.523, 0.871])
         """
         return self.evaluator("growth_rate", z, Om0=Om0)

@@ -260,8 +260,8 @@ class DataDrivenFLRW(Distances, Evolution, Redshifts, Densities, Sampling, TwoRe
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18
-        >>> print(Pantheon18.clone(H0=73.0).H0)
+        >>> from astro_frwfree import DataDriven27
+        >>> print(DataDriven27.clone(H0=73.0).H0)
         73.0 km / (Mpc s)
         """
         if meta is None and not kwargs:

@@ -79,9 +79,9 @@ class Redshifts:
         Examples
         --------
         >>> import astropy.units as u
-        >>> from astro_frwfree import Pantheon18
-        >>> Pantheon18.z_at_comoving_distance([1, 4] * u.Gpc).round(3)
-        array([0.24 , 1.263])
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.z_at_comoving_distance([1, 4] * u.Gpc).round(3)
+        array([0.241, 1.278])
         """
         return self._redshift(self._comoving_inverse, distance)
 
@@ -101,9 +101,9 @@ class Redshifts:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18
-        >>> Pantheon18.z_at_luminosity_distance([40, 5300]).round(3)
-        array([0.009, 0.815])
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.z_at_luminosity_distance([40, 5300]).round(3)
+        array([0.009, 0.825])
         """
         return self._redshift(self._luminosity_inverse, distance)
 
@@ -123,9 +123,9 @@ class Redshifts:
 
         Examples
         --------
-        >>> from astro_frwfree import Pantheon18
-        >>> Pantheon18.z_at_distmod([35, 44]).round(3)
-        array([0.022, 0.939])
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.z_at_distmod([35, 44]).round(3)
+        array([0.022, 0.951])
         """
         magnitudes = _checks.unmasked(modulus, "distance moduli", u.mag)
         with np.errstate(over="ignore"):

@@ -60,8 +60,8 @@ class Sampling:
         Examples
         --------
         >>> import numpy as np
-        >>> from astro_frwfree import DataDriven26
-        >>> DataDriven26.at(np.zeros(DataDriven26.n_modes), H0=73).H(0).round()
+        >>> from astro_frwfree import DataDriven27
+        >>> DataDriven27.at(np.zeros(DataDriven27.n_modes), H0=73).H(0).round()
         <Quantity 73. km / (Mpc s)>
         """
         offsets = np.asarray(x, float)
@@ -100,9 +100,9 @@ class Sampling:
         Examples
         --------
         >>> import numpy as np
-        >>> from astro_frwfree import DataDriven26
-        >>> print(DataDriven26.unitless(np).comoving_distance(1.0).round())
-        3360.0
+        >>> from astro_frwfree import DataDriven27
+        >>> print(DataDriven27.unitless(np).comoving_distance(1.0).round())
+        3359.0
         """
         rows = self.parameter_table.rows
         return Unitless(self.series, self.mode_rows, self.evaluator.H0, xp, rows)

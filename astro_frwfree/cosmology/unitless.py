@@ -58,9 +58,9 @@ class Unitless:
 
     Examples
     --------
-    >>> from astro_frwfree import DataDriven26
-    >>> print(DataDriven26.unitless().time_delay_distance(0.5, 2, H0=73).round())
-    2797.0
+    >>> from astro_frwfree import DataDriven27
+    >>> print(DataDriven27.unitless().time_delay_distance(0.5, 2, H0=73).round())
+    2801.0
     """
 
     def __init__(

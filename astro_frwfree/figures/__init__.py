@@ -113,9 +113,9 @@ def report_table(cosmo: DataDrivenFLRW, **options: Any) -> QTable:
 
     Examples
     --------
-    >>> from astro_frwfree import PantheonDESI, figures
-    >>> figures.report_table(PantheonDESI, rng=0).colnames[:6]
-    ['z', 'E', 'E_median', 'E_std', 'E_low_68', 'E_high_68']
+    >>> from astro_frwfree import DataDriven27, figures
+    >>> figures.report_table(DataDriven27, rng=0).colnames[:6]
+    ['z', 'H', 'H_median', 'H_std', 'H_low_68', 'H_high_68']
     """
     require_reconstructed(cosmo)
     whole, z_lens = cosmo.z_max >= REACHES_CMB, default_lens(cosmo.z_max)
@@ -166,8 +166,8 @@ def report_figure(
 
     Examples
     --------
-    >>> from astro_frwfree import PantheonDESI, figures
-    >>> figures.report_figure(PantheonDESI, rng=0).savefig("report.pdf")
+    >>> from astro_frwfree import DataDriven27, figures
+    >>> figures.report_figure(DataDriven27, rng=0).savefig("report.pdf")
     """
     require_reconstructed(cosmo)
     figure = figure or Figure()

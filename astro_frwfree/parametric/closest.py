@@ -39,10 +39,10 @@ def closest_lcdm(cosmo: DataDrivenFLRW) -> Match:
 
     Examples
     --------
-    >>> from astro_frwfree import PantheonDESI, parametric
-    >>> match = parametric.closest_lcdm(PantheonDESI)
+    >>> from astro_frwfree import DataDriven27, parametric
+    >>> match = parametric.closest_lcdm(DataDriven27)
     >>> print(f"Om0 = {match.cosmology.Om0:.3f}, within {match.deviation:.1%}")
-    Om0 = 0.303, within 0.2%
+    Om0 = 0.322, within 1.2%
     """
     require_reconstructed(cosmo)
     return _closest(cosmo, FlatLambdaCDM, {"Om0": cosmo.Om0})
@@ -63,9 +63,9 @@ def closest_w0wa(cosmo: DataDrivenFLRW) -> Match:
 
     Examples
     --------
-    >>> from astro_frwfree import PantheonDESI, parametric
-    >>> print(f"within {parametric.closest_w0wa(PantheonDESI).deviation:.2%}")
-    within 0.02%
+    >>> from astro_frwfree import DataDriven27, parametric
+    >>> print(f"within {parametric.closest_w0wa(DataDriven27).deviation:.2%}")
+    within 0.27%
     """
     start = {"Om0": closest_lcdm(cosmo).cosmology.Om0, "w0": -1.0, "wa": 0.0}
     return _closest(cosmo, Flatw0waCDM, start)

@@ -455,7 +455,7 @@ class Probe(ABC):
         Returns
         -------
         tuple of ndarray, or None
-            The distances in units of the ruler and their errors, if the values give them.
+            The distances and their errors, in the unit of `ruler`, if the values give them.
         """
         return None
 

@@ -34,6 +34,8 @@ _KINDS_OF_ERROR = ("", "_plus", "_minus", "_sys")
 class Column(NamedTuple):
     """Describes one column that `read_columns` should look for in a table.
 
+    What a column holds, such as "z" or "err", is called its role.
+
     Examples
     --------
     >>> import astropy.units as u
@@ -331,7 +333,7 @@ def read_columns(
     path : path-like
         A table in any format that the package reads.
     declared : dict
-        A `Column` for each role.
+        A `Column` for each role, which is your name for what it holds, such as ``"z"``.
     columns : dict, optional
         The name, or the number from 0, of the column for any role. ``"unused"`` lists columns
         to pass over without a warning.

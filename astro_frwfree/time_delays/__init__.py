@@ -139,9 +139,9 @@ class H0Posterior:
 
         Examples
         --------
-        >>> from astro_frwfree import PantheonDESI, time_delays
-        >>> time_delays.infer_H0(PantheonDESI, time_delays.H0LICOW, rng=0).interval(0.95).round()
-        <Quantity [70., 77.] km / (Mpc s)>
+        >>> from astro_frwfree import DataDriven27, time_delays
+        >>> time_delays.infer_H0(DataDriven27, time_delays.H0LICOW, rng=0).interval(0.95).round()
+        <Quantity [69., 76.] km / (Mpc s)>
         """
         half = _checks.level(level) / 2
         return self._quantile([0.5 - half, 0.5 + half])
@@ -186,9 +186,9 @@ def infer_H0(
 
     Examples
     --------
-    >>> from astro_frwfree import PantheonDESI, time_delays
-    >>> time_delays.infer_H0(PantheonDESI, time_delays.H0LICOW, rng=0)
-    <H0 = 73.6 +1.8 -1.8 km/s/Mpc>
+    >>> from astro_frwfree import DataDriven27, time_delays
+    >>> time_delays.infer_H0(DataDriven27, time_delays.H0LICOW, rng=0)
+    <H0 = 72.4 +1.7 -1.8 km/s/Mpc>
     """
     if not isinstance(cosmo, FLRW):
         raise ValueError(f"cosmo must be a cosmology, not {type(cosmo).__name__}")

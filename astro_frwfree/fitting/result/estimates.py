@@ -332,8 +332,8 @@ class Fit:
 
         Examples
         --------
-        >>> from astro_frwfree import reconstruct, simulation
-        >>> z, residual, error = reconstruct(simulation.pantheon_like(rng=0)).binned_residuals(4)
+        >>> from astro_frwfree import measure, simulation
+        >>> z, residual, error = measure(simulation.pantheon_like(rng=0)).binned_residuals(4)
         >>> z.round(2)
         array([0.02, 0.1 , 0.3 , 0.83])
         """
@@ -384,8 +384,8 @@ class Fit:
 
         Examples
         --------
-        >>> from astro_frwfree import reconstruct, simulation
-        >>> reconstruct(simulation.pantheon_like(noise=False)).magnitude([0.1, 1]).round(1)
+        >>> from astro_frwfree import measure, simulation
+        >>> measure(simulation.pantheon_like(noise=False)).magnitude([0.1, 1]).round(1)
         array([19.1, 24.9])
         """
         self._supernovae("magnitudes")

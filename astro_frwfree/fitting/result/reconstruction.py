@@ -20,10 +20,10 @@ class Reconstruction(Fit):
 
     Examples
     --------
-    >>> from astro_frwfree import reconstruct, simulation
-    >>> fit = reconstruct(simulation.pantheon_like(rng=0))
-    >>> fit.coefficients.shape, fit.dof
-    ((5,), 1044)
+    >>> from astro_frwfree import measure, simulation
+    >>> fit = measure(simulation.pantheon_like(rng=0))
+    >>> print(f"chi2 = {fit.chi2:.0f} for {fit.dof} degrees of freedom")
+    chi2 = 995 for 1043 degrees of freedom
     """
 
     def _repr_html_(self) -> str:
@@ -71,10 +71,10 @@ class Reconstruction(Fit):
 
         Examples
         --------
-        >>> from astro_frwfree import reconstruct, simulation
-        >>> fit = reconstruct(simulation.pantheon_like(noise=False))
+        >>> from astro_frwfree import measure, simulation
+        >>> fit = measure(simulation.pantheon_like(noise=False))
         >>> print(fit.to_cosmology(H0=70))
-        DataDrivenFLRW(H0=70 km / (Mpc s) (given), Om0=0.309, Ok0=0, z_max=2.26)
+        DataDrivenFLRW(H0=70 km / (Mpc s) (given), Om0=0.311, Ok0=0, z_max=2.26)
         """
         Ok0 = self.Ok0 if Ok0 is None else _checks.number(Ok0, "Ok0")
         if Ok0 != self.Ok0 and any(
