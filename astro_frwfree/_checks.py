@@ -157,11 +157,7 @@ def redshifts(z: ArrayLike) -> tuple[Values, float, float]:
             raise TypeError(f"redshifts must be real numbers, not {values.dtype}")
         if values.size == 0:
             return values, 0.0, 0.0
-        # For a few values, Python is quicker than numpy. It would pass over a NaN.
-        if values.size < 30 and not math.isnan(sum(few := values.ravel().tolist())):
-            low, high = float(min(few)), float(max(few))
-        else:
-            low, high = float(values.min()), float(values.max())
+        low, high = float(values.min()), float(values.max())
         if values.ndim == 0:
             values = low
     if not low > -1:

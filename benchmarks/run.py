@@ -114,7 +114,7 @@ def methods() -> Iterator[Result]:
         and name not in apart
         and "z" in inspect.signature(method).parameters
     ]
-    for z in 0.7, RNG.uniform(0.01, 10, 10), RNG.uniform(0.01, 10, 5000):
+    for z in 0.7, *(RNG.uniform(0.01, 10, n) for n in (3, 10, 5000)):
         times = {
             name: [
                 min(

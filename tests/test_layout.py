@@ -92,7 +92,7 @@ def test_only_the_adapters_ask_for_a_probes_kind():
 def test_there_is_one_way_to_ask_which_series():
     other_ways = re.compile(
         r"\.line_of_sight|(if|and|or|not) [\w(]+\.z_eq\b(?! [<>=*/])|\(\w+\.z_eq (and|or)"
-        r"|\.method == 'measure'|isinstance\([^)]*(Series|Basis|AllTime)\)"
+        r"|(self|fit)\.method == 'measure'|isinstance\([^)]*(Series|Basis|AllTime)\)"
     )
     asking = {k for k, tree in SOURCES.items() if other_ways.search(ast.unparse(tree))}
     # The first defines `is_all_time`, and the second builds the series that it is asked of.

@@ -94,10 +94,10 @@ class Evaluator:
                 else self._solved(_checks.number(Om0, "Om0"))
             )
             return getattr(growth, formula.kind), scale
-        function, factor = history.factored(formula.method(n_args))
+        function = getattr(history, formula.method(n_args))
         if (finish := formula.finish) is None:
-            return function, factor * scale
-        return lambda z: finish(factor * scale * function(z), np), 1.0
+            return function, scale
+        return lambda z: finish(scale * function(z), np), 1.0
 
     @cached_property
     def _growth(self) -> Growth:

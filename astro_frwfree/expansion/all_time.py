@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property, lru_cache
-from operator import add, mul
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.polynomial import Legendre, legendre
 from .._typing import Array, Values
 from .continuation import MATTER_SLOPE
 from .linear import LinearHistory
-from .polynomials import aligned, by_powers, gauss_legendre, long_horner, prepared
+from .polynomials import by_powers, gauss_legendre, long_horner, prepared
 from .variable import RadiationVariable
 
 FAR = 1e30  # beyond this redshift E is a power of 1 + z, which also works at infinity
@@ -122,21 +121,17 @@ class AllTimeSeries(LinearHistory):
 
     def _from_today(self, polynomial: Values, z: Values, power: int = 0) -> Values:
         """Evaluate a polynomial times ``(1 + a_eq) t (1 + z)**power``, in few passes over z."""
-        a_eq, factor = self.variable.a_eq, aligned(add, z, 1.0)
-        T = aligned(mul, factor, a_eq / (1 + a_eq))
+        a_eq, factor = self.variable.a_eq, z + 1.0
+        T = factor * (a_eq / (1 + a_eq))
         T += 1 / (1 + a_eq)
         T *= factor
         T **= 0.5
         T += factor
-        # An array's memory is used again, to stay in the cache.
-        is_array = type(T) is np.ndarray
-        T = np.divide(z, T, out=T) if is_array else z / T
+        T = z / T
         if power > 0:
             factor *= T
-        elif power:
-            factor = np.divide(T, factor, out=factor) if is_array else T / factor
         else:
-            factor = np.positive(T, out=factor) if is_array else T
+            factor = T / factor if power else +T  # a copy, since T changes below
         T -= (1 + a_eq) / 2
         total = long_horner(polynomial, T)
         total *= factor
@@ -154,21 +149,8 @@ class AllTimeSeries(LinearHistory):
             self._from_today(self._distance, z, -1) if self.flat else super().angular(z)
         )
 
-    def efunc(self, z: Values) -> Values:
-        inverse = self.inv_efunc(z)
-        return np.reciprocal(inverse) if type(inverse) is np.ndarray else 1.0 / inverse
-
     def comoving(self, z: Values) -> Values:
         return self._from_today(self._distance, z)
-
-    def comoving_between(self, z1: Values, z2: Values) -> Values:
-        if isinstance(self._distance, list):
-            return super().comoving_between(z1, z2)
-        # For many draws, subtracting term by term leaves one matrix product instead of two.
-        # That takes a tenth to a fifth off the time of a band.
-        each_term = np.eye(len(self._distance))
-        terms = self._from_today(each_term, z2) - self._from_today(each_term, z1)
-        return terms @ self._distance
 
     def transverse(self, z: Values) -> Values:
         return self.sin_k(self.comoving(z))
@@ -183,7 +165,7 @@ class AllTimeSeries(LinearHistory):
         total = (
             by_powers(self._rate_array, s - 0.5)
             if is_few
-            else long_horner(self._rate, aligned(add, s, -0.5))
+            else long_horner(self._rate, s - 0.5)
         )
         a *= a
         a /= s
@@ -192,9 +174,7 @@ class AllTimeSeries(LinearHistory):
 
     def log_slope(self, z: Values) -> Values:
         s = self.variable.s(a := 1.0 / (z + 1.0))
-        bend = long_horner(self._bend, aligned(add, s, -0.5)) / long_horner(
-            self._rate, aligned(add, s, -0.5)
-        )
+        bend = long_horner(self._bend, s - 0.5) / long_horner(self._rate, s - 0.5)
         return 2.0 - self.variable.rate(a, s) / a * (1.0 / s + bend)
 
     def moment(self, z: Values, order: int) -> Values:
@@ -216,7 +196,7 @@ class AllTimeSeries(LinearHistory):
     def age(self, z: Values) -> Values:
         """Time since the big bang."""
         s = self.variable.s(a := 1.0 / (z + 1.0))
-        total = long_horner(self._since_big_bang, aligned(add, s, -0.5))
+        total = long_horner(self._since_big_bang, s - 0.5)
         s += self.variable.s_eq
         a /= s
         a *= a

@@ -117,11 +117,7 @@ class Expansion(Geometry):
         return self.moment(z, 2)
 
     def factored(self, kind: str) -> tuple[Callable[[Values], Values], float]:
-        """Split the method called `kind` into a function and a constant factor.
-
-        The caller has a constant to multiply by anyway, so whatever can move into it
-        saves a pass over a long array.
-        """
+        """The method called `kind`, and a factor of 1. Only older programs call this."""
         return getattr(self, kind), 1.0
 
     def volume(self, z: Values) -> Values:

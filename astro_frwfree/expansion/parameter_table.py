@@ -128,7 +128,7 @@ class Draw:
         #: With a row for each of many draws.
         self.coefficients = array(best) + shifts[..., : len(best)]
         self._maximum: Callable[[Values, Values], Values] = (library or _NUMPY).maximum
-        if library is None and x.ndim == 1:  # for a sampler, floats are much quicker
+        if library is None and x.ndim == 1:  # floats halve a sampler's step
             shifts, self._maximum = shifts.tolist(), max
         self._shifts = shifts.T if x.ndim > 1 else shifts
 

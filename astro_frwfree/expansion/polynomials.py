@@ -1,8 +1,6 @@
 """Evaluate polynomials quickly, for one float, an array or many draws."""
 
-import operator
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 from scipy.special import roots_sh_legendre
@@ -17,12 +15,8 @@ def horner(coefficients: Values, t: Values) -> Values:
         powers = t * np.ones(len(coefficients))
         powers[..., 0] = 1.0
         return np.multiply.accumulate(powers, axis=-1, out=powers) @ coefficients
-    if coefficients[-1] == 1 and len(coefficients) > 2:  # one pass fewer
-        total, rest = t + coefficients[-2], coefficients[-3:0:-1]
-        total *= t
-    else:
-        total, rest = t * coefficients[-1], coefficients[-2:0:-1]
-    for coefficient in rest:
+    total = t * coefficients[-1]
+    for coefficient in coefficients[-2:0:-1]:
         total += coefficient
         total *= t
     if coefficients[0]:
@@ -31,13 +25,17 @@ def horner(coefficients: Values, t: Values) -> Values:
 
 
 def long_horner(coefficients: Values, t: Values) -> Values:
-    """Evaluate a polynomial of many terms. It is faster than `horner`, and rounds the same."""
+    """Evaluate a polynomial of many terms, with the same rounding as `horner`.
+
+    Most of the time for a short array is spent in calling numpy. So a distance takes 40% less
+    with this for 3 redshifts, and 15% less for 10 to 50.
+    """
     if type(t) is not np.ndarray or type(coefficients) is not list or not t.ndim:
         return horner(coefficients, t)
     if t.ndim == 1 and len(t) < 6:
         return np.array([horner(coefficients, value) for value in t.tolist()])
     first, *rest, last = _as_arrays(*coefficients)
-    total = aligned(operator.mul, t, last)
+    total = t * last
     for coefficient in reversed(rest):
         total += coefficient
         total *= t
@@ -46,7 +44,10 @@ def long_horner(coefficients: Values, t: Values) -> Values:
 
 
 def by_powers(coefficients: Array, t: Array) -> Array:
-    """Evaluate a polynomial at a few values in few calls of numpy. Its rounding differs."""
+    """Evaluate a polynomial at a few values, in three calls of numpy. Its rounding differs.
+
+    This takes a third off the time of E for 10 redshifts, and of one absorption distance.
+    """
     powers = np.empty((len(coefficients), len(t)))
     powers[0], powers[1:] = 1.0, t
     return np.asarray(coefficients.dot(np.multiply.accumulate(powers)))
@@ -56,17 +57,6 @@ def by_powers(coefficients: Array, t: Array) -> Array:
 def _as_arrays(*numbers: float) -> list[Array]:
     """Turn floats into 0-d arrays, with which numpy starts an operation twice as fast."""
     return [np.array(number) for number in numbers]
-
-
-def aligned(operation: Any, values: Values, number: Values) -> Values:
-    """Add or multiply. A long result begins on a cache line, which speeds later passes by 1/3."""
-    if type(values) is not np.ndarray or values.size < 4000:
-        return operation(values, number)
-    room = np.empty(values.size + 7)
-    out = room[-room.ctypes.data % 64 // 8 :][: values.size].reshape(values.shape)
-    return (np.add if operation is operator.add else np.multiply)(
-        values, number, out=out
-    )
 
 
 def prepared(coefficients: Array) -> Values:

@@ -1,8 +1,7 @@
 """The paper's short series for the distance, which `reconstruct` fits."""
 
 import math
-from collections.abc import Callable
-from functools import cache, cached_property, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -79,20 +78,6 @@ class Series(LinearHistory):
 
     def angular(self, z: Values) -> Values:
         return _distance(self._distance, self.power - 1, z)
-
-    @cached_property
-    def _monic(self) -> dict[str, tuple[Callable[[Values], Values], float]]:
-        leading = self._distance[-1]
-        if self.coefficients.ndim > 1 or abs(leading) < 1e-9:
-            return {}
-        monic = [c / leading for c in self._distance]
-        return {
-            kind: (partial(_distance, monic, self.power + power), leading)
-            for kind, power in (("luminosity", 1), ("angular", -1))
-        }
-
-    def factored(self, kind: str) -> tuple[Callable[[Values], Values], float]:
-        return self._monic.get(kind) or super().factored(kind)
 
     def terms(self, z: Array) -> Array:
         powers = poly.polyvander(series_variable(z), len(self.coefficients))[:, 1:]
