@@ -50,7 +50,7 @@ def bands_at_values(
         source = Source(np.transpose(columns))
         about: dict[str, Any] = {"n_draws": len(draws), "levels": levels}
         return Band(
-            central, source, name=name, response=sample.response(source), **about
+            central, source, name=name, _response=sample.response(source), **about
         )
 
     yield "z", band("z", best, drawn)

@@ -6,8 +6,6 @@ from .credits import credits_of
 from .papers import METHOD, bibtex
 from .sentence import remarks, sentence
 
-__all__ = ["cite"]
-
 
 def cite(cosmo: DataDrivenFLRW | None = None) -> str:
     r"""Write a sentence for a paper, and BibTeX for the method and the data of a cosmology.

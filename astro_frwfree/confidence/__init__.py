@@ -293,5 +293,5 @@ def linear(
         levels=levels,
         rows=rows,
         notes=call.notes(cosmo, best),
-        response=Response.of(cosmo, Source(shifts).blocks),
+        _response=Response.of(cosmo, Source(shifts).blocks),
     )

@@ -68,7 +68,7 @@ def make_band(
         n_stalled=_n_stalled(sample, call, errors),
         rows=rows,
         notes=call.notes(sample.cosmo, best),
-        response=response,
+        _response=response,
     )
     if whole_best is not None:
         band.best = whole_best

@@ -73,11 +73,11 @@ class Band:
         n_stalled: int = 0,
         rows: Rows | None = None,
         notes: Sequence[str] = (),
-        response: Response | None = None,
+        _response: Response | None = None,
     ) -> None:
         # With `reciprocal`, plain blocks hold the reciprocals of the quantity.
         # With `rows`, `best` and the blocks leave out the elements that are NaN or masked.
-        self._rows, self.notes, self._response = rows, list(notes), response
+        self._rows, self.notes, self._response = rows, list(notes), _response
         self.name, self.arguments = name, dict(arguments or {})
         self.n_draws, self.n_stalled = n_draws, n_stalled
         self.levels = tuple(np.ravel(levels).tolist())
@@ -437,7 +437,7 @@ class Band:
             levels=self.levels,
             n_stalled=self.n_stalled,
             notes=[*self.notes, *(notes if n_missing else [])],
-            response=self._response and self._response.total(weights),
+            _response=self._response and self._response.total(weights),
         )
 
     def columns(

@@ -149,5 +149,5 @@ def band(
         n_stalled=n_stalled,
         rows=rows,
         notes=call.notes(model, best),
-        response=response,
+        _response=response,
     )

@@ -235,7 +235,10 @@ class SupernovaSample(Probe):
 
     @property
     def templates(self) -> dict[str, Array]:
-        """The template of each parameter of `with_nuisance`, by name."""
+        """The template of each parameter of `with_nuisance`, by name.
+
+        :meta private:
+        """
         return {name: own.template for name, own in self._systematics.items()}
 
     @property

@@ -53,10 +53,10 @@ def arguments(function):
     """Each argument's name and kind, and its default if that is a plain literal."""
     try:
         parameters = inspect.signature(function).parameters.values()
-    except ValueError:  # an exception
+    except (ValueError, TypeError):  # an exception, or a cached property
         return []
     listed = []
-    for p in parameters:
+    for p in (p for p in parameters if p.name[0] != "_"):
         entry = {"name": p.name, "kind": p.kind.name, "required": p.default is p.empty}
         is_numbers = (
             isinstance(p.default, tuple) and np.asarray(p.default).dtype == float

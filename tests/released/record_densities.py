@@ -37,6 +37,14 @@ Z = record_measure.Z
 LONG = np.repeat(np.linspace(0.1, 3, 30), 700)
 
 
+def is_marked_private(kind, member):
+    """Whether a class marks a member so, in its docstring or in the comment above a field."""
+    if ":meta private:" in str(vars(kind).get(member).__doc__):
+        return True
+    is_field = member in inspect.get_annotations(kind)
+    return is_field and f"#: :meta private:\n    {member}:" in inspect.getsource(kind)
+
+
 def offered():
     """`record.names`, without bare modules and without members that are marked private."""
 
@@ -46,8 +54,7 @@ def offered():
         if not member:
             return bool(owner)
         kind = getattr(importlib.import_module(path), owner)
-        text = inspect.getattr_static(kind, member, None).__doc__
-        return ":meta private:" not in str(text)
+        return not any(is_marked_private(base, member) for base in kind.__mro__)
 
     return {key: value for key, value in record.names().items() if is_offered(key)}
 

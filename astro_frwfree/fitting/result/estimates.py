@@ -68,6 +68,8 @@ class Fit:
     #: The linearised data, from which `tension` compares the probes.
     comparison: Comparison | None = None
     #: For `measure`, the covariance that fits to redrawn data would show, in units of the modes.
+    #:
+    #: :meta private:
     refit_covariance: Array | None = None
 
     @classmethod
