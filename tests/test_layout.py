@@ -26,7 +26,7 @@ del SOURCES["__init__"], SOURCES["__main__"]
 def steps():
     """The modules in the order of the table in CONTRIBUTING.rst."""
     text = (ROOT / "CONTRIBUTING.rst").read_text("utf-8")
-    table = text[text.index("Layout\n") : text.index("Adding a probe")]
+    table = text[text.index("Layout\n") : text.index("What is public")]
     return re.findall(r"^``(\w+)/?``  ", table, re.MULTILINE)
 
 
@@ -109,6 +109,13 @@ def test_only_the_papers_own_functions_teach_its_method():
         if re.search(older, path.read_text("utf-8"))
     }
     assert teaching == {"reconstruct"}
+
+
+def test_the_recipes_name_files_that_exist():
+    text = (ROOT / "CONTRIBUTING.rst").read_text("utf-8")
+    named = set(re.findall(r"``(\w+/[a-z_/]+\.(?:py|rst|toml))``", text))
+    assert len(named) > 20
+    assert not {k for k in named if not ((ROOT / k).exists() or (PACKAGE / k).exists())}
 
 
 def is_method(member):
