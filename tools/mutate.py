@@ -1,8 +1,9 @@
 """Break each option, flag and rule in turn, and list those that no test notices.
 
-    python tools/mutate.py [WORD...]
+    python tools/mutate.py [--since COMMIT] [WORD...]
 
-With words, only the mutants whose description holds one of them are tried. An option
+With words, only the mutants whose description holds one of them are tried. With a commit,
+only flags and those mutants that it lacks, in whatever file. An option
 or a flag is broken by giving it its default, and a rule (an ``if`` that raises or
 warns, or one term of a returned ``and``) by switching it off. The suite runs once to
 see which tests reach each mutant. Those then run with it, the quickest first, until one
@@ -16,6 +17,7 @@ import json
 import os
 import pathlib
 import signal
+import subprocess
 import sys
 import tempfile
 import time
@@ -26,7 +28,7 @@ from traceback import extract_stack
 import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
-MUTANTS = {}  # used as an ordered set
+MUTANTS = {}  # for each description, the part of it that does not name the module
 REACHED = defaultdict(dict)
 ON_IMPORT = set()
 STATE = argparse.Namespace(active=None, test=None)
@@ -53,12 +55,12 @@ def differs(value, default):
 class Instrument(ast.NodeTransformer):
     """Build every mutant into a module, each behind a call of `broken`."""
 
-    def __init__(self, module):
-        self.scope = [module]
+    def __init__(self, module, mutants=MUTANTS):
+        self.scope, self.mutants = [module], mutants
 
     def _switch(self, what):
         mutant = f"{'.'.join(self.scope)}: {what}"
-        MUTANTS[mutant] = None
+        self.mutants[mutant] = mutant.removeprefix(self.scope[0])
         return f"__broken__({mutant!r})"
 
     def visit_ClassDef(self, node):
@@ -120,6 +122,19 @@ def get_code(loader, name, original=SourceFileLoader.get_code):
     tree = ast.parse(pathlib.Path(loader.path).read_text())
     tree = Instrument(name.removeprefix("astro_frwfree.")).visit(tree)
     return compile(ast.unparse(tree), loader.path, "exec")
+
+
+def mutants_at(commit):
+    """The mutants that a commit has, without the names of their modules."""
+
+    def git(*words):
+        return subprocess.check_output(["git", *words], text=True)
+
+    found = {}
+    for path in git("ls-tree", "-r", "--name-only", commit, "astro_frwfree").split():
+        if path.endswith(".py"):
+            Instrument(path, found).visit(ast.parse(git("show", f"{commit}:{path}")))
+    return set(found.values())
 
 
 def parse_known_args(parser, *args, original=argparse.ArgumentParser.parse_known_args):
@@ -204,6 +219,9 @@ def traced(items):
 class Plugin:
     """Replaces pytest's loop over the tests."""
 
+    def __init__(self, words, known):
+        self.words, self.known = words or [""], known
+
     def pytest_runtestloop(self, session):
         """Trace, then try each mutant."""
         session.config.pluginmanager.unregister(name="terminalreporter")
@@ -226,7 +244,11 @@ class Plugin:
         reached = {
             m: tests for m, tests in reached.items() if tests or m not in ON_IMPORT
         }
-        chosen = [m for m in reached if any(w in m for w in sys.argv[1:] or [""])]
+        chosen = [
+            m
+            for m in reached
+            if any(w in m for w in self.words) and MUTANTS.get(m) not in self.known
+        ]
         for mutant, survived in in_forks(survives, chosen):
             if survived:
                 session.testsfailed += 1
@@ -241,6 +263,11 @@ class Plugin:
 
 if __name__ == "__main__":
     os.chdir(ROOT)
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("words", nargs="*")
+    options.add_argument("--since", metavar="COMMIT")
+    given = options.parse_args()
+    plugin = Plugin(given.words, mutants_at(given.since) if given.since else set())
     sys.path.insert(0, str(ROOT))
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # threads do not survive a fork
     builtins.__broken__, builtins.__differs__ = broken, differs
@@ -249,6 +276,6 @@ if __name__ == "__main__":
     sys.exit(
         pytest.main(
             ["-q", "-m", "", "--tb=no", "--capture=sys", "-p", "no:cacheprovider"],
-            [Plugin()],
+            [plugin],
         )
     )
