@@ -257,7 +257,7 @@ def test_a_cosmology_without_provenance_claims_no_fit():
     cosmo = DataDrivenFLRW(70, coefficients=Pantheon18.coefficients, z_max=1)
     prose, papers = parsed(cite(cosmo))
     assert not papers
-    assert prose.startswith("We use a cosmology, ")
+    assert prose.startswith("We use a spatially flat expansion history")
     assert "fit" not in prose
     assert "does not record its data" in prose
 

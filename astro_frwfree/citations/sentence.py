@@ -48,7 +48,7 @@ def _cited(credit: Credit) -> str:
 
 def sentence(cosmo: DataDrivenFLRW, data: Sequence[Credit]) -> str:
     """Say what a cosmology is, and what fitted it to which data."""
-    subject = f"the cosmology {verbatim(cosmo.name)}" if cosmo.name else "a cosmology"
+    subject = f"the cosmology {verbatim(cosmo.name)}, " if cosmo.name else ""
     package, _, version = str(cosmo.meta.get("software", "")).partition(" ")
     software = verbatim("astro_frwfree")
     if package == "astro_frwfree" and version:
@@ -63,7 +63,7 @@ def sentence(cosmo: DataDrivenFLRW, data: Sequence[Credit]) -> str:
             f"which is one realisation, without errors, of a fit with {software} "
             f"to {listed([*map(_cited, data)])}"
         )
-    return f"We use {subject}, {_shape(cosmo)} {_scale(cosmo)}, {origin}."
+    return f"We use {subject}{_shape(cosmo)} {_scale(cosmo)}, {origin}."
 
 
 def remarks(data: Sequence[Credit]) -> list[str]:
