@@ -3,12 +3,13 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, realizations
 from .._typing import Array
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.formulas import SPEED_OF_LIGHT
@@ -17,12 +18,14 @@ from ..datasets import RELEASES
 from ..errors import DataWarning, warn
 from ..lookup import cosmology_called
 from .common import needing
+from .fingerprint import fingerprint
 
 with needing("cobaya"):
     from cobaya.theory import Theory
 
 __all__ = ["Background"]
 
+_DEFAULT_COSMOLOGY = "DataDriven27"
 _HUBBLE_UNITS = {"km/s/Mpc": 1.0, "1/Mpc": 1 / SPEED_OF_LIGHT}
 _EV_PER_DENSITY = 93.14  # the mass of neutrinos whose Ω h² is 1
 _LATEX = {"H0": "H_0", "omegam": r"\Omega_\mathrm{m}", "rdrag": r"r_\mathrm{drag}"}
@@ -40,6 +43,12 @@ _SAME_OBJECTS = {
 
 
 def _loaded(given: Any) -> DataDrivenFLRW:
+    if given is True:  # which is how Cobaya writes any object
+        raise ValueError(
+            "this chain got its cosmology as an object, which Cobaya cannot save. Give "
+            "the theory that cosmology again, or the path of a file that you wrote it to"
+        )
+    given = _DEFAULT_COSMOLOGY if given is None else given
     is_word = isinstance(given, str | os.PathLike)
     cosmo = cosmology_called(os.fspath(given)) if is_word else given
     if not isinstance(cosmo, DataDrivenFLRW):
@@ -65,10 +74,19 @@ def _measured(cosmo: DataDrivenFLRW) -> list[str]:
     return [name for name, known in zip(_LATEX, knows, strict=True) if known]
 
 
+def _scales(cosmo: DataDrivenFLRW) -> list[str]:
+    """The parameters of which any one sets the size of all lengths."""
+    return ["H0"] if cosmo.r_d is None else ["H0", "rdrag"]
+
+
 def _kept(cosmo: DataDrivenFLRW) -> dict[str, float]:
     """The values of the kept parameters, under names without spaces, as Cobaya needs them."""
     pairs = cosmo.nuisance.items()
     return {re.sub(r"\W", "_", k): float(np.asarray(value)) for k, (value, _) in pairs}
+
+
+def _is_nan(value: Any) -> bool:
+    return isinstance(value, float) and bool(np.isnan(value))
 
 
 def _latex(name: str) -> str:
@@ -99,17 +117,37 @@ class Background(Theory):  # type: ignore[misc]
     are derived ones.
     """
 
-    #: The name of a built-in cosmology, or the path of a saved one.
-    cosmology: Any = "DataDriven27"
+    #: The name of a built-in cosmology, or the path of a saved one. None stands for
+    #: DataDriven27, and in post-processing for the chain's own.
+    cosmology: Any = None
     #: Otherwise Cobaya would silently take any error for an impossible point.
     stop_at_error = True
+
+    # Two options that `get_modified_defaults` sets tie a chain to its cosmology. Cobaya resumes
+    # only if `fingerprint` is unchanged. A built-in has none, since its name is enough.
+    fingerprint: str
+    # Post-processing merges mappings and replaces other options, so the chain's fingerprint
+    # stays the first key of this one.
+    fingerprints_seen: dict[str, str]
+    _at_resume_prefer_new = ("version", "fingerprints_seen")
+
+    @classmethod
+    def get_defaults(
+        cls,
+        return_yaml: bool = False,
+        yaml_expand_defaults: bool = True,
+        input_options: Any = MappingProxyType({}),
+    ) -> Any:
+        """The default options. Unless they are expanded, ``cobaya-doc`` would print none."""
+        return super().get_defaults(return_yaml, True, input_options)
 
     @classmethod
     def get_modified_defaults(
         cls, defaults: dict[str, Any], input_options: Any = None
     ) -> dict[str, Any]:
-        """Declare the parameters, which depend on the cosmology."""
-        cosmo = _loaded((input_options or {}).get("cosmology", cls.cosmology))
+        """Declare the parameters and the fingerprint, which depend on the cosmology."""
+        given = (input_options or {}).get("cosmology", cls.cosmology)
+        cosmo = _loaded(given)
         params: dict[str, Any] = {
             name: {
                 "prior": {"dist": "norm", "loc": 0, "scale": 1},
@@ -121,11 +159,22 @@ class Background(Theory):  # type: ignore[misc]
         }
         params |= {k: {"derived": True, "latex": _LATEX[k]} for k in _measured(cosmo)}
         params |= {k: {"derived": True, "latex": _latex(k)} for k in _kept(cosmo)}
-        return defaults | {"params": params}
+        mark = fingerprint(cosmo)
+        options = {"params": params, "fingerprints_seen": {mark: str(cosmo)}}
+        is_built_in = isinstance(given, str) and given in realizations.NAMES
+        return defaults | options | ({} if is_built_in else {"fingerprint": mark})
 
     def initialize(self) -> None:
-        """Read the cosmology."""
+        """Read the cosmology, and refuse it if the chain was sampled with another."""
         self._cosmo = _loaded(self.cosmology)
+        self._unitless = self._cosmo.unitless()
+        mark, sampled_with = next(iter(self.fingerprints_seen.items()))
+        if fingerprint(self._cosmo) != mark:
+            raise ValueError(
+                f"this chain was sampled with {sampled_with}, and its modes mean something "
+                f"else in {self._cosmo}, whose numbers differ. Give it the cosmology as it "
+                "was. For a new chain, remove fingerprint and fingerprints_seen from the input"
+            )
 
     def must_provide(self, **requirements: Any) -> None:
         """Warn or refuse, as ``extrapolate`` says, if a likelihood looks past the data."""
@@ -136,28 +185,34 @@ class Background(Theory):  # type: ignore[misc]
                     self._cosmo.efunc(np.max(options[key], initial=0))
 
     def get_can_support_params(self) -> list[str]:
-        """The input parameters: the modes, and an H0 that replaces the cosmology's own."""
-        return [*_mode_names(self._cosmo), "H0"]
+        """The input parameters: the modes, and one that replaces the cosmology's own scale."""
+        return [*_mode_names(self._cosmo), *_scales(self._cosmo)]
 
     def get_can_provide_params(self) -> list[str]:
-        """The derived parameters. After a fit to BAO, ``rdrag`` follows from any H0."""
-        names = {*_measured(self._cosmo), *_kept(self._cosmo), "omegak"}
-        return sorted(names | ({"rdrag"} if self._cosmo.r_d is not None else set()))
+        """The derived parameters. After a fit to BAO, H0 and ``rdrag`` follow from each other."""
+        cosmo = self._cosmo
+        return sorted({*_measured(cosmo), *_scales(cosmo), *_kept(cosmo), "omegak"})
 
     def initialize_with_provider(self, provider: Any) -> None:
         """Check the user's parameters and likelihoods against what the cosmology holds."""
         super().initialize_with_provider(provider)
         cosmo, name = self._cosmo, self._cosmo.name or "the cosmology"
-        if "H0" not in (*self.input_params, *_measured(cosmo)):
+        scales = [k for k in _scales(cosmo) if k in self.input_params]
+        if len(scales) > 1:
             raise ValueError(
-                f"{name} has not measured H0: give it a prior or a value under params"
+                f"{name} has measured H0 times rdrag, so only one of them can have a prior or "
+                "a value under params. Leave the other's entry empty, and it is derived"
             )
-        given = provider.model.parameterization.input_params()
-        if twice := sorted(_kept(cosmo).keys() & given):
+        if not scales and "H0" not in _measured(cosmo):
+            raise ValueError(
+                f"{name} has not measured H0: give {' or '.join(['it', *_scales(cosmo)[1:]])} "
+                "a prior or a value under params"
+            )
+        if twice := sorted(self._set_elsewhere(provider)):
             raise ValueError(
                 f"{name} carries {twice[0]} with its correlations, and a prior or a value "
-                f"under params would cut those off. Remove it there, and let a likelihood "
-                "ask the provider for it"
+                "under params, or from another theory, would cut those off. Remove it there, "
+                "and let a likelihood ask the provider for it"
             )
         for label, likelihood in provider.model.likelihood.items():
             if shared := [*_overlaps(cosmo, likelihood)]:
@@ -168,12 +223,31 @@ class Background(Theory):  # type: ignore[misc]
                     DataWarning,
                 )
 
+    def _set_elsewhere(self, provider: Any) -> set[str]:
+        """The parameters that our draws decide, but that likelihoods would not get from them."""
+        parameters = provider.model.parameterization
+        fixed, suppliers = parameters.constant_params(), provider.requirement_providers
+        names = {k for k, supplier in suppliers.items() if supplier is not self}
+        # Post-processing declares the chain's derived parameters as constants that are NaN.
+        names |= {k for k in parameters.input_params() if not _is_nan(fixed.get(k))}
+        if (
+            fixed.get("omegak") == self._cosmo.Ok0
+            and not self._cosmo.shifts["Ok0"].any()
+        ):
+            names.remove("omegak")
+        return names.intersection(self.get_can_provide_params()) - {*self.input_params}
+
     def calculate(
         self, state: dict[str, Any], want_derived: bool, **values: float
     ) -> bool:
         """Make the cosmology at one point. Returns False if it stops expanding inside the data."""
         cosmo, H0 = self._cosmo, values.get("H0")
         x = np.array([values[name] for name in _mode_names(cosmo)], float)
+        if "rdrag" in values:
+            if values["rdrag"] <= 0:
+                return False
+            H0 = float(self._unitless.r_d(x, H0=1.0)) / values["rdrag"]
+        state["point"] = x, H0
         # `must_provide` reports any extrapolation once, in place of every step.
         draw = cosmology_at(cosmo, x, H0, extrapolate="allow")
         if draw is None or (cosmo.z_eq and draw.z_max < cosmo.z_max):
@@ -183,7 +257,7 @@ class Background(Theory):  # type: ignore[misc]
         neutrinos = np.sum(masses) / _EV_PER_DENSITY * (100 / H0) ** 2
         found = {"H0": H0, "omegam": draw.Om0 + neutrinos, "omegak": draw.Ok0}
         found |= {"rdrag": draw.H0_rd.value / H0} | _kept(draw)
-        state["cosmology"], state["point"] = draw, (x, values.get("H0"))
+        state["cosmology"] = draw
         state["derived"] = {k: float(found[k]) for k in self.get_can_provide_params()}
         return True
 
