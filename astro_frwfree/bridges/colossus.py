@@ -1,14 +1,31 @@
 """A cosmology for colossus, the toolkit for dark matter halos."""
 
+import os
+
 import numpy as np
 from astropy.cosmology import FLRW
+from scipy.integrate import solve_ivp
 
-from .._typing import Values
+from .._typing import Array, Values
 from ..cosmology.standard_physics import NEUTRINO_PER_PHOTON
 from .common import at_all_redshifts, needing, spectrum_parameters, unnormalised_growth
 
 with needing("colossus"):
     from colossus.cosmology import cosmology
+
+
+def _future_growth(cosmo: FLRW, z: Array) -> Array:
+    """The growth factor at redshifts below 0, relative to today's."""
+
+    def derivatives(ln_a: float, state: Array) -> list[float]:
+        delta, momentum = state  # the second is a² E dδ / d ln a
+        a, E = np.exp(ln_a), cosmo.efunc(np.expm1(-ln_a))
+        return [momentum / (a**2 * E), 1.5 * cosmo.Om0 * delta / (a * E)]
+
+    ln_a, today = -np.log1p(z), [1.0, cosmo.growth_rate(0.0)]
+    options = {"method": "DOP853", "rtol": 1e-10, "atol": 0, "dense_output": True}
+    solved = solve_ivp(derivatives, (0, ln_a.max()), today, **options)
+    return np.asarray(solved.sol(ln_a)[0])
 
 
 class HaloCosmology(cosmology.Cosmology):  # type: ignore[misc]
@@ -35,12 +52,29 @@ class HaloCosmology(cosmology.Cosmology):  # type: ignore[misc]
             wz_function=cosmo.w,
             persistence="",  # its cache on disk cannot tell one history from another
         )
-        # Its usual 50 nodes would smooth our history, and spend a third on the far future.
-        self.z_min, self.z_min_compute, self.z_Nbins = -0.1, -0.2, 200
+        # Reading a spectrum from a file needs the cache's permission, so it gets a cache that
+        # can hold nothing.
+        self.storageUser.persistence_read = True
+        self.storageUser.cache_dir = os.devnull + os.sep
+        self.z_Nbins = 300  # its usual 50 would smooth our history
+
+    def _deriveParameters(self) -> None:
+        """Refuse new densities, which colossus lets a user assign but our E would ignore."""
+        super()._deriveParameters()
+        # A new H0 moves the radiation's share, and with it colossus's Ok0, by less than this.
+        if self.Om0 != self._ours.Om0 or abs(self.Ok0 - self._ours.Ok0) > 1e-4:
+            raise ValueError(
+                "the expansion and the growth are measured, and would not follow a new Om0 "
+                "or Ode0. Change the astro_frwfree cosmology, and convert it again"
+            )
 
     def Ez(self, z: Values) -> Values:
         """The Hubble parameter in units of H0."""
         return self._ours.efunc(z)
+
+    def _ageExact(self, z: Values) -> Values:
+        """The age in Gyr, far more quickly than by colossus's integral of `Ez`."""
+        return self.hubbleTime(0.0) * (self._ours.age(z) / self._ours.hubble_time).value
 
     def _rho_de_z(self, z: Values) -> Values:
         """The density that colossus's other components leave of E², relative to today's."""
@@ -49,12 +83,12 @@ class HaloCosmology(cosmology.Cosmology):  # type: ignore[misc]
         return (self.Ez(z) ** 2 - others) / self.Ode0
 
     def growthFactorUnnormalized(self, z: Values) -> Values:
-        """The growth factor. colossus needs it for z < 0 too, where today's growth rate is kept."""
-        past, future = np.maximum(z, 0.0), np.minimum(z, 0.0)
-        growth = unnormalised_growth(self._ours, past).reshape(np.shape(z))
-        if np.any(future):
-            growth *= (1 + future) ** -self._ours.growth_rate(0.0)
-        return growth[()]
+        """The growth factor. colossus needs it for the future too, when large halos collapse."""
+        redshifts = np.ravel(z)
+        growth = unnormalised_growth(self._ours, np.maximum(redshifts, 0.0))
+        if (is_future := redshifts < 0).any():
+            growth[is_future] *= _future_growth(self._ours, redshifts[is_future])
+        return growth.reshape(np.shape(z))[()]
 
 
 def convert(
