@@ -116,6 +116,12 @@ class Calculator(pyccl.CosmologyCalculator):  # type: ignore[misc]
         critical = pyccl.rho_x(self, a, "critical", is_comoving=is_comoving)
         return critical / self._excess(a) * self.omega_x(a, species)
 
+    def comoving_volume(self, a: Values, *, solid_angle: float = 4 * np.pi) -> Values:
+        """The volume out to `a`, in Mpc³. `pyccl.comoving_volume` is wrong in curved space."""
+        self.comoving_radial_distance(a)  # which refuses an `a` outside the tables
+        whole_sky = self._arguments[0].comoving_volume(1 / np.asarray(a) - 1)
+        return whole_sky.value * solid_angle / (4 * np.pi)
+
     @property
     def mismatch(self) -> float:
         """The largest relative error up to z = 3 of the functions that read w0 and wa."""

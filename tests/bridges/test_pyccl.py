@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from astropy.cosmology import Flatw0waCDM, Planck18
 from numpy.testing import assert_allclose
+from scipy.optimize import curve_fit
 
 from astro_frwfree import (
     DataDriven27,
@@ -66,6 +67,11 @@ def test_a_twin_of_lcdm(ccl, twin, truth):
         assert_allclose(
             function(ours, A), function(theirs, A), rtol, err_msg=str(function)
         )
+    volumes = truth.comoving_volume(Z).value
+    assert_allclose(ours.comoving_volume(A), volumes, 1e-5)
+    assert_allclose(ours.comoving_volume(A[2], solid_angle=np.pi), volumes[2] / 4, 1e-5)
+    with pytest.raises(ccl.CCLError, match="larger than 1"):
+        ours.comoving_volume(1.1)
     for function in shear, cmb_lensing, halos:
         assert_allclose(function(ccl, ours), function(ccl, theirs), 1e-3)
     assert ours.mismatch < 1e-4
@@ -183,6 +189,32 @@ def test_clmm_follows_a_draw_for_a_critical_mass():
     expected = 5e14 / (4 * np.pi * r_s**3 * (np.log(5) - 0.8)) / 4
     density = clmm.compute_3d_density(r_s, 5e14, 4, 0.7, ours, massdef="critical")
     assert density == pytest.approx(expected, rel=2e-4)
+
+
+@pytest.mark.long
+@pytest.mark.filterwarnings("ignore:invalid value encountered in sqrt")  # no noise
+def test_clmm_weighs_a_cluster_that_its_own_lcdm_made(ccl, twin, truth):
+    """A catalogue of sheared galaxies, their binned profile, and the fit of a mass."""
+    clmm, mock = client("clmm"), client("clmm.support.mock_data")
+    np.random.seed(0)  # noqa: NPY002 (which CLMM draws from)
+    theirs = clmm.Cosmology(be_cosmo=own(ccl, truth))
+    sky = {"coordinate_system": "euclidean"}
+    galaxies = mock.generate_galaxy_catalog(
+        8e14, 0.4, 4, theirs, 1.2, massdef="critical", ngals=4000, **sky
+    )
+    ours = twin.to_format("clmm", **SPECTRUM)
+    cluster = clmm.GalaxyCluster("mock", 0.0, 0.0, 0.4, galaxies)
+    cluster.compute_tangential_and_cross_components()
+    bins = np.linspace(1, 3.5, 21)
+    profile = cluster.make_radial_profile("Mpc", bins=bins, cosmo=ours)
+
+    def model(radius, mass):
+        return clmm.compute_reduced_tangential_shear(
+            radius, 1e14 * mass, 4, 0.4, 1.2, ours, massdef="critical"
+        )
+
+    (mass,), _ = curve_fit(model, profile["radius"], profile["gt"], [3])
+    assert mass == pytest.approx(8, rel=2e-3)
 
 
 @pytest.mark.parametrize("package", ["pyccl", "clmm", "colossus"])
