@@ -31,7 +31,9 @@ def _plain(values: Any, *arguments: Any) -> Any:
 
 def _attribute(name: str) -> property:
     def get(self: "PlainCosmology") -> Any:
-        return _plain(getattr(self.astropy, name))
+        value = _plain(getattr(self.astropy, name))
+        # Unlike numpy's scalars, Python's combine with the arrays of any library.
+        return value.item() if isinstance(value, np.generic | np.ndarray) else value
 
     return property(get, doc=f"The astropy cosmology's ``{name}``.")
 
@@ -80,7 +82,7 @@ class PlainCosmology:
     Omega_gamma0, Omega_gamma = _attribute("Ogamma0"), _method("Ogamma")
     Omega_tot0, Omega_tot = _attribute("Otot0"), _method("Otot")
 
-    H, H_over_H0, T_cmb = map(_method, ("H", "efunc", "Tcmb"))
+    H, T_cmb = map(_method, ("H", "Tcmb"))
     age, scale_factor = map(_method, ("age", "scale_factor"))
     critical_density = _method("critical_density")
     growth_factor = _method("growth_factor")
@@ -98,6 +100,11 @@ class PlainCosmology:
         """The masses of the neutrinos, in eV."""
         masses = self.astropy.m_nu
         return () if masses is None else tuple(masses.value.tolist())
+
+    def H_over_H0(self, z: Any, /) -> Any:
+        """E(z). A Python number gives one, which GLASS multiplies with arrays of any library."""
+        E = _plain(self.astropy.efunc(np.asarray(z)), z)
+        return float(E) if type(z) in (int, float) else E
 
     def luminosity_distance(self, z1: Any, z2: Any = None, /) -> Any:
         """The luminosity distance to z1, or that of z2 for an observer at z1."""

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from astro_frwfree import DataDriven27
+from astro_frwfree import DataDriven27, DataDrivenFLRW
 from astro_frwfree.bridges.common import needing
 
 from ..cosmology.test_clients import client
@@ -86,6 +86,26 @@ def test_arrays_stay_in_their_library():
     values = DataDriven27.to_format("glass").comoving_distance(0.1, z)
     assert type(values) is type(z)
     assert_allclose(values, DataDriven27.comoving_distance(0.1, Z).value)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("xp", [np, array_api_strict], ids=["numpy", "strict"])
+def test_from_shells_to_a_map_of_the_convergence(xp):
+    """In Einstein-de Sitter space, that of a uniform contrast δ has a closed form."""
+    glass = client("glass")
+    ours = DataDrivenFLRW(70, coefficients=[1], z_max=4).to_format("glass")
+    edges = glass.distance_grid(ours, xp.asarray(0.0), xp.asarray(3.0), num=61)
+    contrast = xp.asarray([-0.5, 0.1, 1.0])
+    convergence = glass.MultiPlaneConvergence(ours)
+    for shell in glass.linear_windows(edges):
+        convergence.add_window(contrast, shell)
+    # With u = χ H0 / 2c, a = (1 - u)², and κ = 6 δ ∫ u (1 - u / s) / (1 - u)² du up to s.
+    s = 60 / 61 * 0.5
+    kappa = 6 * (-2 + (1 - 2 / s) * np.log(1 - s))
+    assert type(convergence.kappa) is type(contrast)
+    assert_allclose(convergence.kappa, kappa * np.asarray(contrast), 2e-3)
+    # The comoving volume for each redshift is in proportion to u² / E.
+    assert_allclose(glass.VolumeWeight(ours)(xp.asarray([3.0])), 4 * 0.5**2 / 8)
 
 
 def test_shells_and_lensing_with_a_twin(twin, truth):
