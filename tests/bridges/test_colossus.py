@@ -90,6 +90,7 @@ def test_the_concentration_of_a_halo_that_is_still_to_collapse(twin, truth):
     assert_allclose(results(twin.to_format("colossus", **SPECTRUM)), expected, 2e-3)
 
 
+@pytest.mark.long
 def test_a_spectrum_from_a_file_and_changed_parameters():
     ours = DataDriven27.to_format("colossus", **SPECTRUM)
     log_k = np.linspace(-4, 3, 30)
