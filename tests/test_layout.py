@@ -96,7 +96,7 @@ def test_there_is_one_way_to_ask_which_series():
     )
     asking = {k for k, tree in SOURCES.items() if other_ways.search(ast.unparse(tree))}
     # The first defines `is_all_time`, and the second builds the series that it is asked of.
-    assert asking == {"expansion.linear", "cosmology.construction", "bridges.cobaya"}
+    assert asking == {"expansion.linear", "cosmology.construction"}
 
 
 def test_only_the_papers_own_functions_teach_its_method():

@@ -250,7 +250,7 @@ class Background(Theory):  # type: ignore[misc]
         state["point"] = x, H0
         # `must_provide` reports any extrapolation once, in place of every step.
         draw = cosmology_at(cosmo, x, H0, extrapolate="allow")
-        if draw is None or (cosmo.z_eq and draw.z_max < cosmo.z_max):
+        if draw is None or (cosmo.series.is_all_time and draw.z_max < cosmo.z_max):
             return False
         # As in CAMB, and unlike in astropy, omegam includes the massive neutrinos.
         H0, masses = float(draw.H0.value), 0 if draw.m_nu is None else draw.m_nu.value
