@@ -116,11 +116,11 @@ def test_the_report_of_the_whole_history():
     assert "67.16 ± 0.88 km/s/Mpc (measured)" in figure.get_suptitle()
     top, _, below, distances = figure.axes
     z, rate = top.lines[0].get_data()
-    assert_allclose(rate * (1 + z), DataDriven26.H(z).value)
+    assert_allclose(rate * (1 + z) ** 1.5, DataDriven26.H(z).value)
     assert_allclose(below.lines[0].get_ydata() + 1, DataDriven26.H(z) / Planck18.H(z))
     # DESI DR2 has D_H / r_d = 8.632 ± 0.101 at z = 2.33.
     z, rate = top.containers[0].lines[0].get_xydata()[-1]
-    assert (z, rate * 3.33) == pytest.approx(
+    assert (z, rate * 3.33**1.5) == pytest.approx(
         (2.33, 299792.458 / 8.632 / 147.46), rel=3e-4
     )
     drawn = {container.get_label() for container in distances.containers}
