@@ -187,7 +187,7 @@ def judged_departure(test: DepartureTest, problem: Problem, lcdm: BestFit) -> De
     found = test(problem, lcdm, judged=True)
 
     def repeated(change: Change) -> float:
-        return test(change.problem, best_lcdm(change.problem, lcdm.model)).sigma
+        return test(change.problem, best_lcdm(change.problem)).sigma
 
     warn_if_explained(problem, WITHOUT_A_MODEL, found.sigma, repeated)
     return found

@@ -257,10 +257,10 @@ def lopsided(problem: Problem, fit: BestFit) -> list[str]:
     ]
 
 
-def best_lcdm(problem: Problem, start: Model | None = None) -> BestFit:
+def best_lcdm(problem: Problem) -> BestFit:
     """Fit ΛCDM, with the problem's curvature or, if that is None, with a free one."""
     free = ["Om0"] if problem.Ok0 is not None else ["Om0", "Ok0"]
-    return best_fit(problem, start or Model.for_data(problem), free)
+    return best_fit(problem, Model.for_data(problem), free)
 
 
 def best_fit(problem: Problem, model: Model, free: Sequence[str]) -> BestFit:

@@ -84,13 +84,12 @@ def robustness(
 
 def table_of_changes(test: DepartureTest, problem: Problem, lcdm: BestFit) -> QTable:
     """The table of `robustness`, for checked data and their best ΛCDM model."""
-    w0wa = _w0wa(problem, lcdm, None)
-    rows = {"none": _row(test(problem, lcdm, judged=True), lcdm, w0wa)}
+    rows = {"none": _row(test(problem, lcdm, judged=True), problem, lcdm)}
     for change in changes(problem):
         # Too few data are left, or they cannot tell the new freedom from those they have.
         with suppress(FitError, DataError):
-            own = best_lcdm(change.problem, lcdm.model)
-            row = _row(test(change.problem, own), own, _w0wa(change.problem, own, w0wa))
+            own = best_lcdm(change.problem)
+            row = _row(test(change.problem, own), change.problem, own)
             rows[change.name] = row | _freed(change, own, lcdm)
     for column, name in ("sigma", WITHOUT_A_MODEL), ("sigma_w0wa", WITH_W0WA):
         warn_if_explained(
@@ -108,15 +107,10 @@ def _found(rows: dict[str, dict[str, float]], column: str, change: Change) -> fl
     return rows[change.name][column] if change.name in rows else np.nan
 
 
-def _w0wa(problem: Problem, lcdm: BestFit, near: BestFit | None) -> BestFit | None:
+def _row(departure: Departure, problem: Problem, lcdm: BestFit) -> dict[str, float]:
     try:
-        return best_w0wa(problem, lcdm, None if near is None else near.model)
+        w0wa = best_w0wa(problem, lcdm)
     except FitError:
-        return None
-
-
-def _row(departure: Departure, lcdm: BestFit, w0wa: BestFit | None) -> dict[str, float]:
-    if w0wa is None:
         return {"sigma": departure.sigma, "sigma_w0wa": np.nan}
     sigmas = {"sigma": departure.sigma, "sigma_w0wa": significance(lcdm, w0wa)}
     return sigmas | {"w0": w0wa.model.w0, "wa": w0wa.model.wa}

@@ -12,7 +12,7 @@ from ..fitting.checks.gaussianity import judge_nuisance, warn_of_lopsided
 from ..fitting.checks.tension import two_sided_sigma
 from ..fitting.input_data import Problem
 from .changes import Change
-from .models import BestFit, Model, best_fit, best_lcdm, lopsided, named_parameters
+from .models import BestFit, best_fit, best_lcdm, lopsided, named_parameters
 from .other_causes import checked_problem, warn_if_explained
 
 __all__ = ["W0WaFit", "fit_w0wa"]
@@ -62,11 +62,11 @@ class W0WaFit:
         self.__dict__.update({"nuisance": {}} | state)
 
 
-def best_w0wa(problem: Problem, lcdm: BestFit, start: Model | None = None) -> BestFit:
-    """Free w0 and wa in the best ΛCDM model. A `start` near the result saves steps."""
+def best_w0wa(problem: Problem, lcdm: BestFit) -> BestFit:
+    """Free w0 and wa in the best ΛCDM model."""
     free = *lcdm.free, "w0", "wa"
     try:
-        fit = best_fit(problem, start or lcdm.model, free)
+        fit = best_fit(problem, lcdm.model, free)
         if fit.model.w0 + fit.model.wa > 0:
             raise FitError("in the best model, matter never dominated")
     except FitError as error:
@@ -145,7 +145,7 @@ def judged_w0wa(problem: Problem, lcdm: BestFit) -> W0WaFit:
     _judge(problem, fit)
 
     def repeated(change: Change) -> float:
-        own = best_lcdm(change.problem, lcdm.model)
+        own = best_lcdm(change.problem)
         return significance(own, best_w0wa(change.problem, own))
 
     warn_if_explained(problem, WITH_W0WA, sigma := significance(lcdm, fit), repeated)
