@@ -53,7 +53,8 @@ class Redshifts(NamedTuple):
     def at(self, shares: Array, deviates: Array | None = None) -> Array:
         """The redshifts below which these shares of the probability lie, a column for each.
 
-        `deviates` are the same quantiles of a standard Gaussian, if they are at hand.
+        `deviates` are the same quantiles of a standard Gaussian. Passing them saves a tenth
+        of a band's time.
         """
         z, plus, minus, _ = self
         deviates = ndtri(shares) if deviates is None else deviates

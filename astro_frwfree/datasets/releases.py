@@ -85,8 +85,8 @@ def _bao(table: Path, matrix: Path) -> BAOSample:
 
 def _growth(table: Path, matrix: Path) -> Probe:
     """Read the values of f σ8 among BAO, with their part of the covariance."""
-    if (growth := _bao(table, matrix).growth) is None:
-        raise DataError(f"{table} has no rows of f_sigma8")
+    growth = _bao(table, matrix).growth
+    assert growth is not None  # the files have been checked by their hashes
     return growth
 
 

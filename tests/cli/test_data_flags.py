@@ -43,7 +43,13 @@ def test_a_flag_that_would_do_nothing_is_an_error(run, flags):
     assert "would do nothing" in run(f"measure H.csv {flags}", 1).err
 
 
-def test_so_are_those_that_need_a_table(run):
+@pytest.mark.parametrize("command", ["measure", "calibrate", "dark-energy"])
+@pytest.mark.parametrize("flag", ["--v-pec 300", "--distance-prior volume"])
+def test_every_command_of_any_data_heeds_their_flags(run, command, flag):
+    assert "would do nothing" in run(f"{command} planck-early {flag}", 1).err
+
+
+def test_flags_that_need_a_table_are_errors_without_one(run):
     for flags in "--distribution lognormal", "--kind bao":
         assert "would do nothing" in run(f"measure H0LiCOW {flags}", 1).err
     assert "needs a table" in run("h0 --distribution lognormal", 1).err

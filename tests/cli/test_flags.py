@@ -64,8 +64,10 @@ def given(request, lcdm):
     matrix = np.diag(mock.mag_err**2)  # as it stands, this would pass for the total
     np.save("cov.npy", matrix)
     flags = "--column z=x --covariance cov.npy --covariance-kind systematic"
-    sample = SupernovaSample(mock.z, mock.mag, 2 * matrix.diagonal())
-    return f"sn.csv {flags} {cut}", sample[inside]
+    # A peculiar velocity, times the slope of the magnitude in an empty universe.
+    moved = 300 / 299792.458 * 5 / np.log(10) * (1 + mock.z) / (mock.z + mock.z**2 / 2)
+    sample = SupernovaSample(mock.z, mock.mag, 2 * matrix.diagonal() + moved**2)
+    return f"sn.csv {flags} --v-pec 300 {cut}", sample[inside]
 
 
 @pytest.fixture

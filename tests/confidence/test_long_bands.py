@@ -25,6 +25,7 @@ from astro_frwfree import (
     measure,
 )
 from astro_frwfree.confidence.method_draws import MethodOfDraws
+from astro_frwfree.confidence.sources import Source
 
 from ..cosmology.test_flrw import METHODS
 from .test_bands import LOOSE, PAIRS
@@ -261,3 +262,11 @@ def test_the_long_side_of_a_skewed_band():
     pairs = z_source * V[:40_000], z_source
     options = {"rows": slice(None), "n_draws": 300, "seed": 0}
     assert_within_two_per_cent(cosmo, "time_delay_distance", *pairs, **options)
+
+
+@pytest.mark.parametrize("z_err", [None, 0.01])
+def test_the_mean_of_a_long_band_does_not_evaluate_every_row(z_err, monkeypatch):
+    z = 0.2 + U[:30_000]
+    band = confidence.band(DataDriven27, "distmod", z, z_err=z_err, n_draws=50, rng=0)
+    monkeypatch.setattr(Source, "total", lambda *_: pytest.fail("it went row by row"))
+    assert band.mean().best.value == pytest.approx(DataDriven27.distmod(z).mean().value)

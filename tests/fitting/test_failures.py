@@ -20,7 +20,9 @@ from astro_frwfree import (
     simulation,
 )
 from astro_frwfree.fitting.all_time_functions import AllTime
+from astro_frwfree.fitting.priors import prior_called
 from astro_frwfree.fitting.short_series.estimators import ShortProblem
+from astro_frwfree.fitting.solver.gauss_newton import Solver
 from astro_frwfree.fitting.solver.linear_distances import Unphysical
 from astro_frwfree.fitting.solver.parameter_vector import Layout
 from astro_frwfree.fitting.solver.trial import Trial
@@ -52,6 +54,56 @@ def test_a_prediction_that_is_not_finite_is_impossible():
     assert np.isfinite(trial.differentiate(lambda many: many.H0[np.newaxis])[1]).all()
     with pytest.raises(Unphysical):
         trial.differentiate(lambda many: many.H0[np.newaxis] / 0)
+
+
+def test_growth_in_a_universe_that_contracts_is_impossible():
+    weights = 8000 * (MATTER + 1.1 * np.roll(MATTER, 1))
+    with pytest.raises(Unphysical):
+        Trial(Layout(RATES, SHAPE, 0.0), weights, "H").growth(np.array([0.5]))
+
+
+def scaled_rate(cosmo, a):
+    return a * cosmo.H(0.5)
+
+
+@pytest.fixture
+def with_nuisance():
+    """The layout of a probe with the nuisance parameter a, and a point at which that is 2."""
+    own = Observation(scaled_rate, value=90, err=5, nuisance={"a": 2.0})
+    return Layout({"H": own}, SHAPE, 0.0), np.append(8000 * MATTER, 0)
+
+
+def test_a_nuisance_at_the_edge_of_what_can_be_predicted_is_impossible(with_nuisance):
+    with pytest.raises(Unphysical):
+        Trial(*with_nuisance, "H").differentiate_each(
+            lambda _, values: np.sqrt([values["a"] - 2])
+        )
+
+
+@pytest.mark.parametrize(("values_only", "slope"), [(False, 2), (True, 0)])
+def test_derivatives_by_a_nuisance_can_be_left_out(with_nuisance, values_only, slope):
+    trial = Trial(*with_nuisance, "H", values_only=values_only)
+    _, derivatives = trial.differentiate_each(lambda _, values: np.array([values["a"]]))
+    assert derivatives[0, -1] == pytest.approx(slope)  # by a in units of its size
+
+
+@pytest.mark.parametrize(
+    ("n", "err_plus", "is_retried"),
+    [(6000, 30, False), (6000, 3, True), (1000, 30, True)],
+)
+def test_only_thousands_of_unequal_errors_get_no_narrower_prior(
+    monkeypatch, n, err_plus, is_retried
+):
+    def failing(solver, near):
+        tried.append(len(solver.prior.amplitudes))
+        raise FitError("no")
+
+    monkeypatch.setattr(Solver, "run", failing)
+    z, tried = np.linspace(0.1, 1, n), []
+    rates = Observation("H", z, value=70 + 50 * z, err_plus=err_plus, err_minus=3)
+    with pytest.raises(FitError):
+        SoftSolver({"H": rates}, SHAPE, 0.0, prior_called("standard")).run()
+    assert (len(tried) > 1) == is_retried
 
 
 def test_derivatives_that_point_the_wrong_way_do_not_converge(bao_survey):

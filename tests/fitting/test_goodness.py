@@ -13,11 +13,13 @@ from astro_frwfree import (
     DataWarning,
     FitError,
     MonteCarloWarning,
+    Observation,
     SupernovaSample,
     parametric,
     reconstruct,
     simulation,
 )
+from astro_frwfree.fitting.checks.goodness import judge
 
 
 @pytest.fixture(scope="module")
@@ -127,3 +129,11 @@ def test_why_curvature_cannot_be_free(survey, bao):
     ]:
         with pytest.raises(FitError, match=cause):
             reconstruct(sample, bao=changed(bao, rows=rows), Ok0="free")
+
+
+def test_one_of_many_probes_must_fit_worse_for_a_warning():
+    probe = Observation("H", [0.5, 1], value=[90, 120], err=5)
+    chi2 = -2 * np.log(3e-4)  # which two values exceed with that probability
+    with pytest.warns(DataWarning, match="reduced chi-square"):
+        judge("H", probe, chi2, 0, n_probes=10)
+    judge("H", probe, chi2, 0, n_probes=100)

@@ -25,7 +25,9 @@ from astro_frwfree import (
     measure,
     simulation,
 )
+from astro_frwfree.fitting.input_data import Problem
 from astro_frwfree.parametric import departure_from_lcdm, fit_w0wa, robustness
+from astro_frwfree.parametric.models import best_lcdm, lopsided
 
 STANDARD = {"Tcmb0": 2.7255, "Neff": 3.046, "m_nu": [0, 0, 0.06] * u.eV}
 QUICK = {"rng": 0, "n_mocks": 2000}
@@ -315,3 +317,12 @@ def test_the_figure_has_a_row_for_each_change():
         assert_allclose(line.get_ydata(), range(len(table)), atol=0.2)
     with pytest.raises(ValueError, match=r"must come from parametric\.robustness"):
         figures.robustness_figure(table["change", "sigma"])
+
+
+def test_an_interval_that_reaches_below_no_matter_is_lopsided():
+    z = [0.1, 0.2, 0.3, 0.4]
+    loose = Observation("H", z, value=FlatLambdaCDM(70, 0.1).H(z), err=4)
+    problem = Problem({"H": loose})
+    fit = best_lcdm(problem)
+    assert fit.model.Om0 < fit.error("Om0")
+    assert lopsided(problem, fit) == ["Om0"]
