@@ -6,6 +6,7 @@ Among equals, the one that gives the most rows the same number of fields wins.
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import NamedTuple
 
 from .cells import BLANK, is_comment, is_decimal, is_number
@@ -87,6 +88,7 @@ def _forms(head: Mapping[int, str], delimiter: str, keys: Vocabulary) -> list[Fo
     firm = {n: row for n, row in rows.items() if any(map(is_decimal, row))}
     rows = firm or {n: row for n, row in rows.items() if any(map(is_number, row))}
 
+    @cache  # in a table of one column, each line is a candidate for the header
     def agreeing(width: int) -> int:
         return sum(len(split(head[n], delimiter, width)) == width for n in rows)
 

@@ -12,6 +12,8 @@ from astro_frwfree import (
     Observation,
     SupernovaSample,
 )
+from astro_frwfree.readers.reader import read_table
+from astro_frwfree.tables import header
 from astro_frwfree.time_delays import read_lenses
 
 from .test_accounting import put
@@ -91,3 +93,11 @@ def test_a_table_of_pandas_whose_names_are_pickled():
         file["data/table"] = rows
     with pytest.raises(DataError, match="names of its columns pickled"):
         Observation.read("t.h5")
+
+
+def test_a_single_column_is_not_split_again_for_each_of_its_lines(monkeypatch):
+    lines, split = [], header.split
+    monkeypatch.setattr(header, "split", lambda *a: lines.append(a) or split(*a))
+    np.savetxt("H.txt", np.linspace(80, 100, 500), header="H")
+    assert len(read_table("H.txt")) == 500
+    assert len(lines) < 200 * 500
