@@ -1,5 +1,6 @@
 """The next release must keep whatever is public, so nothing becomes public unnoticed."""
 
+from ..cosmology.test_clients import client
 from .record_densities import offered
 from .test_released import NAMES
 
@@ -28,6 +29,8 @@ NEW_MEMBERS = {
 
 
 def test_only_what_is_listed_has_become_public():
+    for package in "clmm", "cobaya", "colossus", "pyccl":  # whose bridges are imported
+        client(package)
     released = {key for names in NAMES.values() for key in names}
     known = {key.partition(":")[2] for key in released}
     paths, members = set(), set()

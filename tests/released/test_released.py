@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 
 import astro_frwfree as frw
 
+from ..cosmology.test_clients import client
 from . import record
 
 FOLDER = pathlib.Path(__file__).with_name("d53dce4")
@@ -75,6 +76,8 @@ def assert_accepts(function, released, where):
     sorted({(r, key.partition(":")[0]) for r in NAMES for key in NAMES[r]}),
 )
 def test_names_and_arguments(release, path):
+    if path.endswith("cobaya"):
+        client("cobaya")
     module = importlib.import_module(path)
     for key, released in NAMES[release].items():
         if not key.startswith(f"{path}:") or key.endswith(":"):
