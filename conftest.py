@@ -62,6 +62,8 @@ def _data_only_on_request(request, monkeypatch):
 # Pages of the manual with recipes for other packages, and others that take long.
 RECIPES = "bridges.rst", "gravitational_waves.rst", "samplers.rst"
 LONG_PAGES = *RECIPES, *DATA_PAGES, "own_measurement.rst", "catalogues.rst"
+# Modules whose docstrings have slow examples.
+LONG_PAGES += "page.py", "robustness.py", "repeated_tests.py", "calibration.py"
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses among them

@@ -130,6 +130,7 @@ def test_the_report_of_the_whole_history():
     assert u.allclose(table["age"], table["age_Planck18"], rtol=0.03)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("cosmo", [DataDriven26, PantheonDESI], ids=["whole", "short"])
 def test_a_label_keeps_clear_of_the_panel_beside_it(cosmo):
     figure = figures.report_figure(cosmo, n_draws=20, rng=0)

@@ -95,6 +95,7 @@ def test_selection_on_too_few_data():
         reconstruct(sample, n_basis="auto")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("truth", [FlatLambdaCDM(70, 0.3), THAWING])
 def test_the_default_bands_cover(survey, truth):
     table = calibration.coverage(truth, survey, n_mocks=400, n_draws=400, rng=0)
@@ -104,6 +105,7 @@ def test_the_default_bands_cover(survey, truth):
     assert np.all(np.abs(table["bias"]) < 0.3 * table["scatter"])
 
 
+@pytest.mark.long
 def test_the_bands_cover_with_free_curvature(survey, bao_survey):
     truth = LambdaCDM(70, 0.3, 0.6)
     table = calibration.coverage(
@@ -245,6 +247,7 @@ def test_a_universe_from_its_expansion_rate():
             simulation.universe(efunc)
 
 
+@pytest.mark.long
 def test_calibration_of_measure(bao_survey):
     data = simulation.pantheon_like(n=200), bao_survey, "planck-acoustic", "planck-rd"
     options = {"method": measure, "n_mocks": 150, "n_draws": 300, "rng": 0}
@@ -280,6 +283,7 @@ class TestUniverseAsAnObject:
         assert coasting != coasting.clone(H0=50)
         assert coasting.clone(name="renamed").is_equivalent(coasting)
 
+    @pytest.mark.long
     @pytest.mark.parametrize("efunc", ["evolving", lambda z: (1 + z) ** 1.2])
     def test_it_can_be_pickled(self, efunc):
         universe = simulation.universe(efunc, H0=60, Ok0=0.1, Om0=0.25)

@@ -131,6 +131,7 @@ def test_shells_and_lensing_with_a_twin(twin, truth):
     assert_allclose(glass.DensityWeight(ours)(Z), matter * volume, 1e-5)
 
 
+@pytest.mark.long
 def test_no_package_is_imported_until_asked_and_a_missing_one_is_named():
     script = """
 import sys

@@ -30,6 +30,7 @@ def test_the_tables_hold_the_closed_forms_of_einstein_de_sitter():
     assert np.exp(found["D_C"]) == pytest.approx(D_C)
 
 
+@pytest.mark.long
 def test_it_is_the_same_each_time_and_says_how_it_was_made():
     html = calculator_page(PantheonDESI)
     assert html == calculator_page(PantheonDESI)

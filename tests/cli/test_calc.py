@@ -376,6 +376,7 @@ class TestCatalogues:
             )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("line", "name", "draws"),
     [
@@ -403,6 +404,7 @@ def test_tables_say_how_to_repeat_them(run, line, name, draws):
     assert bool(re.search(r"draws\W+20\b", meta)) == draws
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("command", ["distances", "calc"])
 def test_a_closed_pipe_loses_no_file(command):
     z = [f"{z:.3f}" for z in np.linspace(0.01, 2, 1000)]

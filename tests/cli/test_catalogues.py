@@ -270,6 +270,7 @@ sys.exit(main())
 """
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform == "win32", reason="no signals on Windows")
 @pytest.mark.parametrize(
     ("name", "line"),
@@ -289,6 +290,7 @@ def test_a_signal_ends_the_run_and_leaves_nothing(name, line, monkeypatch):
     assert [path.name for path in pathlib.Path().iterdir()] == ["t"]
 
 
+@pytest.mark.long
 def test_memory_does_not_grow_with_draws_times_lenses():
     lenses = [time_delays.Lens(0.5, 2, 3050, 600)] * 100
     tracemalloc.start()

@@ -94,6 +94,7 @@ def test_the_default_cosmology_is_announced(run):
     assert not run("distances 1 -c Pantheon18").err
 
 
+@pytest.mark.long
 def test_every_output_says_where_H0_came_from(run):
     pathlib.Path("lenses.csv").write_text("zl,zs\n0.5,2.1\n")
     for line in (
@@ -152,6 +153,7 @@ def test_h0(run):
     assert QTable.read("h0.ecsv")["H0"][0].value == pytest.approx(67.66, abs=0.02)
 
 
+@pytest.mark.long
 def test_select_calibrate_datasets_and_paper(run):
     run("simulate -n 200 --seed 2 -o s.fits")
     assert "recommended: " in run("select s.fits -o table.ecsv").out
@@ -224,12 +226,14 @@ def test_a_mistake_is_one_line_and_writes_nothing(run, line, cause):
     ]
 
 
+@pytest.mark.long
 def test_as_a_module():
     command = [sys.executable, "-m", "astro_frwfree", "lens", "1", "0.5"]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform == "win32", reason="no pseudo-terminals on Windows")
 def test_a_terminal_gets_a_progress_bar():
     reader, terminal = os.openpty()

@@ -93,6 +93,7 @@ def test_lens():
     assert_same(written(line), band.columns("D_dt"))
 
 
+@pytest.mark.long
 def test_report():
     path = written(f"report {BANDS}", "report.ecsv", "folder")
     assert_same(path, figures.report_table(COSMO, **OPTIONS)["z", "D_L", "D_L_std"])
@@ -195,6 +196,7 @@ def test_calibrators(command, capsys):
     assert "calibrators' distance moduli" in capsys.readouterr().err
 
 
+@pytest.mark.long
 def test_select(given, bao):
     for flags, options in (
         ("--bao bao bao_cov --Ok0 0.1", {"bao": bao, "Ok0": 0.1}),
@@ -227,6 +229,7 @@ def test_calibrate(given, bao):
         assert_same(written(line), expected)
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::astropy.utils.exceptions.AstropyUserWarning")
 def test_paper(given, monkeypatch):
     monkeypatch.setattr(

@@ -196,6 +196,7 @@ def test_extrapolation_warns_once():
         assert len(caught) == 1
 
 
+@pytest.mark.long
 def test_a_long_catalogue_goes_in_chunks():
     source = np.linspace(0.6, 2, 20_000)  # all draws would take 160 MB
     expected = confidence.band(

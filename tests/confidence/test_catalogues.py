@@ -148,6 +148,7 @@ class TestRedshiftErrors:
         between = band("angular_diameter_distance", 0.5, 0.6, z_err=0.1)
         assert between.percentile(5) < 0  # as astropy has it, and without its warning
 
+    @pytest.mark.long
     def test_a_function_gets_redshifts_or_its_own_keyword(self):
         def total(cosmo, z, factor=1):
             return factor * cosmo.distmod(z).sum()
@@ -359,6 +360,7 @@ class TestLongCatalogues:
         },
     }
 
+    @pytest.mark.long
     @pytest.mark.parametrize(
         ("name", "errors"),
         [
@@ -481,6 +483,7 @@ class TestRowsWithoutErrors:
         assert found.mean().std == pytest.approx(found.std[0])
 
 
+@pytest.mark.long
 def test_a_band_keeps_no_cosmologies():
     gc.collect()
     before = sum(isinstance(item, DataDrivenFLRW) for item in gc.get_objects())

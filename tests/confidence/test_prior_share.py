@@ -120,6 +120,7 @@ def test_a_sum_has_the_share_of_that_function(n):
         assert band.sum(weights).prior_share == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.long
 def test_other_errors_count_as_data():
     plain = confidence.band(DataDriven27, "H", 6, rng=0)
     from_prior = plain.prior_share * plain.std.value**2

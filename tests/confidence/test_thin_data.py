@@ -145,6 +145,7 @@ def test_every_command_works_on_the_saved_result(thin, capsys):
     assert np.all((table["H_low_68"] < table["H"]) & (table["H"] < table["H_high_68"]))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["comoving_distance", "age", "growth_rate"])
 @pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")
 def test_a_band_by_name_follows_draws_that_stall_beyond_the_data(probes, method):

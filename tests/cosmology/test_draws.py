@@ -55,6 +55,7 @@ def everything(cosmo):
     return found
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("parent", PARENTS.values(), ids=list(PARENTS))
 @pytest.mark.parametrize("H0", [None, 73])
 def test_every_method_of_a_draw_is_that_of_the_same_cosmology_built_afresh(parent, H0):

@@ -80,6 +80,7 @@ def test_a_stated_encoding_and_a_packed_file():
     assert again.name == "Фридман"
 
 
+@pytest.mark.long
 def test_the_locale_does_not_matter():
     script = (
         "from astro_frwfree import *; Pantheon18.clone(name='\\u039b').write('saved.ecsv'); "
@@ -91,6 +92,7 @@ def test_the_locale_does_not_matter():
     assert "Λ" in pathlib.Path("saved.ecsv").read_text("utf-8")
 
 
+@pytest.mark.long
 @given(st.text(st.characters(exclude_categories=["Cs", "Cc", "Cf"]) | st.just("\n")))
 @example("#1")
 @example("")

@@ -72,6 +72,7 @@ def test_round_trips_keep_the_bands(cosmo, form):
     assert_array_equal(spread(again), spread(cosmo))
 
 
+@pytest.mark.long
 def test_reading_back_in_a_new_process():
     PantheonDESI.write("saved.ecsv")
     pathlib.Path("saved.yaml").write_text(PantheonDESI.to_format("yaml"))

@@ -206,6 +206,7 @@ def test_each_sample_has_its_own_M_and_a_short_series_keeps_one():
     assert kept["M"] == pytest.approx((fit.M.value, fit.M_err.value))
 
 
+@pytest.mark.long
 def test_what_cannot_be_kept(survey, bao_survey):
     with pytest.raises(ValueError, match=r"nuisance \('M', 'A'\), not 'B'$"):
         fit_with_nuisance().to_cosmology(keep=["B"])

@@ -59,6 +59,7 @@ def test_bands_of_a_parametric_fit(survey):
     assert says_so(band.notes)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("line", "written"),
     [

@@ -52,6 +52,7 @@ def integral(order, low, high):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("z", REDSHIFTS)
 def test_distances_and_times_against_quadrature(z):
     x = np.log1p(z)

@@ -100,6 +100,7 @@ def flow():
     "ignore:these data (fix|are too precise)|.*reduced chi-square"
 )
 class TestPlausibility:
+    @pytest.mark.long
     @pytest.mark.parametrize(
         "fit", [measure, reconstruct, parametric.departure_from_lcdm]
     )
@@ -138,6 +139,7 @@ class TestGaussianity:
         options = {"nuisance": {"a": start}, "z_max": 1}
         return Observation(function, self.Z, value=E, err=share * E, **options)
 
+    @pytest.mark.long
     @pytest.mark.filterwarnings("ignore:these data fix wa|the likelihood of (Om0|w)")
     @pytest.mark.parametrize("fit", [measure, parametric.fit_lcdm, parametric.fit_w0wa])
     def test_a_nuisance_inside_an_exponential(self, mocks_of, fit):
@@ -154,6 +156,7 @@ class TestGaussianity:
     def test_a_tight_one_is_as_good_as_linear(self, survey):
         measure(survey, self.rates(lambda c, z, a: np.exp(a) * c.efunc(z), 0.1, 0.1))
 
+    @pytest.mark.long
     def test_many_unequal_errors_warn_of_the_bias_that_their_shape_can_make(self):
         def fitted(n):
             z, rng = np.linspace(0.01, 0.3, n), np.random.default_rng(0)

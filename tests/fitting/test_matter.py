@@ -226,6 +226,7 @@ def test_a_mock_of_a_universe_without_radiation_warns(mocks_of, lcdm):
         mocks_of(lcdm)
 
 
+@pytest.mark.long
 def test_coverage_has_the_rows_of_matter(mocks_of):
     truth = simulation.universe("evolving")
     table = calibration.coverage(
@@ -303,6 +304,7 @@ def test_the_densities_add_up_with_astropys_neutrinos(m_nu):
         assert_allclose(sum(parts), 1, atol=1e-10)
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::astro_frwfree.MonteCarloWarning")
 @pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")
 @pytest.mark.parametrize("late", ["supernovae", "bao", "H"])

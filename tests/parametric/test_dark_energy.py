@@ -42,6 +42,7 @@ def test_lcdm_with_its_neutrino_comes_back(mocks_of):
     assert u.isclose(found.lcdm.H0, Planck18.H0, rtol=1e-4)
 
 
+@pytest.mark.long
 def test_the_fit_is_that_of_astropys_model(mocks_of):
     mocks = mocks_of(EVOLVING, rng=1)
 
@@ -111,6 +112,7 @@ def test_without_a_scale(mocks_of):
     assert fit.cosmology.efunc(1090) == pytest.approx(truth.efunc(1090), rel=1e-5)
 
 
+@pytest.mark.long
 def test_any_probe_with_a_nuisance(mocks_of):
     z = np.linspace(0.2, 2, 10)
 

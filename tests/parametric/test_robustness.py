@@ -171,6 +171,7 @@ class TestScales:
 
 @pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")
 class TestTable:
+    @pytest.mark.long
     @pytest.mark.parametrize(
         ("change", "size", "template"),
         [
@@ -187,6 +188,7 @@ class TestTable:
         assert own["freed"] == pytest.approx(size, abs=0.03 * own["freed_err"])
         assert min(row["sigma"] for row in rows.values()) > 0.5
 
+    @pytest.mark.long
     def test_a_wrong_bao_redshift_is_found(self, mocks_of):
         _, bao, early = mocks_of(Planck18)
         bao = bao.with_values(
@@ -218,6 +220,7 @@ class TestTable:
             expected = [found.sigma, fit.sigma, fit.w0, fit.wa]
             assert_allclose(list(rows[change])[1:5], expected, atol=1e-4)
 
+    @pytest.mark.long
     def test_rows_that_do_not_apply_are_left_out(self, survey):
         def changes(*data, **options):
             return list(robustness(*data, **QUICK, **options)["change"])
@@ -231,6 +234,7 @@ class TestTable:
         )
         assert not any("BAO" in name for name in changes(survey, *one))
 
+    @pytest.mark.long
     def test_growth_stays_where_its_bao_go(self, survey):
         like = BAOSample(
             [0.5] * 3, [1] * 3, ["DM", "DH", "f_sigma8"], [0.04, 0.2, 1e-6]

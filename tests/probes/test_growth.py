@@ -66,6 +66,7 @@ class TestSolver:
         found, _ = GrowthInFits(a_eq)(np.ones((1, 1)), one, one, Z)
         assert_allclose(found, a / (1 + 2 / 3 * a_eq), 1e-10)
 
+    @pytest.mark.long
     @given(st.integers(0, 1000))
     def test_it_agrees_with_the_integrator_in_any_draw(self, seed):
         cosmo = confidence.draws(DataDriven27, 2, rng=seed)[0]
@@ -144,6 +145,7 @@ class TestMeasure:
             ours.sigma8, 1e-4
         )
 
+    @pytest.mark.long
     def test_a_precise_value_stays_precise_in_the_draws(self, mocks_of):
         precise = mock(like=GrowthSample([0.1], [1], [0.002**2]))
         cosmo = measure(mocks_of(TRUTH), precise).to_cosmology()

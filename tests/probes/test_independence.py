@@ -64,6 +64,7 @@ def test_an_absolute_magnitude_must_suit_the_sample():
     ).H0.value == pytest.approx(67.74, 0.01)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fit", [measure, parametric.fit_lcdm])
 @pytest.mark.parametrize(
     ("factor", "cause"),
@@ -74,6 +75,7 @@ def test_an_absurd_H0_names_its_likely_cause(survey, fit, factor, cause):
         fit(survey, Observation("H", Z, value=factor * H, err=factor * 3))
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::astro_frwfree.DataWarning")
 def test_very_thin_data_always_give_an_expanding_universe():
     z = np.geomspace(0.8, 4, 12)

@@ -46,6 +46,7 @@ def test_a_few_agree_with_infer_H0(survey):
     assert "Suyu et al. 2010" in fit.to_cosmology().meta["lenses"]["citation"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("Ok0", [-0.1, 0.1])
 def test_thousands_measure_H0_and_curvature(Ok0):
     truth, rng = (

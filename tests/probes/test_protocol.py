@@ -211,6 +211,7 @@ class TestNuisance:
         )
         assert measure(shape, probe((2, 0.1))).H0.value == pytest.approx(73, abs=0.3)
 
+    @pytest.mark.long
     def test_mocks_calibration_and_lcdm_serve_it(self, shape):
         mock = simulation.mock(TRUTH, rates(), noise=False, nuisance={"A": 700})
         assert_allclose(mock.value, 700 * TRUTH.efunc(Z))

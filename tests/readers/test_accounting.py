@@ -401,6 +401,7 @@ class TestChains:
             Observation.read(put("z,D_L,err", "0.01,40,6"), distance_prior="volume")
 
 
+@pytest.mark.long
 def test_equal_values_at_other_redshifts_are_no_repeats(lcdm):
     z = np.array([0.3, 0.5, 0.7, 1.5])
 

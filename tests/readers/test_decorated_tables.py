@@ -8,6 +8,7 @@ import pathlib
 import warnings
 
 import numpy as np
+import pytest
 from astropy.cosmology import Planck18
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -107,6 +108,7 @@ def tables(draw):
     )
 
 
+@pytest.mark.long
 @settings(max_examples=int(os.environ.get("ASTRO_FRWFREE_EXAMPLES", 200)))
 @given(tables())
 def test_nothing_is_misread_or_dropped_in_silence(case):

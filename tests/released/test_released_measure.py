@@ -43,6 +43,7 @@ def test_measure_on_the_releases(data, names):
     assert_same(record_measure.of_fit(frw.measure(*names.split())), names, SOLVED)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("source", ["pickled", "simulated"])
 def test_measure_on_each_kind_of_probe(source):
     is_saved = source == "pickled"

@@ -190,6 +190,7 @@ def test_tables_read_back(form, table):
     check(table, TAME[form])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("form", ANY)
 @given(table=tables(WORDS + AWKWARD))
 def test_awkward_cells_read_back_or_are_reported(form, table):
