@@ -130,8 +130,10 @@ class AllTimeSeries(LinearHistory):
         T = z / T
         if power > 0:
             factor *= T
+        elif power < 0:
+            factor = T / factor
         else:
-            factor = T / factor if power else +T  # a copy, since T changes below
+            factor = +T  # a copy, since T changes below
         T -= (1 + a_eq) / 2
         total = long_horner(polynomial, T)
         total *= factor
