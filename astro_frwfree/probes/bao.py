@@ -18,7 +18,7 @@ from ..covariance import Covariance, as_covariance, frozen_array, require
 from ..errors import DataError
 from ..readers import bao_tables
 from ..readers.column_names import GROWTH_KIND, KINDS
-from ..readers.plausibility import doubt
+from ..readers.plausibility import FACTOR, USUAL, doubt
 from ..readers.reader import Named, read_table
 from ..tables.files import blaming
 from ..tables.names import key
@@ -253,18 +253,28 @@ class BAOSample(Probe):
             yield from growth.doubts()
             return
         variances = self.covariance.diagonal()
-        # The reader of a table has said this already, and named the column.
-        for kind in () if "table" in self.provenance else np.unique(self.kind):
-            own = self.kind == kind
-            if cause := doubt(
-                kind, self.z[own], self.value[own], variances[own] ** 0.5
-            ):
-                yield f"no universe has these values of {kind} / r_d: {cause}"
-                break
+        usual = self.combine(USUAL["DM"][1](self.z), USUAL["DH"][1](self.z))
+        off = np.abs(np.log(self.value / usual))
+        # Unlike a reader, this lets no single value pass: a fit can bend to follow one.
+        if off.max() > np.log(FACTOR) and not self._was_doubted_when_read():
+            i = off.argmax()
+            yield (
+                f"{self.kind[i]} / r_d at z = {self.z[i]:g} is {self.value[i]:g}, where about "
+                f"{usual[i]:.2g} is usual. If it is scaled by a fiducial r_d, or is H r_d or "
+                "a reciprocal, convert it and its errors"
+            )
         if len(self) > 1 and np.allclose(variances, 1):
             yield "its variances are all 1: is the matrix a correlation matrix?"
         elif (error := np.median(np.sqrt(variances) / self.value)) > 0.12:
             yield f"its errors are typically {error:.0%}: is the matrix an inverse?"
+
+    def _was_doubted_when_read(self) -> bool:
+        """Whether the reader of these values' table has warned of them already."""
+        errors = np.sqrt(self.covariance.diagonal())
+        rows = {kind: self.kind == kind for kind in self.kind}
+        return "table" in self.provenance and any(
+            doubt(kind, self.z[i], self.value[i], errors[i]) for kind, i in rows.items()
+        )
 
     @cached_property
     def powers(self) -> Array:

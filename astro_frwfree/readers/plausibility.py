@@ -15,7 +15,7 @@ from ..expansion.parameter_table import LN_PER_MAG
 
 _OM0, _H0, _R_D, _SIGMA8 = 0.31, 67.7, 147.1, 0.81
 _HUBBLE = SPEED_OF_LIGHT / _H0
-_FACTOR = 3.0
+FACTOR = 3.0
 _LOCAL = 0.003  # below this redshift, a galaxy's own motion can outweigh the expansion
 _ALIKE = 1.25  # values within this factor of a curve resemble it
 
@@ -89,7 +89,7 @@ def doubt(
         noise = (
             errors * LN_PER_MAG if is_magnitude else np.minimum(errors / values, 0.5)
         )
-        is_off = np.abs(off) > np.log(_FACTOR) + 2 * noise
+        is_off = np.abs(off) > np.log(FACTOR) + 2 * noise
         if 3 * np.count_nonzero(is_off) < len(z):
             return None  # a few outliers are for the fit to find
         i = np.flatnonzero(is_off)[np.abs(off[is_off]).argmax()]

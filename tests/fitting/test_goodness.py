@@ -48,7 +48,17 @@ def test_other_things_in_place_of_bao(fit, bao):
     assert "a correlation matrix?" in warned(fit, correlation)
     assert "an inverse?" in warned(fit, changed(bao, covariance=np.linalg.inv(matrix)))
     scaled = changed(bao, 147.8 * bao.value, 147.8**2 * matrix)
-    assert "scaled by a fiducial value" in warned(fit, scaled)
+    assert "scaled by a fiducial r_d" in warned(fit, scaled)
+
+
+@pytest.mark.parametrize("factor", [3.2, 1 / 3.2])
+def test_a_single_scaled_value_of_bao_is_doubted_in_a_table_too(bao, factor):
+    factors = np.append(np.ones(len(bao) - 1), factor)
+    errors = factors * np.sqrt(bao.covariance.diagonal())
+    columns = bao.z, factors * bao.value, bao.kind, errors
+    Table(columns, names=("z", "value", "kind", "err")).write("bao.csv")
+    (said,) = BAOSample.read("bao.csv").doubts()
+    assert f"at z = {bao.z[-1]:g}" in said
 
 
 def test_a_table_of_scaled_bao_is_warned_of_once(bao):
