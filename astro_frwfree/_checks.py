@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ._typing import Values
 
 HUBBLE_UNIT = u.km / (u.s * u.Mpc)
+SPEED_UNIT = u.km / u.s
 #: The highest redshift that a measurement can have. It leaves room for the CMB's.
 FARTHEST = 1500
 

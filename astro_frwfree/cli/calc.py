@@ -23,13 +23,13 @@ from ..cosmology.display import described
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataWarning, MissingDataError, warn
 from ..readers.catalogues import read_galaxies
+from ..readers.redshift_columns import peculiar_redshift
 from ..realizations import RECOMMENDED
 from ..tables.output import check_writable, write_bytes
 from . import catalogues, data, inputs, outputs
 from .calc_values import is_value, parse_values, print_answers
 from .options import Arguments, Command, Commands
 
-_SPEED = u.km / u.s
 _OTHER_NAMES = {own.method: name for name, own in QUANTITIES.items()}
 _OTHER_NAMES |= {"modulus": "mu", "velocity": "cz", "redshift": "z"}
 _SHARED_ERROR = (
@@ -138,7 +138,7 @@ def _errors(args: Arguments, own: Mapping[str, Array]) -> dict[str, Any]:
     errors: dict[str, Any] = {**given, **own}
     if args.v_pec is None:
         return errors
-    added = _checks.non_negative(args.v_pec, "--v-pec") / SPEED_OF_LIGHT
+    added = peculiar_redshift(args.v_pec, "--v-pec")
     return {k: np.hypot(v, added) for k, v in (errors or {"z_err": 0.0}).items()}
 
 
@@ -175,7 +175,7 @@ def _answer(cosmo: DataDrivenFLRW, args: Arguments) -> None:
         headings = [f"{given} = {x:g} {unit_text}" for x in values.value]
     else:
         if given == "cz":
-            values = parse_values(args.values, _SPEED, "cz")
+            values = parse_values(args.values, _checks.SPEED_UNIT, "cz")
             z, table = values.value / SPEED_OF_LIGHT, {"cz": values}
             headings = [
                 f"cz = {x:g} km/s, z = {x / SPEED_OF_LIGHT:.5g}" for x in values.value

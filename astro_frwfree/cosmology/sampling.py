@@ -19,7 +19,6 @@ from ..expansion.parameter_table import Draw, ParameterTable, Row, Shifts, split
 from . import kept
 from .evaluator import Evaluator
 from .unitless import Unitless
-from .validators import SPEED_UNIT
 
 
 class Sampling:
@@ -197,7 +196,7 @@ def cosmology_of(cosmo: FLRW, draw: Draw, series: LinearHistory, **changes: str)
     arrays = {
         "H0": with_unit(H0, _checks.HUBBLE_UNIT),
         "coefficients": with_unit(series.coefficients, u.one),
-        "H0_rd": with_unit(draw["H0_rd"], SPEED_UNIT),
+        "H0_rd": with_unit(draw["H0_rd"], _checks.SPEED_UNIT),
     }
     for array in (series.coefficients, *arrays.values()):
         array.setflags(write=False)

@@ -15,7 +15,6 @@ EXTRAPOLATE = ("warn", "raise", "allow")
 ORIGINS = ("measured", "given", "placeholder")
 OM0_ORIGINS = ("given", "shape", "density", "measured")
 PLACEHOLDER_H0 = 67.74  # Planck 2015, as in the paper
-SPEED_UNIT = u.km / u.s
 _REQUIRED = FLRW.parameters["H0"].default  # astropy's marker has no public name
 
 
@@ -114,7 +113,8 @@ def matter_origin(cosmo: FLRW, param: Parameter, value: Any) -> str | None:
 
 
 def speed(cosmo: FLRW, param: Parameter, value: Any) -> u.Quantity:
-    return u.Quantity(_checks.non_negative(value, param.name, SPEED_UNIT), SPEED_UNIT)
+    unit = _checks.SPEED_UNIT
+    return u.Quantity(_checks.non_negative(value, param.name, unit), unit)
 
 
 def equality(cosmo: FLRW, param: Parameter, value: Any) -> float:

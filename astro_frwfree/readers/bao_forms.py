@@ -5,6 +5,7 @@ from typing import NamedTuple
 import astropy.units as u
 import numpy as np
 
+from .._checks import SPEED_UNIT
 from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from .column_names import BAO_FORMS, GROWTH_KIND, KINDS
@@ -31,7 +32,7 @@ FORMS = {
     "DM": Form("DM"),
     "DA": Form("DM", of_z=1),
     "DH": Form("DH"),
-    "H_rd": Form("DH", rf"[*×·] ?{_R_D}", -1, factor=SPEED_OF_LIGHT, unit=u.km / u.s),
+    "H_rd": Form("DH", rf"[*×·] ?{_R_D}", -1, factor=SPEED_OF_LIGHT, unit=SPEED_UNIT),
     "DV": Form("DV"),
     "rd_over_DV": Form("DV", _OVER + "D_?V", -1),
     "F_AP": Form("F_AP", _OVER + "D_?H"),

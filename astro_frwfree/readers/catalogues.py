@@ -8,6 +8,7 @@ import astropy.units as u
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import SPEED_UNIT
 from .._typing import Array, Path
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError, DataWarning, warn
@@ -15,7 +16,7 @@ from ..tables.columns import Columns
 from ..tables.names import key
 from .column_names import HELIOCENTRIC, NO_REDSHIFT, REDSHIFT, Z_LENS, Z_SOURCE
 from .reader import Column, Named, Reader, read_table
-from .redshift_columns import SPEED, mistaken_role
+from .redshift_columns import mistaken_role
 
 #: For each reason why a row may be of no use, the rows to which it applies.
 Causes = dict[str, NDArray[np.bool_]]
@@ -31,7 +32,9 @@ _GALAXIES = {
         errors="z_err",
         missing=NO_REDSHIFT,
     ),
-    "cz": Column(("czcmb", "vcmb", "cz"), SPEED, "cz_err", missing=(99999, 999999)),
+    "cz": Column(
+        ("czcmb", "vcmb", "cz"), SPEED_UNIT, "cz_err", missing=(99999, 999999)
+    ),
 }
 _GALAXY_ROLES = [
     role + end for role in _GALAXIES for end in ("", "_err", "_err_plus", "_err_minus")
@@ -168,7 +171,7 @@ def _chosen(reader: Reader) -> str:
             "one that you mean, as in --column z=NAME",
             DataWarning,
         )
-    if SPEED.is_equivalent(table.unit(index) or u.one):
+    if SPEED_UNIT.is_equivalent(table.unit(index) or u.one):
         reader.roles = {"cz": reader.roles.pop(role), **reader.roles}
         return "cz"
     return role

@@ -4,7 +4,7 @@ import astropy.units as u
 import numpy as np
 
 from .. import _checks
-from .._checks import FARTHEST
+from .._checks import FARTHEST, SPEED_UNIT
 from .._typing import Array
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError
@@ -12,8 +12,7 @@ from ..tables.columns import Columns
 from .column_names import VELOCITY
 from .reader import Column, Reader
 
-SPEED = u.km / u.s
-COLUMNS = {"cz": Column(VELOCITY, SPEED, "cz_err")}
+COLUMNS = {"cz": Column(VELOCITY, SPEED_UNIT, "cz_err")}
 
 
 def assign(reader: Reader) -> None:
@@ -27,7 +26,7 @@ def assign(reader: Reader) -> None:
     if "cz" not in roles and (index := reader.find("z")) is not None:
         if (unit := table.unit(index)) is None:
             _refuse_bare_velocities(reader, index)
-        elif SPEED.is_equivalent(unit):
+        elif SPEED_UNIT.is_equivalent(unit):
             for name in {"z", "z_err"} & roles.keys():
                 roles[f"c{name}"] = roles.pop(name)
     if "z" not in roles and reader.find("cz") is not None and "z_err" not in roles:
@@ -35,7 +34,7 @@ def assign(reader: Reader) -> None:
     for name in ("cz", "cz_err"):
         if (index := roles.get(name)) is not None:
             reader.check_name(name, index)
-            table.convert(index, SPEED, 1 / SPEED_OF_LIGHT)
+            table.convert(index, SPEED_UNIT, 1 / SPEED_OF_LIGHT)
             roles[name.removeprefix("c")] = roles.pop(name)
 
 
@@ -62,6 +61,9 @@ def mistaken_role(table: Columns, index: int, values: Array, meant: str) -> Data
     )
 
 
-def peculiar_redshift(v_pec: float | u.Quantity) -> float:
-    """The error of a redshift that a typical peculiar velocity makes, from km/s by default."""
-    return _checks.non_negative(v_pec, "v_pec", SPEED) / SPEED_OF_LIGHT
+def peculiar_redshift(v_pec: float | u.Quantity, name: str = "v_pec") -> float:
+    """The error of a redshift that a typical peculiar velocity makes, from km/s by default.
+
+    An error message calls the velocity by this `name`.
+    """
+    return _checks.non_negative(v_pec, name, SPEED_UNIT) / SPEED_OF_LIGHT

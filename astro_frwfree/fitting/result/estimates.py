@@ -106,7 +106,7 @@ class Fit:
         subspace = np.eye(n) if subspace is None else subspace
         fields.setdefault("n_free", solution.n_free)
         if "r_d" in scales:
-            fields["H0_rd"] = SPEED_OF_LIGHT / scales["r_d"][0] * (u.km / u.s)
+            fields["H0_rd"] = SPEED_OF_LIGHT / scales["r_d"][0] * _checks.SPEED_UNIT
             fields["H0_rd_err"] = fields["H0_rd"] * np.linalg.norm(scales["r_d"][1])
         return cls(
             probes=probes,
