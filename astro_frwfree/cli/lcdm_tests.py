@@ -28,7 +28,7 @@ def run_dark_energy(args: Arguments) -> None:
     Both tests of ΛCDM are then repeated with one thing changed at a time.
     """
     from .. import figures
-    from ..parametric.departure import N_MOCKS, DepartureTest, judged_departure
+    from ..parametric.departure import N_MOCKS, DepartureTest
     from ..parametric.models import best_lcdm
     from ..parametric.other_causes import checked_problem
     from ..parametric.repeated_tests import table_of_changes
@@ -41,7 +41,7 @@ def run_dark_energy(args: Arguments) -> None:
         test = DepartureTest(args.prior, N_MOCKS, args.seed)
         problem = checked_problem([probes], args.Ok0, args.prior)
         best = best_lcdm(problem)
-        found = judged_departure(test, problem, best)
+        found = test(problem, best, judged=True)
         lcdm = "flat ΛCDM" if args.Ok0 == 0 else f"ΛCDM (Ok0: {args.Ok0})"
         print(
             f"departure from {lcdm} without a model: {found.sigma:.1f} sigma "
@@ -64,7 +64,7 @@ def run_dark_energy(args: Arguments) -> None:
             names = ("w0", "w0_err", "wa", "wa_err", "delta_chi2", "sigma")
             numbers["w0wa"] = {name: getattr(w0wa, name) for name in names}
 
-        changes = table_of_changes(test, problem, best)
+        changes = table_of_changes(test, problem, best, found)
         changes.meta.update(prior=args.prior, Ok0=args.Ok0)
         print("\nthe two significances, with one thing changed:")
         formats = {"sigma": ".1f", "sigma_w0wa": ".1f", "w0": ".2f", "wa": ".2f"}

@@ -179,12 +179,7 @@ def departure_from_lcdm(
     """
     test = DepartureTest(prior, n_mocks, rng)
     problem = checked_problem(data, Ok0, prior)
-    return judged_departure(test, problem, best_lcdm(problem))
-
-
-def judged_departure(test: DepartureTest, problem: Problem, lcdm: BestFit) -> Departure:
-    """Test the departure from a best model, with the warnings of `departure_from_lcdm`."""
-    found = test(problem, lcdm, judged=True)
+    found = test(problem, best_lcdm(problem), judged=True)
 
     def repeated(change: Change) -> float:
         return test(change.problem, best_lcdm(change.problem)).sigma

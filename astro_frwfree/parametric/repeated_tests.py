@@ -77,14 +77,20 @@ def robustness(
     """
     test = DepartureTest(prior, n_mocks, rng)
     problem = checked_problem(data, Ok0, prior)
-    table = table_of_changes(test, problem, best_lcdm(problem))
+    lcdm = best_lcdm(problem)
+    table = table_of_changes(test, problem, lcdm, test(problem, lcdm, judged=True))
     table.meta.update(prior=prior, Ok0=Ok0)
     return table
 
 
-def table_of_changes(test: DepartureTest, problem: Problem, lcdm: BestFit) -> QTable:
-    """The table of `robustness`, for checked data and their best ΛCDM model."""
-    rows = {"none": _row(test(problem, lcdm, judged=True), problem, lcdm)}
+def table_of_changes(
+    test: DepartureTest, problem: Problem, lcdm: BestFit, departure: Departure
+) -> QTable:
+    """The table of `robustness`, from checked data, their best ΛCDM and their departure from it.
+
+    It warns if one of the changes explains that departure.
+    """
+    rows = {"none": _row(departure, problem, lcdm)}
     for change in changes(problem):
         # Too few data are left, or they cannot tell the new freedom from those they have.
         with suppress(FitError, DataError):
