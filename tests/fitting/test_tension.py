@@ -9,11 +9,11 @@ from astro_frwfree import DataWarning, Observation, measure, reconstruct, simula
 
 def test_two_values_of_one_quantity(survey):
     first = Observation("H0", value=70, err=0.3, name="a")
-    table = measure(
-        survey, first, Observation("H0", value=71, err=0.4, name="b")
-    ).tension()
+    fit = measure(survey, first, Observation("H0", value=71, err=0.4, name="b"))
+    table = fit.tension()
     assert table["probe"].tolist() == ["supernovae", "a", "b"]
     assert table["sigma"][1:].tolist() == pytest.approx([2, 2], abs=0.01)
+    assert fit.comparison("b") == pytest.approx((2, 1), abs=0.01)
     with pytest.warns(DataWarning, match=r"a by 3\.2 sigma, b by 3\.2 sigma"):
         measure(survey, first, Observation("H0", value=71.6, err=0.4, name="b"))
 

@@ -88,7 +88,7 @@ class Comparison(NamedTuple):
         return found
 
     def __call__(self, name: str) -> tuple[float, int]:
-        """One probe's entry in `of_all`."""
+        """One probe's entry in `of_all`. Users reach this as ``fit.comparison(name)``."""
         return self.of_all()[name]
 
     def _against(self, own: Array, systems: list[Array]) -> tuple[float, int]:
