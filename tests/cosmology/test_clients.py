@@ -267,13 +267,17 @@ def test_the_closest_model_serves_where_ours_cannot():
 
 
 @pytest.mark.long
-def test_dask_on_a_local_cluster():
+def test_dask_on_a_local_cluster(tmp_path):
     z = np.linspace(0, 2, 100_000)
     options = {
         "n_workers": 2,
         "threads_per_worker": 2,
         "host": "127.0.0.1",
         "dashboard_address": None,
+        # Even with no dashboard, dask's defaults are shared with any other run on the
+        # machine: port 8787 and one scratch folder.
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+        "local_directory": str(tmp_path),
     }
     with LocalCluster(**options) as cluster, Client(cluster):
         blocks = da.from_array(z, chunks=10_000)
