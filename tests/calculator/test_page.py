@@ -94,10 +94,12 @@ def browser():
     if path is None:
         pytest.skip("needs Chromium or Chrome on the path")
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    # The pages are files, and Chromium would look up hosts for its own services.
+    offline = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"]
     with api.sync_playwright() as playwright:
         # Playwright passes --no-sandbox unless told otherwise, and only root needs that.
         browser = playwright.chromium.launch(
-            executable_path=path, chromium_sandbox=not is_root, args=["--disable-quic"]
+            executable_path=path, chromium_sandbox=not is_root, args=offline
         )
         yield browser
         browser.close()
