@@ -180,11 +180,16 @@ def of_fit(fit):
 
 
 @quietly()
-def of_command(line):
+def table_from(line):
+    """The table that a command writes."""
     with tempfile.TemporaryDirectory() as folder:
         assert main([*line.split(), "-o", f"{folder}/out.ecsv"]) == 0
-        table = Table.read(f"{folder}/out.ecsv")
-    return {c.name: plain(c) for c in table.itercols() if c.dtype.kind == "f"}
+        return Table.read(f"{folder}/out.ecsv")
+
+
+def of_command(line):
+    columns = table_from(line).itercols()
+    return {c.name: plain(c) for c in columns if c.dtype.kind == "f"}
 
 
 def default_fit():

@@ -188,12 +188,25 @@ def of_results(saved):
     return found
 
 
+def write_pickle(folder, name, item):
+    (folder / f"{name}.pickle.xz").write_bytes(lzma.compress(pickle.dumps(item)))
+
+
+def write_cosmology(folder, name, cosmo):
+    cosmo.write(str(folder / f"{name}.ecsv"))
+    (folder / f"{name}.yaml").write_text(cosmo.to_format("yaml"))
+    write_pickle(folder, name, cosmo)
+
+
+def write_interface(folder):
+    """Write the names, the flags and their defaults."""
+    record.write_json(folder / "names.json", offered())
+    record.write_json(folder / "flags.json", record.flags())
+    record.write_json(folder / "defaults.json", defaults())
+
+
 def save(folder):
     """Write the files, and return the numbers of what is in each."""
-
-    def pickled(name, item):
-        (folder / f"{name}.pickle.xz").write_bytes(lzma.compress(pickle.dumps(item)))
-
     probes, numbers = mocks(), {}
     fits = {
         "densities": frw.measure(probes),
@@ -202,18 +215,16 @@ def save(folder):
     }
     for name, fit in fits.items():
         numbers[f"fit_{name}"] = of_fit(fit)  # the pickle holds what that leaves cached
-        pickled(f"fit_{name}", fit)
+        write_pickle(folder, f"fit_{name}", fit)
     for name, cosmo in {
         "builtin": frw.DataDriven27,
         "curved": fits["free"].to_cosmology(name="curved"),
         "given": fits["densities"].to_cosmology(H0=73, Om0=0.3, m_nu=0.1 * u.eV),
         "placeholder": fits["placeholder"].to_cosmology(name="placeholder"),
     }.items():
-        cosmo.write(str(folder / f"cosmology_{name}.ecsv"))
-        (folder / f"cosmology_{name}.yaml").write_text(cosmo.to_format("yaml"))
-        pickled(f"cosmology_{name}", cosmo)
+        write_cosmology(folder, f"cosmology_{name}", cosmo)
         numbers[f"cosmology_{name}"] = of_cosmology(cosmo)
-    pickled("results", saved := results(probes))
+    write_pickle(folder, "results", saved := results(probes))
     return numbers | {"results": of_results(saved)}
 
 
@@ -222,9 +233,7 @@ if __name__ == "__main__":
     this = importlib.import_module(__spec__.name)
     target = pathlib.Path(sys.argv[1])
     target.mkdir()
-    record.write_json(target / "names.json", offered())
-    record.write_json(target / "flags.json", record.flags())
-    record.write_json(target / "defaults.json", defaults())
+    write_interface(target)
     record.write_json(
         target / "numbers.json",
         {name: of_cosmology(getattr(frw, name)) for name in BUILT_INS}
