@@ -245,7 +245,9 @@ def test_a_draw_has_the_same_papers_and_claims_no_measurement():
 def test_files_of_earlier_releases(path):
     cosmo = opened(path)
     prose, papers = parsed(cite(cosmo))
-    version = "0.2.0" if path.parent.name == "20a2d9d" else "0.1.0"
+    version = {"20a2d9d": "0.2.0", "5ef259b": "0.3.0"}.get(path.parent.name, "0.1.0")
+    if cosmo.name == "DataDriven27":  # which 0.3.0 did not fit again
+        version = "0.2.0"
     assert rf"fitted with \texttt{{astro\_frwfree}} {version} " in prose
     entries = [e for e in cosmo.meta.values() if isinstance(e, dict) and "n" in e]
     assert_same_papers(papers, "; ".join(e.get("citation", "") for e in entries))

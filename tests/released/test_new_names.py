@@ -5,27 +5,8 @@ from .record_densities import offered
 from .test_released import NAMES
 
 # What the next release adds. Record that release, and empty these.
-NEW_PATHS = {
-    "astro_frwfree:GrowthSample",
-    "astro_frwfree:UnchangedDistancesWarning",
-    "astro_frwfree:cite",
-    "astro_frwfree.confidence:linear",
-    "astro_frwfree.confidence:parameter_draws",
-    "astro_frwfree.errors:UnchangedDistancesWarning",
-    "astro_frwfree.figures:robustness_figure",
-    "astro_frwfree.parametric:robustness",
-    "astro_frwfree.probes:GrowthSample",
-}
-NEW_MEMBERS = {
-    "BAOSample": "growth without_growth",
-    "Band": "covariance distribution mean notes prior_share sum",
-    "DataDrivenFLRW": "Om0_err kept_parameters nuisance refit_covariance sigma8 sigma8_err "
-    "z_at_age z_at_lookback_time",
-    "GrowthSample": "read",
-    "Reconstruction": "H0_prior_share sigma8 sigma8_err",
-    "SupernovaSample": "with_nuisance",
-    "W0WaFit": "Ok0 Ok0_err nuisance",
-}
+NEW_PATHS = set()  # such as "astro_frwfree.confidence:band"
+NEW_MEMBERS = {}  # such as "Band": "mean sum"
 
 
 def test_only_what_is_listed_has_become_public():
@@ -38,7 +19,7 @@ def test_only_what_is_listed_has_become_public():
         name = key.partition(":")[2]
         if "." not in name:
             paths.add(key)
-        elif not {name, name.replace("GrowthSample", "Probe")} & known:
+        elif name not in known:
             members.add(name)
     assert paths == NEW_PATHS
     assert members == {

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 import astro_frwfree as frw
 
 from ..cosmology.test_clients import client
-from . import record
+from . import record, record_densities
 
 FOLDER = pathlib.Path(__file__).with_name("d53dce4")
 
@@ -24,7 +24,7 @@ def recorded(release, what):
     return json.loads((FOLDER.with_name(release) / f"{what}.json").read_text())
 
 
-RELEASES = "d53dce4", "5008721", "20a2d9d"
+RELEASES = "d53dce4", "5008721", "20a2d9d", "5ef259b"
 NAMES, FLAGS = (
     {release: recorded(release, what) for release in RELEASES}
     for what in ("names", "flags")
@@ -99,6 +99,13 @@ def test_flags(release, command):
     today = record.flags()[command]
     for flag, choices in FLAGS[release][command].items():
         assert set(choices) <= set(today[flag]), flag
+
+
+@pytest.mark.parametrize("release", RELEASES[2:])  # the first two recorded none
+def test_defaults_of_flags(release):
+    today = record_densities.defaults()
+    for command, released in recorded(release, "defaults").items():
+        assert released.items() <= today[command].items(), command
 
 
 @pytest.mark.parametrize("name", record.BUILT_INS)

@@ -11,7 +11,7 @@ from .test_released import FOLDER, assert_numbers, opened, recorded
 from .test_released_measure import SOLVED
 
 FOLDER = FOLDER.with_name("20a2d9d")
-NUMBERS, DEFAULTS = (recorded("20a2d9d", what) for what in ("numbers", "defaults"))
+NUMBERS = recorded("20a2d9d", "numbers")
 # Growth is solved to 1e-11 at each step, and w takes a numerical derivative.
 EXACT = 1e-8
 
@@ -20,12 +20,6 @@ EXACT = 1e-8
 def test_built_ins(name):
     found = record_densities.of_cosmology(getattr(frw, name))
     assert_numbers(found, NUMBERS[name], EXACT)
-
-
-def test_defaults_of_flags():
-    today = record_densities.defaults()
-    for command, released in DEFAULTS.items():
-        assert released.items() <= today[command].items(), command
 
 
 @pytest.mark.parametrize("line", record_densities.COMMAND_LINES)
