@@ -60,11 +60,6 @@ def count(value: Any, name: str, least: int, most: int = 10_000_000) -> int:
     return int(value)
 
 
-def kept_draws(n_draws: Any) -> int:
-    """Check a number of draws that are all in memory at once. The most take about 2.5 GB."""
-    return count(n_draws, "n_draws", 2, 500_000)
-
-
 def level(value: float) -> float:
     """Check that a confidence level lies between 0 and 1, and return it."""
     if not 0 < value < 1:

@@ -1,6 +1,7 @@
 """Measure on mocks how often the bands hold the truth."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from .confidence.bands import LEVELS
 from .confidence.statistics import sorted_quantiles
 from .cosmology.formulas import SPEED_OF_LIGHT
 from .errors import DataError
-from .expansion.draws import replace_impossible
-from .expansion.parameter_table import Draw
+from .expansion.draws import draw_slices, replace_impossible
+from .expansion.parameter_table import Draw, ParameterTable
 from .fitting.checks.against_truth import Curves, MatterCurves
 from .fitting.input_data import gather
 from .fitting.measure import AllTimeProblem, measure
@@ -109,7 +110,7 @@ def coverage(
     data = [item for item in (sample, *more, bao) if item is not None]
     Ok0 = float(truth.Ok0) if Ok0 is None else Ok0
     n_mocks = _checks.count(n_mocks, "n_mocks", 2)
-    n_draws = _checks.kept_draws(n_draws)
+    n_draws = _checks.count(n_draws, "n_draws", 2)
     problem: Any
     options: tuple[Any, ...]
     if method == "measure":
@@ -164,14 +165,15 @@ def coverage(
         offsets = generator.standard_normal((n_draws, len(fit.modes)))
         if parameters.series.is_all_time and not stalls:  # as in `confidence.band`
             replace_impossible(parameters, offsets, generator)
-        best, draws = Draw(parameters, 0 * offsets[:1]), Draw(parameters, offsets)
-        fitted.append(_values(curves, best, has_scale)[:, 0])
-        values = _values(curves, draws, has_scale)
-        ends.append(sorted_quantiles(np.sort(values), quantiles))
+        best = Draw(parameters, 0 * offsets[:1])
+        of_draws = partial(_values, curves, has_scale=has_scale)
+        fitted.append(of_draws(best)[:, 0])
+        ends.append(_quantiles(of_draws, parameters, offsets, quantiles))
         if matter is not None:
             matter_fitted.append(matter.of_draws(best)[:, 0])
-            values = matter.of_draws(draws)
-            matter_ends.append(sorted_quantiles(np.sort(values), quantiles))
+            matter_ends.append(
+                _quantiles(matter.of_draws, parameters, offsets, quantiles)
+            )
         if progress is not None:
             progress()
 
@@ -193,6 +195,19 @@ def coverage(
         method=method, n_mocks=n_mocks, n_stalled=n_stalled, z_lens=curves.z_lens
     )
     return table
+
+
+def _quantiles(
+    of_draws: Callable[[Draw], Array],
+    parameters: ParameterTable,
+    offsets: Array,
+    quantiles: Sequence[float],
+) -> Array:
+    """The quantiles of some values over draws, which are evaluated a part at a time."""
+    parts = draw_slices(len(offsets))
+    values = np.hstack([of_draws(Draw(parameters, offsets[rows])) for rows in parts])
+    values.sort()
+    return sorted_quantiles(values, quantiles)
 
 
 def _held(misses: Array, levels: Sequence[float]) -> dict[str, Array]:

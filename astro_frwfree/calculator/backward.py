@@ -16,6 +16,7 @@ from .quantities import QUANTITIES
 
 #: The quantities that have one redshift for each value.
 INVERTIBLE = ("D_C", "D_L", "mu", "age", "lookback")
+_MOST_DRAWS = 500_000  # each is kept as a cosmology of 5 kB
 
 
 def _redshifts(cosmo: DataDrivenFLRW, name: str, values: u.Quantity) -> Array:
@@ -35,7 +36,7 @@ def bands_at_values(
     Each draw has those values at other redshifts, so the errors are not those at a fixed z.
     """
     best = _redshifts(cosmo, given, values)
-    _checks.kept_draws(options["n_draws"])
+    _checks.count(options["n_draws"], "n_draws", 2, _MOST_DRAWS)
     sample = Ensemble.drawn(cosmo, **options)
     draws = sample.quiet_draws
     try:

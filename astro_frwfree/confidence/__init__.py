@@ -9,7 +9,6 @@ import numpy as np
 from astropy.table import QTable
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._typing import Seed
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.dark_energy_limits import watching_dark_energy
@@ -73,7 +72,6 @@ def draws(
     >>> [f"{c.H0.value:.1f}" for c in confidence.draws(DataDriven27, 3, rng=0)]
     ['67.1', '66.9', '67.9']
     """
-    _checks.kept_draws(n_draws)
     return Ensemble.drawn(cosmo, n_draws, rng, H0_err).cosmologies(cosmo.extrapolate)
 
 

@@ -99,7 +99,7 @@ def band(
         raise ValueError(
             "this fit depended on Ok0: for its error, refit with Ok0='free'"
         )
-    n_draws = _checks.count(n_draws, "n_draws", 2, 100_000)  # each is a model of 25 kB
+    n_draws = _checks.count(n_draws, "n_draws", 2)
     correlation = np.eye(len(errors)) if correlation is None else correlation
     mixing = DenseCovariance(correlation)
     if len(mixing) != len(errors) or not np.allclose(mixing.diagonal(), 1):

@@ -91,7 +91,7 @@ def _from_refits(data: ShortProblem, n_draws: int, rng: Seed) -> LambdaCDMFit:
     error = 5e-4 * np.sqrt(2 / max(below + above - 2 * chi2, 1e-30))
     low, high = np.clip(model.Om0 + error * np.array([-8, 8]), *LIMITS["Om0"])
     grid = np.linspace(low, high, 65)
-    draws = refits(probe, grid, _checks.kept_draws(n_draws), rng)
+    draws = refits(probe, grid, n_draws, rng)
     if (held := np.mean((draws < grid[0] + 1e-9) | (draws > grid[-1] - 1e-9))) > 0.005:
         warn(
             f"{held:.0%} of the draws are held at a bound, Om0 = {grid[0]:.3g} or "

@@ -6,6 +6,7 @@ import numpy as np
 from astropy.cosmology import FLRW
 
 from .._typing import Array, Seed
+from ..expansion.draws import draw_slices
 from ..expansion.lcdm import lcdm_distance
 from ..fitting.least_squares import r_factor
 from ..fitting.short_series.wagner19 import Distances
@@ -67,10 +68,19 @@ def refits(probe: Probe, grid: Array, n_draws: int, rng: Seed) -> Array:
     white, observed = white[:, :-2], white[:, -2]
     is_paper = isinstance(probe.covariance, Distances)
     root = probe.covariance.scatter(models) if is_paper else r_factor(white)  # type: ignore[attr-defined]
-    noise = np.random.default_rng(rng).standard_normal((n_draws, len(root))) @ root
-    products, norms = observed @ white + noise, np.sum(white**2, axis=0)
-    chi2 = norms - 2 * products if probe.logarithmic else -(products**2) / norms
+    generator, norms = np.random.default_rng(rng), np.sum(white**2, axis=0)
+    found = np.empty(n_draws)
+    for rows in draw_slices(n_draws):
+        noise = generator.standard_normal((rows.stop - rows.start, len(root))) @ root
+        products = observed @ white + noise
+        chi2 = norms - 2 * products if probe.logarithmic else -(products**2) / norms
+        found[rows] = _minima(grid, chi2)
+    return found
+
+
+def _minima(grid: Array, chi2: Array) -> Array:
+    """Where each row of `chi2` is least, from a parabola through three points of the grid."""
     best = chi2.argmin(axis=1).clip(1, len(grid) - 2)
-    left, middle, right = (chi2[np.arange(n_draws), best + i] for i in (-1, 0, 1))
+    left, middle, right = (chi2[np.arange(len(chi2)), best + i] for i in (-1, 0, 1))
     vertex = (left - right) / np.maximum(2 * (left - 2 * middle + right), 1e-300)
     return np.asarray(grid[best] + vertex.clip(-1, 1) * (grid[1] - grid[0]))

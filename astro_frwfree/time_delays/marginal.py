@@ -6,7 +6,7 @@ import numpy as np
 import scipy  # which imports scipy.interpolate only when it is used
 from astropy.cosmology import FLRW
 
-from .. import _checks, lensing
+from .. import lensing
 from .._typing import Array, Seed
 from ..confidence.monte_carlo import Ensemble
 from ..cosmology import DataDrivenFLRW
@@ -14,8 +14,8 @@ from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..probes.lenses import Lens
 
 _WINDOW = 48  # points across one draw's posterior
-# Points across the prior. So many resolve errors down to about 1e-6.
-_MOST_NODES = 20_000_000
+# Points across the prior. So many resolve relative errors down to about 2e-9.
+_MOST_NODES = 4_000_000_000
 _NEGLIGIBLE = 1e-7
 _CACHED = 16_000  # values that are worked on at once
 
@@ -32,18 +32,22 @@ class Shapes:
     ) -> None:
         z_lens, z_source = np.array([(one.z_lens, one.z_source) for one in lenses]).T
         best = (lensing.time_delay_distance(cosmo, z_lens, z_source) * cosmo.H0).value
-        self.best, self._history = dict(zip(lenses, best, strict=True)), None
+        self.best = dict(zip(lenses, best, strict=True))
+        self._histories = []
         if isinstance(cosmo, DataDrivenFLRW) and cosmo.covariance.any():
-            draws = Ensemble.drawn(cosmo, _checks.kept_draws(n_draws), rng)
+            draws = Ensemble.drawn(cosmo, n_draws, rng)
             draws.report_stalled(draws.n_stalled(z_source.max()))
-            self._history = draws.series.covering(0.0, z_source.max())
+            self._histories = [
+                part.series.covering(0.0, z_source.max()) for part in draws.parts()
+            ]
 
     def __call__(self, lens: Lens) -> Array:
         """H0 D_dt of a lens in each draw, or a single value if the cosmology has no errors."""
-        if self._history is None:
+        if not self._histories:
             return np.array([self.best[lens]])
         pair = np.array([[lens.z_lens], [lens.z_source]])
-        return np.asarray(self._history.time_delay(*pair) * SPEED_OF_LIGHT)
+        delays = [history.time_delay(*pair) for history in self._histories]
+        return np.asarray(np.concatenate(delays) * SPEED_OF_LIGHT)
 
 
 class _Merged:
@@ -129,12 +133,15 @@ def marginalise(
             break
         width *= 2
 
-    density = np.bincount(nodes.ravel(), joint.ravel(), n_nodes)
-    counts = np.flatnonzero(density > _NEGLIGIBLE / 100 * density.max())
+    # Only the part of the grid that the windows reach is stored, with one more node at each end.
+    start = nodes.min() - 1
+    nodes -= start
+    density = np.bincount(nodes.ravel(), joint.ravel(), nodes.max() + 2)
+    counts = start + np.flatnonzero(density > _NEGLIGIBLE / 100 * density.max())
     kept = np.arange(max(counts[0] - 1, 0), min(counts[-1] + 2, n_nodes))
     H0 = np.where(kept == n_nodes - 1, high, low * np.exp(step * kept))
     grid = np.linspace(H0[0], H0[-1], int(np.clip(8 * len(kept), 400, 100_000)))
-    pdf = scipy.interpolate.CubicSpline(H0, density[kept])(grid).clip(0)
+    pdf = scipy.interpolate.CubicSpline(H0, density[kept - start])(grid).clip(0)
     weights = (joint / inverse).sum(axis=1)
     return (
         grid,

@@ -4,15 +4,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from astropy.cosmology import Planck18
 from numpy.testing import assert_allclose
 
-from astro_frwfree import (
-    DataDriven27,
-    confidence,
-    parametric,
-    time_delays,
-)
+from astro_frwfree import DataDriven27, confidence, time_delays
+from astro_frwfree.cli import main
 from astro_frwfree.confidence import monte_carlo
 from astro_frwfree.expansion import draws
 
@@ -55,13 +50,9 @@ class TestDraws:
             tracemalloc.stop()
         assert peak < 400e6
 
-    def test_what_needs_a_cosmology_for_each_has_a_lower_limit(self):
-        with pytest.raises(ValueError, match="from 2 to 500,000"):
-            confidence.draws(DataDriven27, 10**7)
-        with pytest.raises(ValueError, match="from 2 to 100,000"):
-            parametric.band(Planck18, {"H0": 1}, "H", 1, n_draws=10**7)
-        with pytest.raises(ValueError, match="from 2 to 500,000"):
-            time_delays.infer_H0(DataDriven27, time_delays.H0LICOW, n_draws=10**7)
+    def test_what_needs_a_cosmology_for_each_has_a_lower_limit(self, capsys):
+        assert main(["calc", "--from", "age", "5", "--n-draws", "500001"]) != 0
+        assert "from 2 to 500,000" in capsys.readouterr().err
         with pytest.raises(ValueError, match=r"errors of redshifts.*100,000"):
             confidence.band(DataDriven27, "H", 1, z_err=0.1, n_draws=10**6)
 
