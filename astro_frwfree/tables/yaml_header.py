@@ -1,0 +1,127 @@
+"""astropy's description of a table in YAML, which ECSV, Parquet and FITS files carry."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import yaml
+from astropy.io.misc.yaml import AstropyDumper
+from astropy.table.meta import get_header_from_yaml
+
+from .notes import KEYWORDS, PACKAGE, Notes, split_notes, with_notes
+from .typed import Field, as_json, stated_unit, unit_text
+
+_CLASSES = "__serialized_columns__"
+
+
+class _Dumper(AstropyDumper):  # type: ignore[misc]
+    """Writes any mapping as a plain one, and an object that YAML does not know as its text."""
+
+
+_Dumper.add_multi_representer(dict, _Dumper.represent_dict)
+_Dumper.add_representer(None, lambda dumper, item: dumper.represent_str(str(item)))
+
+
+def _entry(field: Field) -> dict[str, Any]:
+    entry = {"name": field.name, "unit": unit_text(field.unit)}
+    entry["datatype"] = base = "string" if field.is_text else field.dtype.name
+    if field.is_array or field.is_json:
+        shape = as_json([None] if field.is_variable else field.shape)
+        entry["datatype"] = "string"
+        entry["subtype"] = ("json" if field.is_json else base) + shape.replace("[]", "")
+    entry |= {"format": field.format, "description": field.description}
+    return {k: v for k, v in (entry | {"meta": dict(field.meta)}).items() if v}
+
+
+def _node(value: Any) -> Any:
+    dumper = _Dumper(None, default_flow_style=None, sort_keys=False)
+    return dumper.represent_data(value)
+
+
+def _text(node: Any) -> str:
+    return str(yaml.serialize(node, width=130))
+
+
+def header_text(fields: Sequence[Field], meta: Mapping[str, Any], **more: str) -> str:
+    """The YAML that describes a table. `more` has further entries, such as the delimiter."""
+    header: dict[str, Any] = {"datatype": [*map(_entry, fields)], **more}
+    header |= {"meta": dict(meta)} if meta else {}
+    return _text(_node(header | {"schema": "astropy-2.0"}))
+
+
+def parse_header(text: str) -> dict[str, Any]:
+    """Parse such YAML. It has a list under "datatype", and a dict under "meta"."""
+    header = get_header_from_yaml(text.split("\n"))
+    return {**header, "meta": dict(header.get("meta") or {})}
+
+
+def described(fields: Iterable[Field], header: Mapping[str, Any]) -> list[Field]:
+    """Give some fields the units, descriptions and metadata that a header has for them."""
+    entries = {str(entry["name"]): entry for entry in header.get("datatype", ())}
+    return [
+        replace(
+            field,
+            unit=stated_unit(entry.get("unit")) or field.unit,
+            description=str(entry.get("description") or field.description),
+            format=str(entry.get("format") or ""),
+            meta={**field.meta, **dict(entry.get("meta") or {})},
+        )
+        for field in fields
+        for entry in [entries.get(field.name, {})]
+    ]
+
+
+def split_masks(
+    meta: Mapping[str, Any], names: Sequence[str]
+) -> tuple[dict[str, Any], dict[int, int]]:
+    """Find the columns such as ``z.mask``, in which astropy saves the nulls of another.
+
+    Returns the metadata without the entries that masks and units make needless, and the index
+    of the mask of each column that has one.
+    """
+    own, masks, kept = dict(meta), {}, {}
+    for name, entry in own.pop(_CLASSES, {}).items():
+        kind = str(entry.get("__class__"))
+        if "Masked" in kind and name in names and f"{name}.mask" in names:
+            masks[names.index(name)] = names.index(f"{name}.mask")
+        elif not kind.endswith("Quantity"):
+            kept[name] = entry
+    return own | ({_CLASSES: kept} if kept else {}), masks
+
+
+def extended(text: str, added: Sequence[Field], notes: Notes) -> str:
+    """Add columns and notes to a header. All else in it keeps its order, its tags and its text."""
+    own, earlier = split_notes(parse_header(text)["meta"])
+    new = {k: v for k, v in with_notes(own, notes).items() if k not in own}
+    root = yaml.compose(text, yaml.SafeLoader)
+    parts = {key.value: value for key, value in root.value}
+    parts["datatype"].value += [_node(_entry(field)) for field in added]
+    meta = parts.get("meta")
+    if not isinstance(meta, yaml.CollectionNode):
+        _remove(root, ["meta"])
+        root.value += _node({"meta": new}).value
+        return _text(root)
+    _remove(meta, {*KEYWORDS, PACKAGE} - own.keys() if earlier else ())
+    if isinstance(meta, yaml.MappingNode):
+        meta.value += _node(new).value
+    else:  # an ordered map, which is a list of maps with one entry each
+        meta.value += [_node({key: value}) for key, value in new.items()]
+    return _text(root)
+
+
+def _remove(mapping: Any, keys: Collection[str]) -> None:
+    """Remove entries from the node of a map or of an ordered map."""
+    is_ordered = isinstance(mapping, yaml.SequenceNode)
+    mapping.value = [
+        entry
+        for entry in mapping.value
+        if (entry.value[0] if is_ordered else entry)[0].value not in keys
+    ]
+
+
+def without_additions(text: str, n_columns: int) -> str:
+    """All that a header says besides the notes and any columns after these, for a comparison."""
+    header = parse_header(text)
+    header["datatype"] = header["datatype"][:n_columns]
+    own = split_notes(header.pop("meta"))[0]
+    return _text(_node([header, own]))
