@@ -188,5 +188,5 @@ def test_no_import_hides_from_these_tests():
         "_moved",
         "bridges.__init__",
         "cosmology.unitless",
-        "tables.external_formats",
+        "tables.files",
     }

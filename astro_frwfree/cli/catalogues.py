@@ -10,7 +10,7 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.display import described
 from ..tables import adding_columns
 from ..tables.columns import Columns
-from ..tables.output import write_bytes
+from ..tables.output import write_bytes, write_table
 from . import outputs
 from .options import Arguments
 
@@ -82,6 +82,12 @@ def extend(
         return
     write, added = adding_columns.writer(table, dropped, args.output), compute()
     about = {"cosmology": described(cosmo)} | outputs.provenance(args)
-    with progress(len(table)) as done:
-        write_bytes(write(added, about, done), args.output, args.overwrite)
+    if write is None:
+        own = adding_columns.without(table, dropped)
+        own.add_columns([*added.values()], names=[*added], copy=False)
+        own.meta.update(about)
+        write_table(own, args.output, overwrite=args.overwrite)
+    else:
+        with progress(len(table)) as done:
+            write_bytes(write(added, about, done), args.output, args.overwrite)
     print(f"{described(cosmo)}\nwrote {args.output}")

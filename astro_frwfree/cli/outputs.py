@@ -11,8 +11,7 @@ from .._version import __version__
 from ..confidence.bands import Band
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.display import described
-from ..tables.adding_columns import is_same
-from ..tables.output import check_writable, table_suffix, write_table
+from ..tables.output import check_writable, is_same, table_format, write_table
 from .options import Arguments
 
 Format = str | Callable[[float], str]
@@ -22,8 +21,8 @@ def check_output(args: Arguments) -> None:
     """Refuse a file that cannot be written, before the work is done."""
     if args.writes_file and args.output is not None:
         catalogues = [vars(args).get("lens", ""), *vars(args).get("values", ())[:1]]
-        in_place = any(is_same(path, args.output) for path in catalogues)
-        table_suffix(args.output, any_suffix=in_place)
+        if not any(is_same(path, args.output) for path in catalogues):
+            table_format(args.output)
         check_writable(args.output, args.overwrite)
 
 

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from ..errors import DataWarning, warn
 from .markup import plain
 
 _SIZE = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][-+−]?[0-9]+)?"
@@ -17,7 +18,11 @@ BLANK = re.compile(
 )
 
 #: Text that a spreadsheet would run as a formula. Signed numbers and angles are safe.
-FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?![0-9\s:.,dmseE+-]*$))")
+FORMULA = re.compile(
+    r"[=@\t\r]|[-+](?!(?:[0-9\s:.,dhmseE+±°º′″'\"-]*|(?i:inf|infinity|nan)\s*)\Z)"
+)
+# What loses its first apostrophe when it is read. Older files have one before "-inf" too.
+_GUARDED = re.compile(r"'+(?:[=@\t\r]|[-+](?![0-9\s:.,dmseE+-]*\Z))")
 
 #: A remark that follows a number. In "Abell 370 #2" it is part of a name.
 REMARK = re.compile(rf"({NUMBER.pattern})[ \t]+#.*", re.DOTALL)
@@ -102,5 +107,19 @@ def _float(number: str) -> float:
 
 
 def guarded(cell: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run. Our reader removes it."""
-    return f"'{cell}" if FORMULA.match(cell) else cell
+    """Put an apostrophe before text that a spreadsheet would run. `unguarded` removes it."""
+    return f"'{cell}" if FORMULA.match(cell) or _GUARDED.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """Undo `guarded`."""
+    return cell[1:] if cell[:1] == "'" and _GUARDED.match(cell) else cell
+
+
+def report_guarded(name: str) -> None:
+    """Warn that some cells of a column were given an apostrophe."""
+    warn(
+        f"the column {name!r} has text that a spreadsheet would run as a formula, which gets "
+        "a leading apostrophe in CSV and TSV",
+        DataWarning,
+    )

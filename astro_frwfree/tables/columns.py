@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._checks import HUBBLE_UNIT
 from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
-from .cells import BLANK, FORMULA, PLACEHOLDERS, is_comment, with_errors
+from .cells import BLANK, PLACEHOLDERS, is_comment, unguarded, with_errors
 from .names import key, unit_in
 
 # Units in a comment that would change a column's values, by the unit that it is taken to have.
@@ -213,7 +213,7 @@ class Columns:
         )
         if self.lines is None and not self.meta.get("guarded"):
             return list(cells)
-        return [c[1:] if c[:1] == "'" and FORMULA.match(c) else c for c in cells]
+        return [*map(unguarded, cells)]
 
     def floats(self, index: int) -> Array:
         """A column as floats, with NaN for whatever is no number."""

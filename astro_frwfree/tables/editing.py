@@ -15,12 +15,13 @@ from .cells import FORMULA, REMARK
 from .columns import Columns, Layout
 from .files import encoding_of
 from .records import records, spans, unquoted
-from .writers import CHUNK, csv_name
+from .writers.delimited import csv_name
 
 Added = Mapping[str, u.Quantity]
 #: How the columns were made, under the keys of `_KEYWORDS`.
 Notes = Mapping[str, str | int]
 
+CHUNK = 10_000  # rows
 _BLOCK = 2880  # of a FITS file
 # The FITS keyword of each note. They are set apart from the user's own.
 _KEYWORDS = {

@@ -2,7 +2,6 @@
 
 import csv
 import fnmatch
-import importlib
 import pathlib
 import re
 import zipfile
@@ -17,7 +16,7 @@ from astropy.table import Table
 from ..errors import DataError, DataWarning, warn
 from . import text
 from .columns import Columns
-from .files import MAX_TABLE_BYTES, WEB_PAGE, decode, parsing, read_bytes
+from .files import MAX_TABLE_BYTES, WEB_PAGE, decode, needs, parsing, read_bytes
 from .markup import BRACED
 from .names import Vocabulary, key
 
@@ -42,16 +41,6 @@ _AS_TEXT: dict[str, Any] = {
     "fill_values": None,
     "guess": False,
 }
-
-
-def _needs(package: str, source: str, kind: str, name: str = "") -> Any:
-    try:
-        return importlib.import_module(package)
-    except ImportError:
-        name = name or package
-        raise DataError(
-            f"{source} is {kind}, which needs the package {name}: pip install {name}"
-        ) from None
 
 
 def _check_size(size: int, source: str) -> None:
@@ -105,12 +94,12 @@ def _from_cells(
 
 def parquet(data: bytes, source: str) -> Columns:
     """Read a Parquet file."""
-    reader = _needs("pyarrow.parquet", source, "Parquet", "pyarrow")
+    reader = needs("pyarrow.parquet", source, "Parquet", "pyarrow")
     with parsing(source, "Parquet"):
         file = reader.ParquetFile(BytesIO(data))
         _check_size(8 * file.metadata.num_rows * file.metadata.num_columns, source)
         if b"table_meta_yaml" in (file.schema_arrow.metadata or {}):
-            _needs("pandas", source, "Parquet from astropy")
+            needs("pandas", source, "Parquet from astropy")
             return Columns.from_table(
                 Table.read(BytesIO(data), format="parquet"), source
             )
@@ -122,7 +111,7 @@ def parquet(data: bytes, source: str) -> Columns:
 
 def hdf5(data: bytes, source: str, keys: Vocabulary) -> Columns:
     """Read a table in an HDF5 file, or a group whose arrays are its columns."""
-    h5py = _needs("h5py", source, "HDF5")
+    h5py = needs("h5py", source, "HDF5")
     tables: dict[str, Any] = {}
     with parsing(source, "HDF5"), h5py.File(BytesIO(data)) as file:
         sets: dict[str, Any] = {}
@@ -175,7 +164,7 @@ def workbook(data: bytes, source: str, keys: Vocabulary) -> Columns:
             f"{source} is an archive or a workbook of an unknown kind, not a table: "
             "save the table as CSV, xlsx, ECSV or FITS"
         )
-    openpyxl = _needs("openpyxl", source, "a workbook")
+    openpyxl = needs("openpyxl", source, "a workbook")
     with parsing(source, "xlsx"):
         with zipfile.ZipFile(BytesIO(data)) as archive:
             _check_size(sum(item.file_size for item in archive.infolist()), source)
@@ -193,7 +182,7 @@ def workbook(data: bytes, source: str, keys: Vocabulary) -> Columns:
 
 def html(content: str, source: str, keys: Vocabulary) -> Columns:
     """Read a table on a web page."""
-    _needs("bs4", source, "HTML", "beautifulsoup4")
+    needs("bs4", source, "HTML", "beautifulsoup4")
     tables = {}
     for i, part in enumerate(re.findall(r"(?is)<table\b.*?</table>", content), 1):
         bare = re.sub(r"(?i)</?(?!t[hd]\b)[^<>]*>", "", part[:20_000])

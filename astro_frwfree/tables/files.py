@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import importlib
 import lzma
 import os
 import pathlib
@@ -132,6 +133,17 @@ def decode(data: bytes, source: str) -> str:
     if "\0" in text:
         raise DataError(f"{source} is neither text nor a binary format that is known")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def needs(package: str, source: str, kind: str, name: str = "") -> Any:
+    """Import the package that a file of this `kind` needs, or say how to install it."""
+    try:
+        return importlib.import_module(package)
+    except ImportError:
+        name = name or package
+        raise DataError(
+            f"{source} is {kind}, which needs the package {name}: pip install {name}"
+        ) from None
 
 
 @contextmanager

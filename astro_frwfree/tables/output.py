@@ -4,20 +4,46 @@ import errno
 import os
 import pathlib
 import shutil
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from typing import BinaryIO
 
 from astropy.table import Table
 
 from .._interrupts import temporary_folder
-from .._progress import Progress
 from .._typing import Path
-from . import writers
+from ..errors import DataWarning
 from .files import PACKINGS
+from .notes import SETTINGS
+from .typed import TypedTable
+from .writers.delimited import write_csv, write_ecsv
+from .writers.fits import write_fits
+from .writers.parquet import write_parquet
+from .writers.votable import write_votable
 
-FITS, VOTABLE = (".fits", ".fit"), (".vot", ".xml")
+#: The format that each suffix stands for.
+FORMATS = {
+    ".ecsv": "ECSV",
+    ".csv": "CSV",
+    ".tsv": "TSV",
+    ".fits": "FITS",
+    ".fit": "FITS",
+    ".vot": "VOTable",
+    ".xml": "VOTable",
+    ".parquet": "Parquet",
+    ".parq": "Parquet",
+    ".pq": "Parquet",
+    ".txt": "ECSV",
+    ".dat": "ECSV",
+    "": "ECSV",
+}
+#: The delimiter of each format that a spreadsheet opens.
+DELIMITERS = {"CSV": ",", "TSV": "\t"}
+
 _PARTIAL = ".partial-"
-_SUFFIXES = (".ecsv", ".csv", ".tsv", *FITS, *VOTABLE, ".txt", ".dat", "")
+_NO_ROOM = errno.ENOSPC, errno.EFBIG, errno.EDQUOT
 
 
 def check_writable(path: Path, overwrite: bool) -> pathlib.Path:
@@ -34,6 +60,12 @@ def check_writable(path: Path, overwrite: bool) -> pathlib.Path:
     return target
 
 
+def is_same(source: Path, target: Path) -> bool:
+    """Whether two paths lead to one file."""
+    first, second = (pathlib.Path(path).expanduser() for path in (source, target))
+    return first.is_file() and second.is_file() and first.samefile(second)
+
+
 @contextmanager
 def _scratch(folder: pathlib.Path, path: Path) -> Iterator[pathlib.Path]:
     """Make a temporary folder. Errors inside it are reported with the user's `path`."""
@@ -41,7 +73,7 @@ def _scratch(folder: pathlib.Path, path: Path) -> Iterator[pathlib.Path]:
         with temporary_folder(folder, _PARTIAL) as scratch:
             yield scratch
     except OSError as error:
-        if _PARTIAL not in str(error.filename) and error.errno != errno.ENOSPC:
+        if _PARTIAL not in str(error.filename) and error.errno not in _NO_ROOM:
             raise
         raise type(error)(f"{path} cannot be written: {error.strerror}") from None
 
@@ -53,7 +85,10 @@ def replacing(path: Path, overwrite: bool) -> Iterator[pathlib.Path]:
     with _scratch(target.parent, path) as scratch:
         draft = scratch / target.name
         yield draft
-        if target.exists():
+        if check_writable(path, overwrite).exists():
+            # A disk may report that it is full only now, and a crash must not lose both files.
+            with draft.open("rb+") as stream:
+                os.fsync(stream.fileno())
             shutil.copymode(target, draft)
         draft.replace(target)
 
@@ -75,48 +110,95 @@ def filling(path: Path, overwrite: bool) -> Iterator[pathlib.Path]:
             draft.replace(target / draft.name)
 
 
-def table_suffix(path: Path, *, any_suffix: bool = False) -> str:
-    """The suffix that chooses a table's format, before any ``.gz``, ``.bz2`` or ``.xz``."""
+def packing_suffix(path: Path) -> str:
+    """A path's ``.gz``, ``.bz2`` or ``.xz``, or else nothing."""
+    suffix = pathlib.Path(path).suffix.lower()
+    return suffix if suffix in PACKINGS else ""
+
+
+def table_suffix(path: Path) -> str:
+    """The suffix that stands for a table's format, before any `packing_suffix`."""
     name = pathlib.Path(os.fspath(path).lower())
-    suffix = (name.with_suffix("") if name.suffix in PACKINGS else name).suffix
-    if suffix not in _SUFFIXES and not any_suffix:
-        raise ValueError(f"{path}: a table is written as one of {' '.join(_SUFFIXES)}")
-    return suffix
+    return (name.with_suffix("") if packing_suffix(path) else name).suffix
+
+
+def table_format(path: Path) -> str:
+    """The format in which a table is written to this path."""
+    if (suffix := table_suffix(path)) not in FORMATS:
+        raise ValueError(f"{path}: a table is written as one of {' '.join(FORMATS)}")
+    return FORMATS[suffix]
+
+
+@contextmanager
+def writing(
+    draft: pathlib.Path, packing: str, *, seekable: bool = False
+) -> Iterator[BinaryIO]:
+    """Open a draft from `replacing`, packed as the suffix `packing` says, if there is one."""
+    if not packing:
+        with draft.open("wb") as stream:
+            yield stream
+        return
+    # The highest level of gzip takes three times as long, and gains a hundredth.
+    options = {"compresslevel": 6} if packing == ".gz" else {}
+    with PACKINGS[packing][2].open(draft, "wb", **options) as packed:
+        if not seekable:
+            yield packed
+            return
+        with draft.with_name(f"{draft.name}.unpacked").open("wb+") as stream:
+            yield stream
+            stream.seek(0)
+            shutil.copyfileobj(stream, packed)
 
 
 def write_bytes(parts: Iterable[bytes], path: Path, overwrite: bool) -> None:
     """Write a file, packed if its suffix says so."""
-    packing = PACKINGS.get(pathlib.Path(path).suffix.lower())
     with (
         replacing(path, overwrite) as draft,
-        (packing[2].open if packing else open)(draft, "wb") as stream,
+        writing(draft, packing_suffix(path)) as out,
     ):
-        for part in parts:
-            stream.write(part)
+        out.writelines(parts)
 
 
-def encoded(
-    table: Table, suffix: str, *, self_describing: bool, done: Progress = int
-) -> Iterable[bytes]:
-    """The bytes of a table, in the format that this suffix stands for."""
-    if suffix in FITS:
-        return [writers.as_fits(table)]
-    if suffix in VOTABLE:
-        return writers.as_votable(table, done)
-    if suffix in (".csv", ".tsv") and not self_describing:
-        return writers.as_csv(table, "," if suffix == ".csv" else "\t", done)
-    return writers.as_ecsv(table, suffix in (".csv", ".tsv"), done)
+def write_typed(
+    table: TypedTable, path: Path, overwrite: bool, *, self_describing: bool = False
+) -> None:
+    """Write a table in the format of the path's suffix. See `write_table`."""
+    form = table_format(path)
+    writers: dict[str, Callable[[TypedTable, BinaryIO], None]] = {
+        "ECSV": write_ecsv,
+        "FITS": write_fits,
+        "VOTable": write_votable,
+        "Parquet": write_parquet,
+    }
+    with (
+        replacing(path, overwrite) as draft,
+        writing(draft, packing_suffix(path), seekable=form == "FITS") as stream,
+    ):
+        if form in writers:
+            writers[form](table, stream)
+        elif self_describing:
+            write_ecsv(table, stream, as_csv=True)
+        else:
+            write_csv(table, stream, DELIMITERS[form])
 
 
 def write_table(
     table: Table, path: Path, *, overwrite: bool = False, self_describing: bool = False
 ) -> None:
-    """Write FITS, VOTable, CSV or TSV if the suffix says so, and otherwise ECSV.
+    """Write FITS, VOTable, Parquet, CSV or TSV if the suffix says so, and otherwise ECSV.
 
     A `self_describing` table keeps its metadata: as CSV it has ECSV's header.
     """
-    suffix = table_suffix(path)
-    if self_describing and suffix in VOTABLE:
-        raise ValueError(f"{path}: a VOTable would lose metadata; use .ecsv or .fits")
-    parts = encoded(Table(table, copy=False), suffix, self_describing=self_describing)
-    write_bytes(parts, path, overwrite)
+    typed = TypedTable.from_table(table)
+    typed = replace(typed, fields=[replace(f, nan_is_null=True) for f in typed.fields])
+    if table_format(path) == "VOTable":
+        if self_describing:
+            raise ValueError(
+                f"{path}: a VOTable would lose metadata; use .ecsv or .fits"
+            )
+        meta = dict(typed.meta)
+        notes = {name: meta.pop(name) for name in SETTINGS if name in meta}
+        typed = replace(typed, meta=meta, notes=notes)
+    # The writers warn of what other programs may misread, which this package reads rightly.
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        write_typed(typed, path, overwrite, self_describing=self_describing)

@@ -17,7 +17,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from astro_frwfree import DataDriven26, Pantheon18, _progress, confidence, time_delays
 from astro_frwfree.cli import main
 from astro_frwfree.readers.reader import read_table
-from astro_frwfree.tables import editing, writers
+from astro_frwfree.tables import editing
 
 from ..tables.test_formats import TABULAR, put
 
@@ -90,8 +90,7 @@ def test_the_encoding_stays(run, encoding):
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "ecsv", "fits", "vot", "ecsv.xz"])
 def test_cells_reach_every_format(run, suffix, monkeypatch):
-    for module in writers, editing:
-        monkeypatch.setattr(module, "CHUNK", 2)
+    monkeypatch.setattr(editing, "CHUNK", 2)
     put(
         "lens;zl;zs;field;theta;n;note\n1115.10;0.5;2;3D4;1.25;3;2 #unsure\n"
         '1115.1;0.25;1;12E3;nan;;"a\n# b"\n#N/A;#N/A;1;7;0.5;4;Żółć\n'
@@ -258,14 +257,14 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
 sys.argv[0] = "astro-frwfree"
 from astro_frwfree.cli import main
-from astro_frwfree.tables import writers
+from astro_frwfree.tables import output
 
-def signalled(*_):
-    yield b"half of a table"
+def signalled(table, stream):
+    stream.write(b"half of a table")
     with contextlib.suppress(BaseException):
         signal.raise_signal(number)
 
-writers.as_votable = writers.as_ecsv = signalled
+output.write_votable = output.write_ecsv = signalled
 sys.exit(main())
 """
 

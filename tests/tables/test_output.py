@@ -4,11 +4,13 @@ import re
 
 import numpy as np
 import pytest
+from astropy.io import fits
 from astropy.table import Table
 from numpy.testing import assert_array_equal
 
 from astro_frwfree import SupernovaSample
-from astro_frwfree.tables.output import encoded, filling, replacing, write_table
+from astro_frwfree.readers.reader import read_table
+from astro_frwfree.tables.output import filling, replacing, write_table
 
 from ..test_covariance import KINDS, make
 
@@ -105,9 +107,29 @@ def test_a_column_of_lists_of_words_keeps_its_shape():
     assert Table.read("bands.ecsv")["bands"].tolist() == [["g", "r"], ["i", "z"]]
 
 
-def test_the_rows_that_were_written_are_reported():
-    done = []
-    list(
-        encoded(Table({"a": range(7)}), ".csv", self_describing=False, done=done.append)
-    )
-    assert done == [7]
+@pytest.mark.parametrize("suffix", ["ecsv", "fits", "vot", "parquet", "fits.gz"])
+def test_astropy_reads_the_values_and_units(suffix):
+    table = Table({"id": [2**63 - 1, -5], "name": ["a b", "c"], "d": [0.1, np.inf]})
+    table["d"].unit, table["v"] = "km / s", np.float32([[0.1, 2], [3, 4]])
+    write_table(table, f"a.{suffix}")
+    read = Table.read(f"a.{suffix}")
+    for name in table.colnames:
+        assert read[name].tolist() == table[name].tolist()
+    assert read["d"].unit == "km / s"
+
+
+def test_fits_has_checksums_and_declares_long_strings():
+    write_table(Table({"a": [b"x"]}, meta={"note": "long " * 30, "seed": 3}), "a.fits")
+    with fits.open("a.fits") as hdus:
+        assert [(h.verify_checksum(), h.verify_datasum()) for h in hdus] == [(1, 1)] * 2
+        assert (hdus[1].header["LONGSTRN"], hdus[1].header["SEED"]) == ("OGIP 1.0", 3)
+
+
+@pytest.mark.parametrize(
+    "cell", ["-inf", "+05°23′", "-12h30m", "+05 23' 10\"", "'-inf"]
+)
+def test_what_no_spreadsheet_runs_comes_back(cell):
+    write_table(Table({"z": [0.5], "note": [cell]}), "a.csv")
+    written = list(csv.reader(pathlib.Path("a.csv").read_text("utf-8").splitlines()))
+    assert written[1][1] == ("'" if cell[0] == "'" else "") + cell
+    assert read_table("a.csv").texts(1) == [cell]
