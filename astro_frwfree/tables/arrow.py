@@ -28,7 +28,8 @@ def _stored(kind: Any) -> Any:
     return _stored(kind.storage_type) if hasattr(kind, "storage_type") else kind
 
 
-def _is_list(kind: Any) -> bool:
+def is_list(kind: Any) -> bool:
+    """Whether a type is one of the kinds of list, and no map."""
     return isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType) and (
         not pa.types.is_map(kind)
     )
@@ -51,7 +52,7 @@ def _scalar_type(kind: Any) -> np.dtype[Any] | None:
 def typed_field(field: Any) -> Field:
     """The field that holds an Arrow column. Times become ISO text, and structures JSON."""
     kind, shape = _stored(field.type), list[int | None]()
-    while _is_list(kind):
+    while is_list(kind):
         shape.append(getattr(kind, "list_size", None) or None)
         kind = _stored(kind.value_type)
     dtype = _scalar_type(kind)
@@ -76,13 +77,15 @@ def typed_field(field: Any) -> Field:
     )
 
 
-def _plain(array: Any) -> Any:
+def plain_array(array: Any) -> Any:
+    """The values behind an array of a dictionary or of an extension type."""
     if pa.types.is_dictionary(array.type):
-        return _plain(array.dictionary_decode())
-    return _plain(array.storage) if hasattr(array.type, "storage_type") else array
+        return plain_array(array.dictionary_decode())
+    return plain_array(array.storage) if hasattr(array.type, "storage_type") else array
 
 
-def _nulls(array: Any) -> Any:
+def nulls_of(array: Any) -> Any:
+    """Which of an array's values are null."""
     if not array.null_count:
         return np.zeros(len(array), bool)
     return array.is_null().to_numpy(zero_copy_only=False)
@@ -90,11 +93,11 @@ def _nulls(array: Any) -> Any:
 
 def typed_cells(array: Any, field: Field) -> Cells:
     """The cells of an Arrow array, whose field is from `typed_field`."""
-    array = _plain(array)
+    array = plain_array(array)
     if field.is_json:
-        return objects([*map(as_json, array.to_pylist())], _nulls(array))
-    is_null = _nulls(array)
-    if not _is_list(array.type):
+        return objects([*map(as_json, array.to_pylist())], nulls_of(array))
+    is_null = nulls_of(array)
+    if not is_list(array.type):
         cells = np.ma.zeros(len(array), field.dtype)
         if field.is_text:
             cells[:] = ""

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 
 from .cells import NUMBER, REMARK, is_comment
 
-_QUOTED = r'"(?:[^"]|"")*+"'
-_CELL = rf"(?<![^\s;,|]){_QUOTED}(?![^\s;,|])"
+#: A cell in double quotes.
+QUOTED = r'"(?:[^"]|"")*+"'
+_CELL = rf"(?<![^\s;,|]){QUOTED}(?![^\s;,|])"
 _COMMENT = r"[ \t]*[#%](?!N/A)[^\r\n]*"  # a quote in a comment begins no quoted cell
-_RECORD = re.compile(rf'({_COMMENT}|(?:[^\r\n"]++|{_CELL}|")*+)(\r\n?|\n|\Z)')
+#: A record, and its line ending.
+RECORD = re.compile(rf'({_COMMENT}|(?:[^\r\n"]++|{_CELL}|")*+)(\r\n?|\n|\Z)')
 _BARE = {"\t": "[^\t]*", ";": "[^;]*", ",": "[^,]*", "|": r"(?:\\\||[^|])*"}
 #: For each delimiter, in order of preference. A space stands for any whitespace.
 FIELDS = {
-    d: re.compile(rf"(?:^|(?<=[{d}]))(?: *{_QUOTED} *(?=[{d}]|\Z)|{bare})")
+    d: re.compile(rf"(?:^|(?<=[{d}]))(?: *{QUOTED} *(?=[{d}]|\Z)|{bare})")
     for d, bare in _BARE.items()
-} | {" ": re.compile(rf"{_QUOTED}(?!\S)|'[^']*'(?!\S)|\S+")}
+} | {" ": re.compile(rf"{QUOTED}(?!\S)|'[^']*'(?!\S)|\S+")}
 _PLUS_MINUS = r"(?:±|\+/?-)"
 _WITH_ERROR = re.compile(
     rf"[-+.\d]\S*(?:(?:\s+{_PLUS_MINUS}\s*|(?<=±)\s+)[.\d]\S*)+|{FIELDS[' '].pattern}"
@@ -27,7 +29,7 @@ def records(text: str) -> Iterator[tuple[int, str, str]]:
     A record is one line, or several if a quoted cell has line breaks.
     """
     number = 1
-    for found in _RECORD.finditer(text):
+    for found in RECORD.finditer(text):
         yield number, found[1], found[2]
         number += 1 + ('"' in found[1] and len(re.findall(r"\r\n?|\n", found[1])))
 
@@ -48,7 +50,7 @@ def spans(record: str, delimiter: str, width: int = 0) -> list[tuple[int, int]]:
 
 def unquoted(field: str, delimiter: str) -> str:
     """The text of a field, without its quotes and the space around it."""
-    if re.fullmatch(_QUOTED, field := field.strip()):
+    if re.fullmatch(QUOTED, field := field.strip()):
         return field[1:-1].replace('""', '"')
     if delimiter == " " and re.fullmatch("'.*'", field):
         return field[1:-1]

@@ -6,12 +6,12 @@ This is the form in which a table passes from one file format to another.
 import json
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeAlias
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Table, represent_mixins_as_columns
+from astropy.table import Column, MaskedColumn, Table, represent_mixins_as_columns
 
 from .._progress import progress
 from ..errors import DataWarning, warn
@@ -79,13 +79,30 @@ class TypedTable:
         """Wrap an astropy table. A time or a coordinate is split as astropy saves it."""
         plain = represent_mixins_as_columns(Table(table, copy=False))
         pairs = [_typed(column) for column in plain.itercols()]
-        step = rows_per_batch(sum(cells[:1].size for _, cells in pairs))
+        fields, cells = zip(*pairs, strict=True)
+        return cls.from_cells(fields, cells, dict(plain.meta))
+
+    @classmethod
+    def from_cells(
+        cls, fields: Sequence[Field], columns: Sequence[Cells], meta: Mapping[str, Any]
+    ) -> Self:
+        """Wrap whole columns."""
+        n_rows = len(columns[0])
+        step = rows_per_batch(sum(cells[:1].size for cells in columns))
 
         def read(indices: Sequence[int]) -> Iterator[Batch]:
-            for start in range(0, len(plain), step):
-                yield [pairs[i][1][start : start + step] for i in indices]
+            for start in range(0, n_rows, step):
+                yield [columns[i][start : start + step] for i in indices]
 
-        return cls([own for own, _ in pairs], read, len(plain), dict(plain.meta))
+        return cls(fields, read, n_rows, meta)
+
+    def selected(self, kept: Sequence[int]) -> Self:
+        """The table with only these columns."""
+        return replace(
+            self,
+            fields=[self.fields[i] for i in kept],
+            read=lambda indices: self.read([kept[i] for i in indices]),
+        )
 
     def batches(self, indices: Sequence[int] | None = None) -> Iterator[Batch]:
         """Read some columns, by default all, with a progress bar if that takes long."""
@@ -103,6 +120,14 @@ class TypedTable:
             for i, cells in zip(unknown, batch, strict=True):
                 found[i].add(cells, is_variable=self.fields[i].is_variable)
         return found
+
+
+def as_column(cells: Cells, field: Field) -> MaskedColumn | Column:
+    """Some cells as a column of an astropy table."""
+    about = {"name": field.name, "unit": field.unit, "format": field.format or None}
+    if np.ma.is_masked(cells):
+        return MaskedColumn(cells, **about)
+    return Column(cells.data, **about)
 
 
 def rows_per_batch(values_per_row: float) -> int:

@@ -1,15 +1,16 @@
 """astropy's description of a table in YAML, which ECSV, Parquet and FITS files carry."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import yaml
 from astropy.io.misc.yaml import AstropyDumper
 from astropy.table.meta import get_header_from_yaml
 
 from .notes import KEYWORDS, PACKAGE, Notes, split_notes, with_notes
-from .typed import Field, as_json, stated_unit, unit_text
+from .typed import Batch, Field, TypedTable, as_json, stated_unit, unit_text
 
 _CLASSES = "__serialized_columns__"
 
@@ -71,22 +72,31 @@ def described(fields: Iterable[Field], header: Mapping[str, Any]) -> list[Field]
     ]
 
 
-def split_masks(
-    meta: Mapping[str, Any], names: Sequence[str]
-) -> tuple[dict[str, Any], dict[int, int]]:
-    """Find the columns such as ``z.mask``, in which astropy saves the nulls of another.
+def with_masks_applied(table: TypedTable) -> tuple[TypedTable, set[int]]:
+    """Apply the columns such as ``z.mask``, in which astropy saves the nulls of another.
 
-    Returns the metadata without the entries that masks and units make needless, and the index
-    of the mask of each column that has one.
+    Also returns their indices. The metadata lose what astropy says of masks and quantities.
     """
-    own, masks, kept = dict(meta), {}, {}
-    for name, entry in own.pop(_CLASSES, {}).items():
+    meta, masks, kept = dict(table.meta), {}, {}
+    names = [field.name for field in table.fields]
+    for name, entry in meta.pop(_CLASSES, {}).items():
         kind = str(entry.get("__class__"))
         if "Masked" in kind and name in names and f"{name}.mask" in names:
             masks[names.index(name)] = names.index(f"{name}.mask")
         elif not kind.endswith("Quantity"):
             kept[name] = entry
-    return own | ({_CLASSES: kept} if kept else {}), masks
+
+    def read(indices: Sequence[int]) -> Iterator[Batch]:
+        more = [masks[i] for i in indices if i in masks]
+        for batch in table.read([*indices, *more]):
+            own = iter(batch[len(indices) :])
+            yield [
+                np.ma.array(cells, mask=next(own).data) if i in masks else cells
+                for i, cells in zip(indices, batch, strict=False)
+            ]
+
+    meta |= {_CLASSES: kept} if kept else {}
+    return replace(table, read=read, meta=meta), {*masks.values()}
 
 
 def extended(text: str, added: Sequence[Field], notes: Notes) -> str:
