@@ -20,6 +20,7 @@ from ..errors import DataError, MissingDataError
 
 #: The size of the largest table, unpacked. A million supernovae take about 0.1 GiB.
 MAX_TABLE_BYTES = 2 * 2**30
+_PIPED = 2**28  # the most bytes from a pipe
 
 _MARKS = (  # UTF-32 first: its mark begins like UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -47,32 +48,45 @@ def read_bytes(
 ) -> bytes:
     """Read and unpack a file. Web pages are refused, unless `pages` is set and one has a table."""
     file = pathlib.Path(path).expanduser()
-    try:
+    with reading(path):
         if file.stat().st_size > limit:
             raise DataError(f"{path} is larger than the limit of {limit:,} bytes")
         with file.open("rb") as stream:
             # A pipe has no size to check beforehand.
-            data = (
-                stream.read() if file.is_file() else stream.read(min(limit, 2**28) + 1)
-            )
+            data = stream.read() if file.is_file() else stream.read(min(limit, _PIPED))
             if stream.read(1):
-                raise DataError(f"{path} is too long to read from a pipe")
+                raise DataError(
+                    f"{path} is a pipe, of which at most {min(limit, _PIPED):,} bytes are "
+                    "read: save it as a file first"
+                )
+    for kind, mark, module in PACKINGS.values():
+        if re.match(mark, data):
+            data = _unpacked(data, path, limit, kind, module)
+    check_start(data, path, pages=pages)
+    return data
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to open a file into a `DataError`."""
+    try:
+        yield
     except FileNotFoundError:
         raise MissingDataError(f"{os.fspath(path)}: no such file") from None
     except OSError as error:
         raise DataError(f"{path} cannot be read: {error.strerror}") from None
-    for kind, mark, module in PACKINGS.values():
-        if re.match(mark, data):
-            data = _unpacked(data, path, limit, kind, module)
+
+
+def check_start(data: bytes, path: Path, *, pages: bool) -> None:
+    """Refuse a file whose first bytes show that it holds no data. See `read_bytes`."""
     if not data or data.isspace():
         raise DataError(f"{path} is empty")
     if pages and re.search(rb"(?i)<table\b", data[: 2**20]):
-        return data
-    start = _decode(data[:1024], "ignore").lstrip().lower()
+        return
+    start = decode_start(data[:1024]).lstrip().lower()
     for openings, cause in _NOT_DATA.items():
         if start.startswith(openings) or (start[:1] == "<" and openings[0] in start):
             raise DataError(f"{path} {cause}")
-    return data
 
 
 def _unpacked(data: bytes, path: Path, limit: int, kind: str, module: Any) -> bytes:
@@ -108,6 +122,11 @@ def encoding_of(data: bytes) -> str:
 
 def _decode(data: bytes, errors: str) -> str:
     return data.decode(encoding_of(data), errors).replace("\ufeff", "")
+
+
+def decode_start(data: bytes) -> str:
+    """The first bytes of a file as text, good enough to recognise its format."""
+    return _decode(data, "ignore").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _stray(found: re.Match[str]) -> str:

@@ -44,6 +44,11 @@ def printable(text: str) -> str:
     return "".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in text)
 
 
+def fits_name(name: str) -> str:
+    """A name of ours as the standard recommends it: ``mu_low_68.3`` becomes ``mu_low_68_3``."""
+    return name.replace(".", "_")
+
+
 def note_cards(notes: Notes) -> list[str]:
     """The cards that say how new columns were made."""
     return [

@@ -16,6 +16,7 @@ from .._interrupts import temporary_folder
 from .._typing import Path
 from ..errors import DataWarning
 from .files import PACKINGS
+from .fits_format import fits_name
 from .notes import SETTINGS
 from .typed import TypedTable
 from .writers.delimited import write_csv, write_ecsv
@@ -191,6 +192,9 @@ def write_table(
     """
     typed = TypedTable.from_table(table)
     typed = replace(typed, fields=[replace(f, nan_is_null=True) for f in typed.fields])
+    if table_format(path) == "FITS":
+        renamed = [replace(f, name=fits_name(f.name)) for f in typed.fields]
+        typed = replace(typed, fields=renamed)
     if table_format(path) == "VOTable":
         if self_describing:
             raise ValueError(

@@ -385,5 +385,7 @@ def test_a_table_without_rows():
 def test_a_pipe_is_held_to_the_limit():
     os.mkfifo("pipe")
     threading.Thread(target=pathlib.Path("pipe").write_text, args=["x" * 99]).start()
-    with pytest.raises(DataError, match="too long to read from a pipe"):
+    with pytest.raises(
+        DataError, match="is a pipe, of which at most 50 bytes are read"
+    ):
         files.read_bytes("pipe", 50)

@@ -23,9 +23,16 @@ from ..fits_format import (
 from ..notes import KEYWORDS
 from ..summary import Summary
 from ..typed import Cells, Field, TypedTable
-from .limits import check_characters, float_type, integer_type, warn_of_one_null
+from .limits import (
+    check_characters,
+    float_type,
+    integer_type,
+    refusal,
+    warn_of_one_null,
+)
 
 _AT_ONCE = 2**23  # bytes of rows
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?)?")
 _PRIMARY = {"SIMPLE": True, "BITPIX": 8, "NAXIS": 0, "EXTEND": True}
 
 
@@ -35,11 +42,11 @@ class _Column:
     def __init__(self, field: Field, summary: Summary, heap_start: int) -> None:
         self.field, self._zero = field, 0
         self._null: int | None = None
-        self._element = self._element_type(summary)
         # Arrays that are all as long as each other need no heap.
         self.in_heap = field.is_variable and (
             summary.has_null_array or len(summary.lengths) != 1 or 0 in summary.lengths
         )
+        self._element = self._element_type(summary)
         shape = (max(summary.lengths),) if summary.lengths else field.shape
         self.heap_size = self.in_heap * summary.n_elements * self._element.itemsize
         self._next = heap_start
@@ -83,6 +90,10 @@ class _Column:
         # an array in the heap. Those get a signed integer.
         if dtype.kind == "b" and not summary.has_null:
             return np.dtype("S1")
+        if self.in_heap and summary.has_null:  # astropy cannot open a heap with TNULL
+            if max(-summary.low, summary.high) > 2**53:
+                raise refusal("FITS", field, "nulls in arrays of integers above 2⁵³")
+            return np.dtype(">f8")
         is_plain = not (summary.has_null or field.is_variable)
         if dtype.kind == "u" and dtype.itemsize > 1 and is_plain:
             self._zero = 2 ** (8 * dtype.itemsize - 1)
@@ -131,6 +142,7 @@ def _meta_cards(meta: Mapping[str, Any]) -> Iterator[str]:
         is_short = bool(re.fullmatch(r"[A-Z0-9_-]{1,8}", keyword))
         if isinstance(value, str):
             fits_in = is_short and value.isascii() and value.isprintable()
+            fits_in &= keyword[:4] != "DATE" or bool(_DATE.fullmatch(value))
         else:
             is_number = isinstance(
                 value, int | float | np.integer | np.floating | np.bool_
