@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from types import SimpleNamespace
 
 from astropy.utils.console import ProgressBar
@@ -13,6 +14,10 @@ Progress = Callable[[int], object]
 
 #: In seconds: how long work runs before its bar is shown, and between two updates.
 PATIENCE, REFRESH = 2.0, 0.1
+
+
+# Work that has a bar can call other work that would draw one over it.
+_is_shown = ContextVar("is_shown", default=False)
 
 
 def _stream() -> object:
@@ -36,6 +41,10 @@ def progress(total: int) -> Iterator[Progress]:
             left -= n_steps
             if left > 0 and (now := time.monotonic()) >= due:
                 if bar is None:
+                    if _is_shown.get():
+                        return
+                    _is_shown.set(True)
+                    stack.callback(_is_shown.set, False)
                     # It spans only what is left, or its estimate of the time would be short.
                     n_shown = left
                     bar = stack.enter_context(ProgressBar(n_shown, file=_stream()))

@@ -1,0 +1,147 @@
+"""What the commands need of a catalogue, whatever its format."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Path
+from ..errors import DataError, DataWarning, warn
+from ..tables.columns import Columns
+from ..tables.notes import split_notes
+from ..tables.typed import TypedTable
+from ..tables.yaml_header import with_masks_applied
+from .new_columns import NewColumns
+
+
+class Rows(NamedTuple):
+    """Some rows of the columns that are in use."""
+
+    #: The number of each, by which a message names it.
+    lines: NDArray[np.intp]
+    columns: list[Any]
+
+
+class Catalogue:
+    """A table in a user's file. Each format that can be written back has a subclass.
+
+    `omitted` names whatever else the file holds, which a change of format leaves out.
+    """
+
+    #: The suffix that stands for the file's packing, if it has any.
+    packing = ""
+    is_fits = False
+
+    def __init__(
+        self, source: str, table: TypedTable, omitted: Sequence[str] = ()
+    ) -> None:
+        table, self._masks = with_masks_applied(table)
+        meta, notes = split_notes(table.meta)
+        #: The columns as they are stored, the user's metadata, and any earlier run's notes.
+        self.table = replace(table, meta=meta, notes=table.notes or notes)
+        self.source, self.omitted = source, list(omitted)
+        self.names = [field.name for field in table.fields]
+        #: The names and units without any rows, from which the columns' roles are chosen.
+        self.outline = Columns(
+            source,
+            self.names,
+            [np.empty(0)] * len(self.names),
+            line_word="row",
+            units=[field.unit for field in table.fields],
+        )
+
+    def rows(self, indices: Sequence[int]) -> Iterator[Rows]:
+        """Read the columns that are in use, a batch at a time."""
+        start = 1
+        for batch in self.table.read(indices):
+            yield Rows(np.arange(start, start := start + len(batch[0])), batch)
+
+    def pieces(self, indices: Sequence[int], size: int) -> Iterator[Columns]:
+        """The `outline` with `size` rows at a time. Only these columns have values."""
+        held, n_held, is_empty = list[Rows](), 0, True
+        for rows in self.rows(indices):
+            is_empty = is_empty and not len(rows.lines)
+            while n_held + len(rows.lines) >= size:
+                first, rows = _split(rows, size - n_held)
+                held.append(first)
+                yield self._joined(indices, held)
+                n_held = 0
+            held.append(rows)
+            n_held += len(rows.lines)
+        if is_empty:
+            raise DataError(f"{self.source} has no rows")
+        if n_held:
+            yield self._joined(indices, held)
+
+    def _joined(self, indices: Sequence[int], parts: list[Rows]) -> Columns:
+        """Make one table of these parts, and empty their list to free its memory."""
+        lines = np.concatenate([part.lines for part in parts])
+        columns: list[Any] = [np.broadcast_to(np.nan, len(lines))] * len(self.names)
+        for k, index in enumerate(indices):
+            columns[index] = np.ma.concatenate([part.columns[k] for part in parts])
+        parts.clear()
+        return replace(
+            self.outline,
+            names=list(self.names),
+            columns=columns,
+            lines=lines,
+            attached={},
+        )
+
+    def can_replace(self, index: int) -> bool:
+        """Whether a column is stored so that it can take any float."""
+        field = self.table.fields[index]
+        return field.dtype in (np.float32, np.float64) and not field.is_array
+
+    def typed(self) -> TypedTable:
+        """The table with the true type of each column, to print it or to convert it."""
+        kept = [i for i in range(len(self.names)) if i not in self._masks]
+        return self.table.selected(kept)
+
+    def converted(self, new: NewColumns) -> TypedTable:
+        """The table with new columns, for another format. Warns of what that leaves out."""
+        table = new.added_to(self.typed(), self.names)
+        fields = [
+            replace(field, name=field.name or f"col{i}")
+            for i, field in enumerate(table.fields)
+        ]
+        names = [field.name for field in fields]
+        if twice := [name for name in {*names} if names.count(name) > 1]:
+            raise DataError(
+                f"{self.source} repeats the column name {min(twice)!r}, which another format "
+                "cannot: rename one, or keep the format"
+            )
+        if self.omitted:
+            warn(
+                f"the new format holds only the table of {self.source}, and not "
+                + ", ".join(self.omitted[:8])
+                + (" and more" if self.omitted[8:] else ""),
+                DataWarning,
+            )
+        return replace(table, fields=fields)
+
+    def keeps_format(self, target: Path, *, in_place: bool) -> bool:
+        """Whether `extend` is the way to write this target."""
+        return False
+
+    def extend(self, stream: BinaryIO, new: NewColumns, target: Path) -> None:
+        """Copy the file with new columns, and with no other change."""
+        raise NotImplementedError
+
+    def contents(self, n_columns: int, replaced: Collection[int]) -> Iterator[Any]:
+        """All that `extend` must keep, as bytes or arrays, to be compared before and after.
+
+        That leaves out the notes, the cells of `replaced` columns, and the columns after the
+        first `n_columns`. How it is cut into parts may vary, but not their concatenation.
+        """
+        raise NotImplementedError
+
+
+def _split(rows: Rows, n_first: int) -> tuple[Rows, Rows]:
+    first, rest = (
+        Rows(rows.lines[part], [column[part] for column in rows.columns])
+        for part in (slice(n_first), slice(n_first, None))
+    )
+    return first, rest

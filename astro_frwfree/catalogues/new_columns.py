@@ -1,0 +1,99 @@
+"""The columns that a command adds to a catalogue, handed out as the rows are written."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._typing import Array
+from ..errors import DataError
+from ..tables.notes import Notes
+from ..tables.typed import Batch, Field, TypedTable
+
+
+class NewColumns:
+    """Columns of floats, which are computed a piece at a time.
+
+    `replaced` maps the index of a catalogue's column to that of the field that takes its place.
+    `pieces` yields an array for each field, and computes nothing until a row is asked for.
+    """
+
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        replaced: dict[int, int],
+        notes: Notes,
+        pieces: Iterator[list[Array]],
+    ) -> None:
+        self.fields, self.replaced, self.notes = fields, replaced, notes
+        #: The indices of the fields that follow the catalogue's last column.
+        self.appended = [k for k in range(len(fields)) if k not in replaced.values()]
+        #: The `checksum` of the rows that have been taken so far.
+        self.checksum = 0
+        self._pieces = pieces
+        self._piece: list[Array] = [np.empty(0)]
+
+    @property
+    def appended_fields(self) -> list[Field]:
+        """The fields that follow the catalogue's last column."""
+        return [self.fields[k] for k in self.appended]
+
+    def take(self, n_rows: int) -> Array:
+        """The next rows, with a column for each field."""
+        rows, start = np.empty((n_rows, len(self.fields))), 0
+        while start < n_rows:
+            if not len(self._piece[0]):
+                self._piece = []  # which frees its memory before the next is computed
+                self._piece = next(self._pieces, [])
+                if not self._piece:
+                    raise DataError("the catalogue grew while it was read")
+            count = min(n_rows - start, len(self._piece[0]))
+            rows[start : start + count].T[:] = [own[:count] for own in self._piece]
+            self._piece, start = [own[count:] for own in self._piece], start + count
+        self.checksum = checksum(rows, self.checksum)
+        return rows
+
+    def finish(self) -> None:
+        """Let the computation end, which may raise an error about the catalogue as a whole."""
+        if len(self._piece[0]) or next(self._pieces, None):
+            raise DataError("the catalogue shrank while it was read")
+
+    def added_to(self, table: TypedTable, names: Sequence[str]) -> TypedTable:
+        """A table with these columns. `names` are those that `replaced` refers to.
+
+        Its new columns can be read only once.
+        """
+        places = {names[i]: k for i, k in self.replaced.items()}
+        own = [
+            replace(self.fields[places[f.name]], name=f.name) if f.name in places else f
+            for f in table.fields
+        ]
+        # For each column of the result, the index of its new field if it has one.
+        sources = [*(places.get(f.name) for f in table.fields), *self.appended]
+
+        def read(indices: Sequence[int]) -> Iterator[Batch]:
+            old = [i for i in indices if sources[i] is None]
+            is_computed = len(old) < len(indices)
+            for batch in table.read(old or [0]):
+                rows = self.take(len(batch[0])) if is_computed else np.empty(0)
+                cells = iter(batch)
+                yield [
+                    next(cells)
+                    if sources[i] is None
+                    else np.ma.array(rows[:, sources[i]])
+                    for i in indices
+                ]
+            if is_computed:
+                self.finish()
+
+        fields = [*own, *self.appended_fields]
+        return replace(table, fields=fields, read=read, notes=self.notes)
+
+
+def checksum(rows: Array, start: int = 0) -> int:
+    """A running CRC of rows, in the single precision that a replaced column may have."""
+    with np.errstate(over="ignore"):
+        single = np.ascontiguousarray(rows, np.float32)
+    single[np.isnan(single)] = np.nan  # which has many patterns of bits
+    return zlib.crc32(single.data, start)
