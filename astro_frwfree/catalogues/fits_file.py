@@ -1,0 +1,239 @@
+"""A catalogue in a FITS file, whose other HDUs and whose own bytes stay as they are."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+from astropy.io import fits
+from numpy.typing import NDArray
+
+from .._progress import progress
+from .._typing import Path
+from ..errors import DataError, DataWarning, warn
+from ..tables import fits_format, yaml_header
+from ..tables.files import parsing
+from ..tables.fits_format import card, column_cards, header_bytes
+from ..tables.notes import KEYWORDS
+from ..tables.output import FORMATS, table_suffix
+from ..tables.typed import BATCH_ROWS, Batch, TypedTable
+from .catalogue import Catalogue
+from .fits_columns import AsciiColumn, columns_of
+from .fits_hdus import HDU, chosen_table, hdus
+from .new_columns import NewColumns
+from .source_file import PART, SourceFile
+
+_CHECKSUMS = "CHECKSUM", "DATASUM"
+_OF_COLUMN = re.compile(r"T(?:TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM|BCOL)(\d+)")
+_ASTROPY_HEADER = re.compile(
+    r"(?s)--BEGIN-ASTROPY-SERIALIZED-COLUMNS--\n(.*)--END-ASTROPY-SERIALIZED-COLUMNS--\n"
+)
+
+
+def _keyword(text: str) -> str:
+    return text[:8].rstrip()
+
+
+def _metadata(hdu: HDU) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keywords and comments of a table's header, and any header of astropy's among those."""
+    meta: dict[str, Any] = {}
+    for text in hdu.cards:
+        keyword, rest = _keyword(text), text[8:].rstrip()
+        if re.fullmatch(fits_format.RESERVED, keyword) or not text.strip():
+            continue
+        own = fits.Card.fromstring(text)
+        try:
+            value = (
+                own.value
+                if "=" in rest and keyword not in ("", "COMMENT", "HISTORY")
+                else None
+            )
+        except fits.VerifyError:
+            value = None
+        if isinstance(value, str | int | float) and own.keyword not in meta:
+            meta[own.keyword] = value
+        elif keyword == "HISTORY":
+            meta.setdefault(keyword, []).append(rest)
+        else:
+            line = rest if keyword in ("", "COMMENT") else text.rstrip()
+            meta.setdefault("comments", []).append(line)
+    comments = "".join(f"{line}\n" for line in meta.get("comments", ()))
+    if not (found := _ASTROPY_HEADER.search(comments)):
+        return meta, {}
+    # astropy continues a line of 70 characters with a backslash.
+    header = yaml_header.parse_header(re.sub(r"(?m)^(.{70})\\\n", r"\1", found[1]))
+    meta["comments"] = comments.replace(found[0], "").splitlines()
+    return {k: v for k, v in meta.items() if v != []} | header["meta"], header
+
+
+class FitsCatalogue(Catalogue):
+    """A binary or an ASCII table in a FITS file."""
+
+    is_fits = True
+
+    def __init__(self, file: SourceFile, wanted: str | None) -> None:
+        self._file, found = file, [*hdus(file)]
+        self._hdu = hdu = chosen_table(found, wanted, file.name)
+        if hdu.header.get("ZTABLE"):
+            raise DataError(
+                f"{file.name} has a compressed table: unpack it with funpack"
+            )
+        with parsing(file.name, "FITS"):
+            self._columns = columns_of(hdu.header)
+            meta, header = _metadata(hdu)
+            fields = yaml_header.described((c.field for c in self._columns), header)
+        self._width, n_rows = hdu.header["NAXIS1"], hdu.header["NAXIS2"]
+        self._rows_size = self._width * n_rows
+        notes = {
+            k: meta.pop(keyword) for k, keyword in KEYWORDS.items() if keyword in meta
+        }
+        others = [str(other) for other in found if other.size and other is not hdu]
+        super().__init__(
+            file.name, TypedTable(fields, self._read, n_rows, meta, notes), others
+        )
+
+    def _rows(self) -> Iterator[NDArray[np.uint8]]:
+        """Yield the bytes of some rows at a time, with the whole heap counted as part of them."""
+        size = self._hdu.size / self.table.n_rows
+        step = self._width * int(max(1, min(BATCH_ROWS, 2 * PART // size)))
+        for part in self._file.parts(self._hdu.data_start, self._rows_size, step):
+            yield np.frombuffer(part, np.uint8).reshape(-1, self._width)
+
+    def _counted_rows(self) -> Iterator[NDArray[np.uint8]]:
+        with progress(self.table.n_rows) as done:
+            for rows in self._rows():
+                yield rows
+                done(len(rows))
+
+    def _heap(self) -> Iterator[bytes]:
+        """All the data that follow the rows."""
+        hdu = self._hdu
+        if size := hdu.size - self._rows_size:
+            yield from self._file.parts(hdu.data_start + self._rows_size, size)
+
+    def _read(self, indices: Sequence[int]) -> Iterator[Batch]:
+        hdu = self._hdu
+        heap_start = hdu.header.get("THEAP", self._rows_size)
+        with self._file.random_access() as read_at:
+
+            def heap(start: int, size: int) -> bytes:
+                if size and heap_start + start + size > hdu.size:
+                    raise ValueError("an array lies outside the heap")
+                return read_at(hdu.data_start + heap_start + start, size)
+
+            for rows in self._rows():
+                batch = []
+                for i in indices:
+                    try:
+                        batch.append(self._columns[i].cells(rows, heap))
+                    except (ValueError, OverflowError) as error:
+                        raise DataError(
+                            f"{self.source}, column {self.names[i]!r}: {error}"
+                        ) from None
+                yield batch
+
+    def can_replace(self, index: int) -> bool:
+        """Whether a column holds plain floats."""
+        return self._columns[index].takes_floats
+
+    def keeps_format(self, target: Path, *, in_place: bool) -> bool:
+        """FITS stays as it is in its own file, and in any other that is FITS."""
+        return in_place or FORMATS.get(table_suffix(target)) == "FITS"
+
+    def _cards(self, new: NewColumns) -> list[str]:
+        """The table's header with the new columns, and without checksums."""
+        header, n_old = self._hdu.header, len(self.names)
+        fields = [*self.table.fields, *new.appended_fields]
+        fits_format.check_width(fields)
+        for keyword in header:
+            found = _OF_COLUMN.fullmatch(keyword)
+            if found and n_old < int(found[1]) <= len(fields):
+                raise DataError(
+                    f"{self.source} has {keyword} for a column that it lacks, which would apply "
+                    f"to {fields[int(found[1]) - 1].name!r}: remove that keyword"
+                )
+        added, width = [], self._width
+        for number, field in enumerate(new.appended_fields, n_old + 1):
+            if header["XTENSION"] == "TABLE":
+                stored = {"TFORM": AsciiColumn.DOUBLE, "TNULL": AsciiColumn.NULL}
+                added += column_cards(number, field, **stored, TBCOL=width + 1)
+                width += AsciiColumn.WIDTH
+            else:
+                added += column_cards(number, field, TFORM="D")
+                width += 8
+        sizes = {"NAXIS1": width, "TFIELDS": len(fields)}
+        if "THEAP" in header:
+            sizes["THEAP"] = header["THEAP"] + self.table.n_rows * (width - self._width)
+        cards = [
+            card(k, sizes[k], header.comments[k]) if k in sizes else text
+            for text in self._hdu.cards
+            if (k := _keyword(text)) not in (*_CHECKSUMS, *KEYWORDS.values())
+        ]
+        return cards + added + fits_format.note_cards(new.notes)
+
+    def extend(self, stream: BinaryIO, new: NewColumns, target: Path) -> None:
+        """Copy the file with new columns, and renew the table's checksums if it has any."""
+        hdu, cards = self._hdu, self._cards(new)
+        with parsing(self.source, "FITS"):
+            header = fits.Header.fromstring("".join(cards))
+            columns = columns_of(header)
+        places = new.replaced | dict(enumerate(new.appended, len(self.names)))
+        padding = b" " if header["XTENSION"] == "TABLE" else b"\0"
+        is_summed, old_sum = (
+            any(k in hdu.header for k in _CHECKSUMS),
+            fits_format.Checksum(),
+        )
+
+        def data() -> Iterator[Any]:
+            for old in self._counted_rows():
+                values = new.take(len(old))
+                rows = np.empty((len(old), header["NAXIS1"]), np.uint8)
+                rows[:, : self._width] = old
+                for index, k in places.items():
+                    rows[:, columns[index].span] = columns[index].encoded(values[:, k])
+                old_sum.add(old)
+                yield rows
+            for part in self._heap():
+                old_sum.add(part)
+                yield part
+
+        stream.writelines(self._file.parts(0, hdu.start))
+        stream.write(header_bytes(cards, 0 if is_summed else None))
+        datasum = fits_format.write_data(stream, data(), padding)
+        stream.writelines(self._file.parts(hdu.stop))
+        if is_summed:
+            stream.seek(hdu.start)
+            stream.write(header_bytes(cards, datasum))
+            old_sum.add(padding * (-hdu.size % fits_format.BLOCK))
+            if str(hdu.header.get("DATASUM", "")).strip() not in (
+                "",
+                str(old_sum.value),
+            ):
+                warn(
+                    f"{self.source} did not match its DATASUM, so it was changed or damaged "
+                    "after that was computed. The new checksums no longer show this",
+                    DataWarning,
+                )
+
+    def contents(self, n_columns: int, replaced: Collection[int]) -> Iterator[Any]:
+        """The other HDUs, the old cards, the old columns' bytes, and the heap."""
+        hdu, is_kept = self._hdu, np.ones(self._width, bool)
+        changed = (
+            "NAXIS1",
+            "TFIELDS",
+            "THEAP",
+            "LONGSTRN",
+            *_CHECKSUMS,
+            *KEYWORDS.values(),
+        )
+        for i in *replaced, *range(n_columns, len(self.names)):
+            is_kept[self._columns[i].span] = False
+        yield from self._file.parts(0, hdu.start)
+        for text in hdu.cards:
+            found = _OF_COLUMN.fullmatch(keyword := _keyword(text))
+            if keyword not in changed and not (found and int(found[1]) > n_columns):
+                yield text.encode()
+        yield b"%d" % (hdu.header.get("THEAP", self._rows_size) - self._rows_size)
+        yield from (rows.compress(is_kept, axis=1) for rows in self._counted_rows())
+        yield from self._heap()
+        yield from self._file.parts(hdu.stop)
