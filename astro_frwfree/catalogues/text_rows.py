@@ -1,0 +1,127 @@
+"""What catalogues in plain text and in ECSV share: rows of cells between delimiters."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import BinaryIO
+
+from .._progress import progress
+from .._typing import Array
+from ..errors import DataError
+from ..tables.cells import is_comment
+from ..tables.files import decode, encoding_of
+from ..tables.floats import float_rows
+from ..tables.records import records
+from ..tables.typed import Batch
+from .new_columns import NewColumns
+from .source_file import PART, SourceFile
+from .text_blocks import Block, Dialect, blocks, utf8_parts
+from .text_editing import Edits, edited
+
+_LONGEST_HEAD = 2**30
+
+
+@dataclass(frozen=True)
+class TextRows:
+    """The rows of a text file, which are read and edited a block at a time."""
+
+    file: SourceFile
+    #: Makes what reads the lines in one pass over the file.
+    dialect: Callable[[], Dialect]
+    delimiter: str
+    names: Sequence[str]
+    #: Which fields of a row are those columns. Markdown's outer bars make two that are not.
+    fields: range
+    #: An estimate of the number of rows.
+    n_rows: int
+    #: What is written for a missing value, and for the decimal point.
+    blank: str = "nan"
+    point: str = "."
+
+    def blocks(self, dialect: Dialect | None = None) -> Iterator[Block]:
+        """Read the file once, with a new dialect unless one is given."""
+        return blocks(utf8_parts(self.file), dialect or self.dialect())
+
+    def counted_blocks(self) -> Iterator[Block]:
+        """Read the file once, with a progress bar if that takes long."""
+        with progress(self.n_rows) as done:
+            for block in self.blocks():
+                yield block
+                done(len(block.lines))
+
+    def cells(self, block: Block, indices: Sequence[int]) -> Batch:
+        """The text of some columns in a block."""
+        return [block.cells(self.fields[i], self.names[i]) for i in indices]
+
+    def _numbers(self, values: Array) -> list[str]:
+        """The cells of each row of values as one text, with the file's own decimal mark."""
+        if self.point == ".":
+            return float_rows(values, self.delimiter, {"nan": self.blank})
+        quote = '"' if self.delimiter == self.point else ""
+        between = quote + self.delimiter + quote
+        return [
+            quote + row.replace(".", self.point).replace(" ", between) + quote
+            for row in float_rows(values, " ", {"nan": self.blank})
+        ]
+
+    def new_cells(self, block: Block, new: NewColumns) -> Iterator[Edits]:
+        """The edits that give a block's rows their new values."""
+        if not len(block.lines):
+            return
+        values = new.take(len(block.lines))
+        for index, k in new.replaced.items():
+            field = self.fields[index]
+            texts = self._numbers(values[:, [k]])
+            yield Edits(block.starts[:, field], block.ends[:, field], texts)
+        if new.appended:
+            ends = block.ends[:, self.fields[-1]]
+            texts = self._numbers(values[:, new.appended])
+            yield Edits(ends, ends, [*map(self.delimiter.__add__, texts)])
+
+    def write(self, stream: BinaryIO, block: Block, edits: Iterable[Edits]) -> None:
+        """Write a block with these edits, in the encoding of its file."""
+        data, encoding = edited(block, edits), encoding_of(self.file.start)
+        stream.write(data if encoding == "utf-8" else data.decode().encode(encoding))
+
+    def old_part(
+        self,
+        block: Block,
+        n_columns: int,
+        replaced: Collection[int],
+        kinds: Collection[str],
+    ) -> bytes:
+        """A block without the new and the replaced cells, and without lines of these kinds."""
+        fields, nothing = self.fields, [""] * len(block.lines)
+        cuts = [
+            Edits(block.starts[:, fields[i]], block.ends[:, fields[i]], nothing)
+            for i in replaced
+        ]
+        ends = block.ends[:, fields[n_columns - 1]], block.ends[:, fields[-1]]
+        cuts += [
+            Edits([x.start], [x.stop], [""]) for x in block.others if x.kind in kinds
+        ]
+        return edited(block, [*cuts, Edits(*ends, nothing)])
+
+
+def head_of(file: SourceFile, n_records: int) -> tuple[str, int]:
+    """The text of a file's first records, of which `n_records` are no comments.
+
+    Also returns an estimate of the number of rows in the whole file.
+    """
+    data, parts = b"", utf8_parts(file)
+    while True:
+        # Each try reads twice as much, so that a long head takes a time in proportion.
+        more = b"".join(islice(parts, len(data) // PART + 1))
+        data += more
+        text, size, count = data.decode("latin-1"), 0, 0
+        for _, record, ending in records(text):
+            size += len(record) + len(ending)
+            count += bool(record) and not is_comment(record)
+            if count == n_records:
+                break
+        if not more or size < len(data) - PART // 2:
+            return decode(data[:size], file.name), file.size * count // max(size, 1)
+        if len(data) > _LONGEST_HEAD:
+            raise DataError(
+                f"{file.name} has no table in its first {len(data):,} bytes"
+            )
