@@ -55,10 +55,10 @@ MOVED = {
     "growth": "expansion.growth",
     "inverse": "expansion.inverse",
     "io": "tables",
-    "io.beside": "tables.editing",
+    "io.beside": "catalogues.text_editing",
     "io.binary": "tables.binary",
     "io.calibrators": "readers.calibrators",
-    "io.catalogues": "tables.adding_columns",
+    "io.catalogues": "catalogues.saving",
     "io.cells": "tables.cells",
     "io.columns": "tables.columns",
     "io.cosmomc": "readers.cosmomc",
@@ -101,6 +101,8 @@ MOVED = {
     "reconstruction": "fitting.result",
     "samples": "probes.supernovae",
     "series": "expansion",
+    "tables.adding_columns": "catalogues.saving",
+    "tables.editing": "catalogues.text_editing",
 }
 
 

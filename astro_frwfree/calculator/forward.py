@@ -41,19 +41,24 @@ def bands_at_redshifts(
         yield name, make_band(sample, call, errors, levels, exact=exact)
 
 
+def thinned(z: Array) -> Array:
+    """The ends of the positive redshifts, and one of them in each step of 1% in 1 + z."""
+    if not (z := z[z > 0]).size:
+        return z
+    some = np.full(int(np.log1p(z.max()) * 100) + 1, np.nan)
+    some[(np.log1p(z) * 100).astype(np.intp)] = z
+    return np.unique([z.min(), *some[some > 0], z.max()])
+
+
 def mostly_prior(
-    cosmo: DataDrivenFLRW, z: Array, names: Iterable[str]
+    cosmo: DataDrivenFLRW, some: Array, names: Iterable[str]
 ) -> dict[str, list[str]]:
     """For each quantity that has some, the ranges of a catalogue where the prior has over half.
 
-    They are found from one of its redshifts in each step of 1% in 1 + z.
+    `some` are the catalogue's redshifts, `thinned`.
     """
-    z = z[z > 0]
-    if cosmo.refit_matrix is None or not z.size:
+    if cosmo.refit_matrix is None or not some.size:
         return {}
-    some = np.full(int(np.log1p(z.max()) * 100) + 1, np.nan)
-    some[(np.log1p(z) * 100).astype(np.intp)] = z
-    some = np.unique([z.min(), *some[some > 0], z.max()])
     found: dict[str, list[str]] = {}
     for name in names:
         call = Call.of(cosmo, QUANTITIES[name].method, (some,), {})

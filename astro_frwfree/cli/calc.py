@@ -1,7 +1,6 @@
 """The command calc: a cosmology calculator with error bars, for values or a catalogue."""
 
 import pathlib
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -11,23 +10,23 @@ from astropy.table import QTable
 
 from .. import _checks
 from .._html import rounded
-from .._progress import progress
 from .._typing import Array
 from ..calculator.backward import INVERTIBLE, bands_at_values
-from ..calculator.forward import bands_at_redshifts, mostly_prior
+from ..calculator.forward import bands_at_redshifts, mostly_prior, thinned
 from ..calculator.quantities import QUANTITIES
 from ..confidence.bands import Band
 from ..confidence.redshift_errors import KEYWORDS
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.display import described
 from ..cosmology.formulas import SPEED_OF_LIGHT
-from ..errors import DataWarning, MissingDataError, warn
-from ..readers.catalogues import read_galaxies
+from ..errors import MissingDataError
+from ..readers.catalogues import GalaxyReader, Redshifts
 from ..readers.redshift_columns import peculiar_redshift
 from ..realizations import RECOMMENDED
 from ..tables.output import check_writable, write_bytes
 from . import catalogues, data, inputs, outputs
 from .calc_values import is_value, parse_values, print_answers
+from .column_plan import plan_columns
 from .options import Arguments, Command, Commands
 
 _OTHER_NAMES = {own.method: name for name, own in QUANTITIES.items()}
@@ -63,7 +62,7 @@ def add_commands(commands: Commands) -> None:
     command.flag("--levels P", text, float, nargs="*")
     command.flag("--exact", "for over 20,000 rows, do not interpolate the errors", bool)
     command.bands(default=RECOMMENDED)
-    command.output("a table to write, which may be the catalogue itself")
+    command.catalogue_output()
     command.flag("--page FILE", "write a calculator as one HTML file instead")
     command.parser.set_defaults(default_of=command.parser.get_default)
 
@@ -85,19 +84,29 @@ def run_calc(args: Arguments) -> None:
         _write_page(cosmo, args)
     elif not words:
         raise ValueError("give redshifts, a catalogue, or --page FILE")
+    elif words[1:] and (files := [*filter(_is_file, words)]):
+        raise ValueError(
+            f"give one catalogue and nothing beside it, and {files[0]!r} is one of "
+            f"{len(words)} values: run the command for each"
+        )
     elif len(words) == 1 and _is_catalogue(words[0]):
         _extend(cosmo, words[0], args)
     else:
-        _refuse_idle(args, "without a catalogue", "column", "exact")
+        _refuse_idle(args, "without a catalogue", "column", "exact", "hdu", "prefix")
         _answer(cosmo, args)
 
 
-def _is_catalogue(word: str) -> bool:
+def _is_file(word: str) -> bool:
     """Whether a word names a file. A plain number never does."""
     exists = pathlib.Path(word).expanduser().exists()
-    if not (exists or is_value(word)):
-        raise MissingDataError(f"{word!r} is no number, and no file")
     return exists and not word.replace(".", "", 1).isdecimal()
+
+
+def _is_catalogue(word: str) -> bool:
+    """Whether the only value names a file. If not, it must be a number."""
+    if not (_is_file(word) or is_value(word)):
+        raise MissingDataError(f"{word!r} is no number, and no file")
+    return _is_file(word)
 
 
 def _refuse_idle(args: Arguments, where: str, *names: str) -> None:
@@ -114,6 +123,7 @@ def _write_page(cosmo: DataDrivenFLRW, args: Arguments) -> None:
         raise ValueError("--page takes no redshifts: they are typed into the page")
     idle = "given", "quantities", *KEYWORDS, "v_pec", "column", "levels", "exact"
     _refuse_idle(args, "with --page", *idle, "H0_err", "seed", "n_draws", "output")
+    _refuse_idle(args, "with --page", "hdu", "prefix")
     check_writable(args.page, args.overwrite)
     write_bytes([calculator_page(cosmo).encode()], args.page, args.overwrite)
     print(f"{described(cosmo)}\nwrote {args.page}")
@@ -203,43 +213,28 @@ def _extend(cosmo: DataDrivenFLRW, path: str, args: Arguments) -> None:
     _refuse_idle(
         args, "for a catalogue: name its column, as in --column cz=NAME", "given"
     )
-    table, roles, z, own_errors = read_galaxies(path, data.columns(args))
-    args.used[table.source] = table.described(roles)
-    errors = _errors(args, own_errors)
-    earlier = catalogues.earlier_columns(table, QUANTITIES)
-    columns = {
-        k: catalogues.column_names(k, _levels(args))
-        for k in args.quantities or QUANTITIES
-    }
-    # FITS and databases do not tell names apart by their case.
-    taken = {name.lower(): name for name in catalogues.own_names(table, earlier)}
-    for name, new in list(columns.items()):
-        if clashes := [taken[k.lower()] for k in new if k.lower() in taken]:
-            cause = catalogues.taken(clashes[0])
-            if args.quantities or len(columns) == 1:
-                raise ValueError(
-                    f"{cause}: rename it, or leave {name} out of --quantities"
-                )
-            warn(f"{name} is left out, since {cause}", DataWarning)
-            del columns[name]
-    catalogues.check_earlier(table, earlier, args.overwrite)
+    reader = GalaxyReader(path, data.columns(args), args.hdu)
+    sample: Array = np.empty(0)  # of the redshifts so far
+    units = {k: QUANTITIES[k].unit for k in args.quantities or QUANTITIES}
+    plan = plan_columns(reader.catalogue, units, _levels(args), args)
 
-    def compute() -> dict[str, u.Quantity]:
-        added: dict[str, u.Quantity] = {}
-        with warnings.catch_warnings(), progress(len(columns)) as done:
-            # The reader has counted these rows already.
-            warnings.filterwarnings("ignore", ".*has a z_err that is NaN")
-            for name, band in _bands(cosmo, z, columns, args, errors):
-                added |= _columns(name, band)
-                done(1)
-        return added
+    def compute(redshifts: Redshifts) -> Iterator[u.Quantity]:
+        nonlocal sample
+        (z,), errors = redshifts.values, _errors(args, redshifts.errors)
+        sample = thinned(np.append(sample, z))
+        has_errors = not np.isnan(z + sum(errors.values())).all()
+        for name, band in _bands(
+            cosmo, z, plan.names, args, errors if has_errors else {}
+        ):
+            best, *others = _columns(name, band).values()
+            yield from (best, *(x if has_errors else x * np.nan for x in others))
 
-    brief: dict[str, outputs.Format] = {}
-    for name in columns:
-        brief |= {name: ".5g", f"{name}_std": lambda error: rounded(error, error)}
-    catalogues.extend(cosmo, table, earlier, compute, brief, args)
+    formats: dict[str, outputs.Format] = {}
+    for value, _, std, *_ in plan.names.values():
+        formats |= {value: ".5g", std: lambda error: rounded(error, error)}
+    catalogues.extend(cosmo, reader, plan, compute, formats, args)
     print(_SHARED_ERROR)
-    if spans := mostly_prior(cosmo, z, columns):
+    if spans := mostly_prior(cosmo, sample, plan.names):
         print(
             "The prior, not the data, supplies over half of the cosmology's variance of"
         )

@@ -1,93 +1,127 @@
 """Add columns to a user's catalogue, for the commands calc and lens."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import astropy.units as u
+import numpy as np
+from astropy.table import Table
 
-from .._progress import progress
+from .._typing import Array
+from ..catalogues.catalogue import Catalogue
+from ..catalogues.new_columns import NewColumns
+from ..catalogues.saving import save
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.display import described
-from ..tables import adding_columns
-from ..tables.columns import Columns
-from ..tables.output import write_bytes, write_table
+from ..readers.catalogues import RedshiftReader, Redshifts
+from ..tables.notes import Notes, as_sentence
+from ..tables.typed import as_column
 from . import outputs
+from .column_plan import Plan
 from .options import Arguments
 
-_STATISTIC = r"(_median|_std|_(?:low|high)_[0-9.]+)?(?: ?\[[^\]]*\])?"
+#: From some redshifts to the columns of a `Plan`, in its order.
+Compute = Callable[[Redshifts], Iterable[u.Quantity]]
 
-
-def column_names(quantity: str, levels: Sequence[float]) -> list[str]:
-    """The names of the columns that `Band.columns` gives a quantity."""
-    ends = (f"_{end}_{100 * p:g}" for p in levels for end in ("low", "high"))
-    return [quantity + end for end in ("", "_median", "_std", *ends)]
-
-
-def earlier_columns(table: Columns, quantities: Collection[str]) -> list[int]:
-    """The indices of the columns that an earlier run of a command wrote.
-
-    They are told from a quantity that the user measured by the median and std beside them.
-    """
-    pattern = re.compile(rf"({'|'.join(quantities)}){_STATISTIC}")
-    matches = enumerate(map(pattern.fullmatch, table.names))
-    parts = {i: match.groups() for i, match in matches if match}
-    written = {
-        name
-        for i, (name, _) in parts.items()
-        if [parts.get(i + j) for j in range(3)]
-        == [(name, None), (name, "_median"), (name, "_std")]
-    }
-    return [i for i, (name, _) in parts.items() if name in written]
-
-
-def own_names(table: Columns, earlier: Collection[int]) -> list[str]:
-    """The names of the user's own columns, without any unit in square brackets."""
-    names = (name for i, name in enumerate(table.names) if i not in earlier)
-    return [re.sub(r" ?\[[^\]]*\]$", "", name) for name in names]
-
-
-def check_earlier(table: Columns, earlier: Sequence[int], overwrite: bool) -> None:
-    """Refuse to replace the columns of an earlier run, unless that was asked for."""
-    if earlier and not overwrite:
-        name = table.names[earlier[0]].partition("[")[0].strip()
-        raise ValueError(
-            f"{taken(name)}: --overwrite replaces the columns of an earlier run"
-        )
-
-
-def taken(name: str) -> str:
-    """Say that a new column cannot have this name."""
-    return f"the catalogue has a column {name!r} already"
+# The most rows that are computed at once, and the most values in their results.
+_PIECE_ROWS, _PIECE_VALUES = 2**21, 50 * 2**20
 
 
 def extend(
     cosmo: DataDrivenFLRW,
-    table: Columns,
-    dropped: Collection[int],
-    compute: Callable[[], Mapping[str, u.Quantity]],
-    brief: Mapping[str, outputs.Format],
+    reader: RedshiftReader,
+    plan: Plan,
+    compute: Compute,
+    printed: Mapping[str, outputs.Format],
     args: Arguments,
 ) -> None:
     """Write a catalogue with the columns that `compute` gives, or else print it.
 
-    `brief` has the formats of the new columns that are printed. Whatever would keep the
+    `printed` has the formats of the new columns that are printed. Whatever would keep the
     catalogue from being written is refused before they are computed.
     """
+    catalogue = reader.catalogue
+    notes = _notes(cosmo, catalogue, plan, args)
+    new = NewColumns(plan.fields, plan.replaced, notes, _pieces(reader, plan, compute))
     if args.output is None:
-        shown, added = adding_columns.without(table, dropped), compute()
-        print(described(cosmo))
-        for name in brief:
-            shown[name] = added[name]
-        outputs.show(shown, brief)
-        return
-    write, added = adding_columns.writer(table, dropped, args.output), compute()
-    about = {"cosmology": described(cosmo)} | outputs.provenance(args)
-    if write is None:
-        own = adding_columns.without(table, dropped)
-        own.add_columns([*added.values()], names=[*added], copy=False)
-        own.meta.update(about)
-        write_table(own, args.output, overwrite=args.overwrite)
+        _print(cosmo, catalogue, new, printed)
     else:
-        with progress(len(table)) as done:
-            write_bytes(write(added, about, done), args.output, args.overwrite)
-    print(f"{described(cosmo)}\nwrote {args.output}")
+        save(catalogue, new, args.output, args.overwrite, reader.open)
+        print(f"{described(cosmo)}\nwrote {args.output}")
+        if replaced := [catalogue.names[i] for i in sorted(plan.replaced)]:
+            print(f"replaced the columns {', '.join(replaced)}")
+    args.used[catalogue.source] = reader.described
+
+
+def _notes(
+    cosmo: DataDrivenFLRW, catalogue: Catalogue, plan: Plan, args: Arguments
+) -> Notes:
+    """How this run makes its columns, and how earlier runs made those that stay."""
+    notes = {"cosmology": described(cosmo)} | outputs.provenance(args)
+    notes["computed_columns"] = " ".join(names[0] for names in plan.names.values())
+    old = catalogue.table.notes
+    runs = [str(old["earlier_runs"])] if "earlier_runs" in old else []
+    of_last_run = str(old.get("computed_columns", " ".join(plan.earlier))).split()
+    if old and (staying := [name for name in of_last_run if name in plan.earlier]):
+        runs.append(f"{' '.join(staying)} with {as_sentence(old)}")
+    return notes | ({"earlier_runs": " | ".join(runs)} if runs else {})
+
+
+def _pieces(
+    reader: RedshiftReader, plan: Plan, compute: Compute
+) -> Iterator[list[Array]]:
+    """Compute the new columns a piece at a time, with the same seed and so the same draws.
+
+    Warnings that differ only in their numbers are those of the piece that reaches farthest.
+    """
+    kept: dict[str, tuple[float, list[Warning | str]]] = {}
+
+    def columns(redshifts: Redshifts) -> list[Array]:
+        if np.isnan(redshifts.values).all():
+            return [redshifts.values[0]] * len(plan.fields)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            # The reader counts these rows itself.
+            warnings.filterwarnings("ignore", ".*has a z_err that is NaN")
+            pairs = zip(compute(redshifts), plan.fields, strict=True)
+            values = [column.to_value(field.unit) for column, field in pairs]
+        farthest = float(np.nanmax(redshifts.values))
+        patterns = [re.sub(r"[-+.,\d]+", "", str(each.message)) for each in caught]
+        for pattern in patterns:
+            if pattern not in kept or kept[pattern][0] < farthest:
+                alike = zip(caught, patterns, strict=True)
+                kept[pattern] = farthest, [w.message for w, p in alike if p == pattern]
+        return values
+
+    size = min(_PIECE_ROWS, _PIECE_VALUES // len(plan.fields))
+    yield from map(columns, reader.pieces(size))
+    for _, messages in kept.values():
+        for message in messages:
+            warnings.warn(message, stacklevel=1)
+
+
+def _print(
+    cosmo: DataDrivenFLRW,
+    catalogue: Catalogue,
+    new: NewColumns,
+    printed: Mapping[str, outputs.Format],
+) -> None:
+    own = catalogue.typed()
+    replaced = {catalogue.names[i] for i in new.replaced}
+    kept = [i for i, field in enumerate(own.fields) if field.name not in replaced]
+    fields = [
+        replace(own.fields[i], name=own.fields[i].name or f"col{i}") for i in kept
+    ]
+    places = {field.name: k for k, field in enumerate(new.fields)}
+    for number, batch in enumerate(own.read(kept)):
+        table, values = Table(), new.take(len(batch[0]))
+        table.add_columns([*map(as_column, batch, fields)], rename_duplicate=True)
+        for name in printed:
+            table[name] = u.Quantity(
+                values[:, places[name]], new.fields[places[name]].unit
+            )
+        if not number:
+            print(described(cosmo))
+        outputs.show(table, printed, names=not number)
+    new.finish()

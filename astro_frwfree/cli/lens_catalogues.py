@@ -1,9 +1,9 @@
 """The command lens: the distances of one lens, or of a whole catalogue."""
 
-import warnings
-from collections.abc import Iterator
-from typing import Any
+from argparse import ArgumentTypeError
+from collections.abc import Collection, Iterator
 
+import astropy.units as u
 import numpy as np
 from astropy.table import Table
 
@@ -12,9 +12,10 @@ from .._typing import Array
 from ..confidence.bands import LEVELS, Band
 from ..cosmology import DataDrivenFLRW
 from ..cosmology.display import described
-from ..readers.catalogues import Lenses, read_lens_catalogue
+from ..readers.catalogues import LensReader, Redshifts
 from ..tables.cells import NUMBER
 from . import catalogues, data, inputs, outputs
+from .column_plan import plan_columns
 from .options import Arguments, Command, Commands
 
 #: Each quantity's method, and which of the two redshifts it takes.
@@ -31,7 +32,7 @@ def add_commands(commands: Commands) -> None:
     """Add the command to the program."""
     command = Command(commands, run_lens)
     command.flag("lens Z_LENS", "the lens redshift, or a catalogue")
-    command.flag("source Z_SOURCE", "the source redshift", float, nargs="?")
+    command.flag("source Z_SOURCE", "the source redshift", _source_redshift, nargs="?")
     command.columns("z_lens or z_source")
     command.flag(
         "--quantities", "the distances (default: all)", list(_QUANTITIES), nargs="+"
@@ -41,17 +42,26 @@ def add_commands(commands: Commands) -> None:
     command.bands()
     text = "for a catalogue of over 20,000 lenses, do not interpolate the errors"
     command.flag("--exact", text, bool)
-    command.output("a table to write, which may be the catalogue itself")
+    command.catalogue_output()
+
+
+def _source_redshift(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        raise ArgumentTypeError(
+            f"{word!r} is no redshift. For several catalogues, run the command for each"
+        ) from None
 
 
 def _bands(
-    cosmo: DataDrivenFLRW, pairs: Array, args: Arguments
+    cosmo: DataDrivenFLRW, pairs: Array, names: Collection[str], args: Arguments
 ) -> Iterator[tuple[str, Band]]:
     """Each quantity's name and band. `pairs` has a row of z_lens and a row of z_source."""
     options = inputs.band_options(args) | {"exact": args.exact}
     options["levels"] = LEVELS if args.levels is None else args.levels
     for name, (method, which) in _QUANTITIES.items():
-        if name in (args.quantities or _QUANTITIES):
+        if name in names:
             yield name, confidence.band(cosmo, method, *pairs[which], **options)
 
 
@@ -67,13 +77,14 @@ def run_lens(args: Arguments) -> None:
             "give the redshifts of a lens and its source, or one catalogue"
         )
     if args.source is None:
-        _extend(cosmo, read_lens_catalogue(args.lens, data.columns(args)), args)
+        _extend(cosmo, LensReader(args.lens, data.columns(args), args.hdu), args)
         return
-    if args.column:
-        raise ValueError("--column needs a catalogue")
+    for flag in "column", "hdu", "prefix":
+        if getattr(args, flag):
+            raise ValueError(f"--{flag} needs a catalogue")
     pair = np.array([[float(args.lens)], [args.source]])
     _checks.lens_redshifts(*pair)
-    bands = dict(_bands(cosmo, pair, args))
+    bands = dict(_bands(cosmo, pair, args.quantities or _QUANTITIES, args))
     own = {"z_lens": pair[0], "z_source": pair[1]}
     outputs.show_bands(cosmo, bands)
     outputs.save(
@@ -81,30 +92,18 @@ def run_lens(args: Arguments) -> None:
     )
 
 
-def _extend(cosmo: DataDrivenFLRW, catalogue: Lenses, args: Arguments) -> None:
-    table, roles, pairs = catalogue
-    args.used[table.source] = table.described(roles)
-    # The farthest lens and source raise every warning, so the others need not repeat them.
-    farthest = pairs[:, np.nanargmax(pairs, axis=1)]
-    names = outputs.columns(dict(_bands(cosmo, farthest, args)))
-    earlier = catalogues.earlier_columns(table, _QUANTITIES)
-    catalogues.check_earlier(table, earlier, args.overwrite)
-    if clashes := [k for k in catalogues.own_names(table, earlier) if k in names]:
-        cause = catalogues.taken(clashes[0])
-        raise ValueError(f"{cause}: rename it, or leave it out with --quantities")
+def _extend(cosmo: DataDrivenFLRW, reader: LensReader, args: Arguments) -> None:
+    """Add the distances to a catalogue."""
+    levels = LEVELS if args.levels is None else args.levels
+    units = {k: u.Mpc for k in _QUANTITIES if k in (args.quantities or _QUANTITIES)}
+    plan = plan_columns(reader.catalogue, units, levels, args)
 
-    def compute() -> dict[str, Any]:
-        added = {}
-        with warnings.catch_warnings(action="ignore"):
-            for quantity, band in _bands(cosmo, pairs, args):
-                added.update(band.columns(quantity))
-        return added
+    def compute(redshifts: Redshifts) -> Iterator[u.Quantity]:
+        for name, band in _bands(cosmo, redshifts.values, plan.names, args):
+            yield from band.columns(name).values()
 
-    level = (LEVELS if args.levels is None else args.levels)[:1]
-    brief = {
-        name: ".1f"
-        for quantity in args.quantities or ("D", "D_dt")
-        for name in catalogues.column_names(quantity, level)
-        if not name.endswith(("_median", "_std"))
-    }
-    catalogues.extend(cosmo, table, earlier, compute, brief, args)
+    shown = [
+        k for k in plan.names if args.quantities or k in ("D", "D_dt")
+    ] or plan.names
+    brief = [name for k in shown for name in (plan.names[k][0], *plan.names[k][3:5])]
+    catalogues.extend(cosmo, reader, plan, compute, dict.fromkeys(brief, ".1f"), args)

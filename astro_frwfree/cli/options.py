@@ -1,6 +1,7 @@
 """The flags that several commands share."""
 
 import argparse
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
@@ -64,6 +65,14 @@ class Command:
         )
         self.flag("--overwrite", "replace existing files", bool)
         self.parser.set_defaults(writes_file=not folder)
+
+    def catalogue_output(self) -> None:
+        """Add the flags of a command that reads a catalogue and writes it with more columns."""
+        text = "the table of a FITS file, by its name or number (default: the first)"
+        self.flag("--hdu HDU", text)
+        text = "put this before the names of a catalogue's new columns"
+        self.flag("--prefix TEXT", text, _prefix)
+        self.output("a table to write, which may be the catalogue itself")
 
     def seed(self, n_draws: int | None = 1000) -> None:
         """Add ``--seed``, and ``--n-draws`` unless `n_draws` is None."""
@@ -201,6 +210,14 @@ def _seed(text: str) -> int:
             f"a seed is a whole number from 0, not {text!r}"
         )
     return int(text)
+
+
+def _prefix(text: str) -> str:
+    if not re.fullmatch(r"([A-Za-z_][A-Za-z0-9_]*)?", text):
+        raise argparse.ArgumentTypeError(
+            f"a prefix has letters, digits and underscores, as frw_ does, and {text!r} does not"
+        )
+    return text
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -26,7 +26,9 @@ def check_output(args: Arguments) -> None:
         check_writable(args.output, args.overwrite)
 
 
-def show(table: Table, formats: Mapping[str, Format] | str) -> None:
+def show(
+    table: Table, formats: Mapping[str, Format] | str, *, names: bool = True
+) -> None:
     """Print a whole table, with one format for its floats or one for each column."""
     shown = Table(table)
     for name in shown.colnames:
@@ -36,9 +38,9 @@ def show(table: Table, formats: Mapping[str, Format] | str) -> None:
             shown[name] = Column([form(x) for x in column], unit=column.unit)
         elif column.dtype.kind == "f":
             column.format = form
-    print(
-        "\n".join(line.rstrip() for line in shown.pformat(max_lines=-1, max_width=-1))
-    )
+    head: dict[str, bool] = {} if names else {"show_name": False, "show_unit": False}
+    lines = shown.pformat(max_lines=-1, max_width=-1, **head)
+    print("\n".join(line.rstrip() for line in lines))
 
 
 def show_bands(

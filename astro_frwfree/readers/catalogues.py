@@ -1,8 +1,10 @@
 """The redshifts in a catalogue of galaxies or of lenses, whose other columns are only copied."""
 
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import ClassVar, NamedTuple
 
 import astropy.units as u
 import numpy as np
@@ -10,12 +12,12 @@ from numpy.typing import NDArray
 
 from .._checks import SPEED_UNIT
 from .._typing import Array, Path
+from ..catalogues.opening import open_catalogue
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError, DataWarning, warn
-from ..tables.columns import Columns
 from ..tables.names import key
 from .column_names import HELIOCENTRIC, NO_REDSHIFT, REDSHIFT, Z_LENS, Z_SOURCE
-from .reader import Column, Named, Reader, read_table
+from .reader import Column, Named, Reader, vocabulary
 from .redshift_columns import mistaken_role
 
 #: For each reason why a row may be of no use, the rows to which it applies.
@@ -58,88 +60,140 @@ def redshifts(reader: Reader, role: str, causes: Causes) -> Array:
     return values
 
 
-def usable_rows(table: Columns, causes: Causes, lacking: str) -> NDArray[np.bool_]:
-    """The rows to which none of the `causes` applies. One warning counts all the others."""
-    usable, counts = np.ones(len(table), bool), []
-    for cause, rows in causes.items():
-        if (own := np.flatnonzero(rows & usable)).size:
-            counts.append(f"{own.size} {cause} ({table.places(own)})")
-        usable &= ~rows
-    if not usable.any():
-        raise DataError(f"{table.source} has no usable row: {'; '.join(counts)}")
-    if counts:
-        warn(
-            f"{table.source}: {np.sum(~usable)} of {len(table)} rows get no {lacking}: "
-            + "; ".join(counts),
-            DataWarning,
-        )
-    return usable
+class Redshifts(NamedTuple):
+    """The redshifts in some rows of a catalogue."""
 
-
-class Lenses(NamedTuple):
-    """A catalogue of lenses."""
-
-    table: Columns
-    roles: dict[str, int]
-    #: A row of lens redshifts and one of source redshifts, with NaN where they are of no use.
-    pairs: Array
-
-
-def read_lens_catalogue(path: Path, named: Named) -> Lenses:
-    """Read the redshifts of a catalogue of lenses."""
-    if unknown := set(named) - set(LENS_REDSHIFTS):
-        raise DataError(
-            f"a lens catalogue has the roles z_lens and z_source, not {unknown.pop()}"
-        )
-    table, causes = read_table(path, named.values()), Causes()
-    reader = Reader(table, LENS_REDSHIFTS, named)
-    roles = {name: reader.need(name) for name in LENS_REDSHIFTS}
-    reader.check_roles()
-    pairs = np.array([redshifts(reader, name, causes) for name in roles])
-    causes["whose source is not behind the lens"] = pairs[1] <= pairs[0]
-    usable = usable_rows(table, causes, "distances")
-    return Lenses(table, roles, np.where(usable, pairs, np.nan))
-
-
-class Galaxies(NamedTuple):
-    """A catalogue of objects with one redshift each."""
-
-    table: Columns
-    roles: dict[str, int]
-    #: NaN where a row has none.
-    z: Array
-    #: The errors of `z`, under the keywords of `confidence.band`. NaN where a row has none.
+    #: A row for each redshift that an object has, with NaN where it is of no use.
+    values: Array
+    #: Their errors, under the keywords of `confidence.band`. NaN where a row has none.
     errors: dict[str, Array]
 
 
-def read_galaxies(path: Path, named: Named) -> Galaxies:
-    """Read the redshifts or the velocities of a catalogue, with any errors."""
-    if unknown := set(named) - {*_GALAXY_ROLES, "unused"}:
-        raise DataError(
-            f"a catalogue has the roles {', '.join(_GALAXY_ROLES)} and unused, not {unknown.pop()}"
+class RedshiftReader:
+    """Opens a catalogue, and reads its redshifts a piece at a time."""
+
+    _declared: ClassVar[Mapping[str, Column]]
+    #: What the rows lack that `pieces` warns of.
+    _lacking: str
+
+    def __init__(self, path: Path, named: Named, hdu: str | None) -> None:
+        names = [name for column in self._declared.values() for name in column.names]
+        #: Opens a file in the same way as the catalogue.
+        self.open = partial(
+            open_catalogue, keys=vocabulary([*names, *named.values()]), hdu=hdu
         )
-    names = [name for column in _GALAXIES.values() for name in column.names]
-    table = read_table(path, [*names, *named.values()])
-    reader, causes = Reader(table, _GALAXIES, named), Causes()
-    role = _chosen(reader)
-    if idle := {name for name in reader.named if name.partition("_")[0] != role}:
-        raise DataError(
-            f"{table.source}: {idle.pop()} is named, but its {role} is used"
+        self.catalogue, self._named = self.open(path), named
+        reader = Reader(self.catalogue.outline, self._declared, named)
+        self._assign_roles(reader)
+        self._indices = sorted({*reader.roles.values()})
+        #: Says which column has each role, once a piece has been read.
+        self.described = ""
+
+    def _assign_roles(self, reader: Reader) -> None:
+        """Find the columns by their names."""
+        raise NotImplementedError
+
+    def _read(self, reader: Reader, causes: Causes) -> Redshifts:
+        """Read one piece, and add the rows that get no values or no errors to the `causes`."""
+        raise NotImplementedError
+
+    def pieces(self, size: int) -> Iterator[Redshifts]:
+        """Yield the redshifts of `size` rows at a time. One warning counts the unusable rows."""
+        counts, first_lines = Counter[str](), defaultdict[str, list[int]](list)
+        n_rows, has_values = 0, False
+        for table in self.catalogue.pieces(self._indices, size):
+            reader, causes = Reader(table, self._declared, self._named), Causes()
+            found, described = self._read(reader, causes), table.described(reader.roles)
+            if self.described not in ("", described):
+                raise DataError(
+                    f"{table.source}: its first rows have {self.described}, and those from "
+                    f"{table.places([0])} on have {described}. Give errors a column of their own"
+                )
+            assert table.lines is not None
+            is_counted = np.zeros(len(table), bool)
+            for cause, rows in causes.items():
+                lines = table.lines[rows & ~is_counted]
+                counts[cause] += len(lines)
+                first_lines[cause] += lines[:6].tolist()
+                is_counted |= rows
+            self.described, n_rows = described, n_rows + len(table)
+            has_values = has_values or not np.isnan(found.values).all()
+            del table, reader, causes  # which a long computation would hold in memory
+            yield found
+        outline = self.catalogue.outline
+        listed = "; ".join(
+            f"{n} {cause} ({outline.lines_in_words(first_lines[cause])})"
+            for cause, n in counts.items()
+            if n
         )
-    factor = 1 / SPEED_OF_LIGHT if role == "cz" else 1.0
-    values = redshifts(reader, role, causes)
-    _check_size(reader, role, values[~np.any([*causes.values()], axis=0)])
-    errors = {k: factor * v for k, v in _errors(reader, role).items()}
-    no_value = np.any([*causes.values()], axis=0)
-    lacking = "values"
-    if errors and (no_error := np.isnan(sum(errors.values())) & ~no_value).any():
-        causes[f"with no error of {role}, which keep their values"] = no_error
-        lacking = "values or no errors"
-    reader.check_roles()
-    usable_rows(table, causes, lacking)
-    return Galaxies(
-        table, reader.roles, np.where(no_value, np.nan, factor * values), errors
-    )
+        if not has_values:
+            raise DataError(f"{outline.source} has no usable row: {listed}")
+        if listed:
+            warn(
+                f"{outline.source}: {counts.total()} of {n_rows} rows get no {self._lacking}: "
+                + listed,
+                DataWarning,
+            )
+
+
+class LensReader(RedshiftReader):
+    """Reads the redshifts of lenses and of their sources."""
+
+    _declared, _lacking = LENS_REDSHIFTS, "distances"
+
+    def __init__(self, path: Path, named: Named, hdu: str | None) -> None:
+        if unknown := set(named) - set(LENS_REDSHIFTS):
+            raise DataError(
+                f"a lens catalogue has the roles z_lens and z_source, not {unknown.pop()}"
+            )
+        super().__init__(path, named, hdu)
+
+    def _assign_roles(self, reader: Reader) -> None:
+        reader.roles = {name: reader.need(name) for name in LENS_REDSHIFTS}
+        reader.check_roles()
+
+    def _read(self, reader: Reader, causes: Causes) -> Redshifts:
+        self._assign_roles(reader)
+        pairs = np.array([redshifts(reader, name, causes) for name in LENS_REDSHIFTS])
+        causes["whose source is not behind the lens"] = pairs[1] <= pairs[0]
+        return Redshifts(
+            np.where(np.any([*causes.values()], axis=0), np.nan, pairs), {}
+        )
+
+
+class GalaxyReader(RedshiftReader):
+    """Reads one redshift or velocity for each object, with any errors."""
+
+    _declared, _lacking = _GALAXIES, "values"
+
+    def __init__(self, path: Path, named: Named, hdu: str | None) -> None:
+        if unknown := set(named) - {*_GALAXY_ROLES, "unused"}:
+            raise DataError(
+                f"a catalogue has the roles {', '.join(_GALAXY_ROLES)} and unused, "
+                f"not {unknown.pop()}"
+            )
+        super().__init__(path, named, hdu)
+        self._has_checked_size = False
+
+    def _assign_roles(self, reader: Reader) -> None:
+        _error_columns(reader, _chosen(reader))
+
+    def _read(self, reader: Reader, causes: Causes) -> Redshifts:
+        role = _chosen(reader)
+        factor = 1 / SPEED_OF_LIGHT if role == "cz" else 1.0
+        values = redshifts(reader, role, causes)
+        no_value = np.any([*causes.values()], axis=0)
+        if not (self._has_checked_size or no_value.all()):
+            _check_size(reader, role, values[~no_value])
+            self._has_checked_size = True
+        errors = {k: factor * v for k, v in _errors(reader, role).items()}
+        if errors and (no_error := np.isnan(sum(errors.values())) & ~no_value).any():
+            causes[f"with no error of {role}, which keep their values"] = no_error
+            self._lacking = "values or no errors"
+        reader.check_roles()
+        return Redshifts(
+            np.where(no_value, np.nan, factor * values)[np.newaxis], errors
+        )
 
 
 def _candidates(reader: Reader) -> list[int]:
@@ -155,8 +209,17 @@ def _candidates(reader: Reader) -> list[int]:
 
 def _chosen(reader: Reader) -> str:
     """Give the role "z" or "cz" to a column, and return that role."""
-    if named := reader.named & _GALAXIES.keys():
-        return min(named, key=len)
+    named = reader.named & _GALAXIES.keys()
+    role = min(named, key=len) if named else _found(reader)
+    if idle := {name for name in reader.named if name.partition("_")[0] != role}:
+        raise DataError(
+            f"{reader.table.source}: {idle.pop()} is named, but its {role} is used"
+        )
+    return role
+
+
+def _found(reader: Reader) -> str:
+    """Find the redshifts or the velocities by their column's name, and return their role."""
     table = reader.table
     role = next((role for role in _GALAXIES if reader.find(role) is not None), None)
     if role is None:
@@ -189,13 +252,16 @@ def _check_size(reader: Reader, role: str, values: Array) -> None:
         raise mistaken_role(reader.table, reader.roles[role], values, meant)
 
 
+def _error_columns(reader: Reader, role: str) -> dict[str, int]:
+    # Beside another redshift, a plain "z_err" may be that one's.
+    return reader.find_errors(role, [role] if len(_candidates(reader)) < 2 else [])
+
+
 def _errors(reader: Reader, role: str) -> Mapping[str, Array]:
     """Read a role's errors, with NaN for a placeholder. Warn if others may be meant as those."""
     table, own = reader.table, reader.declared[role]
-    # Beside another redshift, a plain "z_err" may be that one's.
-    columns = reader.find_errors(role, [role] if len(_candidates(reader)) < 2 else [])
     found = {}
-    for name, index in columns.items():
+    for name, index in _error_columns(reader, role).items():
         reader.errors(role, np.arange(0))  # which checks their names and units
         values = table.floats(index)
         if name.endswith("_minus") and not np.any(values > 0):  # as papers print it

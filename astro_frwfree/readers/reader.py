@@ -84,6 +84,11 @@ def roles_of(declared: Mapping[str, Column]) -> tuple[str, ...]:
     return *dict.fromkeys(roles), "unused"
 
 
+def vocabulary(names: Iterable[object]) -> Vocabulary:
+    """The names by which a header is recognised: those that the package knows, and these."""
+    return Vocabulary(KNOWN | {key(str(name)) for name in names}, frozenset(DDT))
+
+
 def read_table(path: Path, names: Iterable[object] = ()) -> Columns:
     """Read the table in a file of any format, or the one that a CosmoMC ``.dataset`` names.
 
@@ -94,9 +99,8 @@ def read_table(path: Path, names: Iterable[object] = ()) -> Columns:
     if could_be_dataset and cosmomc.is_dataset(text := decode(data, str(path))):
         path, matrix = cosmomc.dataset_files(text, path)
         data = read_bytes(path)
-    known = KNOWN | {key(str(name)) for name in names}
-    table = parse_table(data, str(path), Vocabulary(known, frozenset(DDT)))
-    return replace(table, data=data, matrix=matrix)
+    table = parse_table(data, str(path), vocabulary(names))
+    return replace(table, matrix=matrix)
 
 
 def has_errors(table: Columns, index: int) -> bool:

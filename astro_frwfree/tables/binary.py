@@ -8,7 +8,7 @@ from typing import IO, Any
 
 import numpy as np
 from astropy.io import fits
-from astropy.table import Table
+from astropy.table import MaskedColumn, Table
 from numpy.typing import NDArray
 
 from ..errors import DataError
@@ -25,12 +25,19 @@ def _check_size(claimed: int, held: int, source: str) -> None:
         )
 
 
-def first_table(hdus: fits.HDUList) -> Any:
-    """The first non-empty table HDU of a FITS file, which `read_fits` reads, or None."""
-    return next(
-        (h for h in hdus if h.size and isinstance(h, fits.BinTableHDU | fits.TableHDU)),
-        None,
-    )
+def _with_nulls(hdu: Any) -> Table:
+    """Read a table. astropy compares TNULL with the scaled values, and not the stored ones."""
+    table = Table.read(hdu, unit_parse_strict="silent").copy()
+    for own in hdu.columns if isinstance(hdu, fits.BinTableHDU) else ():
+        if (
+            own.null is not None
+            and (own.bscale or own.bzero)
+            and own.name in table.colnames
+        ):
+            column, stored = table[own.name], np.asarray(hdu.data)[own.name]
+            table[own.name] = MaskedColumn(column, mask=False)
+            table[own.name].mask = stored == own.null
+    return table
 
 
 def read_fits(data: bytes, source: str) -> Any:
@@ -49,7 +56,7 @@ def read_fits(data: bytes, source: str) -> Any:
                 if hdu.header["TFIELDS"] > 999 or hdu.header.get("ZIMAGE"):
                     raise DataError(f"{source} is compressed, or has too many columns")
                 _check_size(hdu.columns.dtype.itemsize, hdu.header["NAXIS1"], source)
-                return Table.read(hdu, unit_parse_strict="silent").copy()
+                return _with_nulls(hdu)
             if hdu.size and image is None:
                 image = np.array(hdu.data, dtype=float)
                 if re.fullmatch(r"mmag\W*2", str(hdu.header.get("BUNIT")).strip()):

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
@@ -22,13 +22,6 @@ _OTHER_UNITS = {
     u.mag: r"\bmmag\b|millimag",
     HUBBLE_UNIT: r"(?<![a-z])h\W{1,3}km|\b100\W{1,3}km|[/ ]gpc|gyr\W*-1|/ ?gyr",
 }
-_LABELS = ("lens", "system", "object")  # columns whose numbers are names
-_EMPTY = ("", "na", "n/a", "null", "--")
-# Not 007, 3D4, 12E3 or a number of more digits than a float holds, which are labels.
-_MEASURED = re.compile(
-    r"(?![-+]?0[0-9]|[-+]?[0-9]{16})[-+]?"
-    r"(?:[0-9]+(?:[eE][-+][0-9]{1,2})?|(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]{1,2})?|(?i:nan|inf))"
-)
 
 
 def listed(numbers: Sequence[int]) -> str:
@@ -36,14 +29,8 @@ def listed(numbers: Sequence[int]) -> str:
     return ", ".join(map(str, numbers[:5])) + (" and more" if len(numbers) > 5 else "")
 
 
-class Layout(NamedTuple):
-    """Where a text file has its cells, so that more can be written beside them."""
-
-    delimiter: str
-    #: The fields of a row that are columns.
-    fields: slice
-    #: For each line that spans the table and is no row: "header", "units" or "rule".
-    furniture: Mapping[int, str]
+def _in_words(word: str, numbers: Sequence[int]) -> str:
+    return f"{word}{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
 
 
 @dataclass
@@ -65,11 +52,8 @@ class Columns:
     matrix: Path | None = None
     #: The unit of each column, if the table has a row of units.
     units: Sequence[u.UnitBase | None] = ()
-    layout: Layout | None = None
-    #: The format, if it is one that we write too: "FITS", "ECSV" or "VOTable".
-    kind: str = ""
-    #: The file's content, for writing it back.
-    data: bytes = b""
+    #: Whatever else the file holds, such as other tables.
+    omitted: Sequence[str] = ()
     #: For each column that `attached_errors` has added, the one whose cells it is from.
     attached: dict[int, int] = field(default_factory=dict)
     #: The columns that `convert` has replaced, whose names no longer say their unit.
@@ -89,6 +73,10 @@ class Columns:
 
     def __len__(self) -> int:
         return len(self.columns[0])
+
+    def without_rows(self) -> Self:
+        """The same names, units and comments, with empty columns."""
+        return replace(self, columns=[np.empty(0)] * len(self.names), lines=None)
 
     def find(self, keys: Iterable[str], barred: Collection[int] = ()) -> int | None:
         """The index of the column with the first of these keys. `barred` columns are skipped."""
@@ -189,9 +177,13 @@ class Columns:
 
     def places(self, rows: Sequence[int] | NDArray[np.intp]) -> str:
         """Say on which lines the first few of these rows are, for a message."""
-        word = "row" if self.lines is None else self.line_word
-        numbers = np.add(rows[:6], 1) if self.lines is None else self.lines[rows[:6]]
-        return f"{word}{'s' if len(rows) > 1 else ''} {listed(numbers.tolist())}"
+        if self.lines is None:
+            return _in_words("row", np.add(rows[:6], 1).tolist())
+        return self.lines_in_words(self.lines[rows[:6]].tolist())
+
+    def lines_in_words(self, numbers: Sequence[int]) -> str:
+        """Name the first few of these lines, for a message."""
+        return _in_words(self.line_word, numbers)
 
     def refuse(self, index: int, row: int | NDArray[np.intp], cause: str) -> DataError:
         """Make the error about a bad cell, or about the first of several."""
@@ -251,8 +243,13 @@ class Columns:
     ) -> NDArray[np.bool_]:
         """Which cells of a column are empty, NaN or a placeholder. Other text does not count."""
         values = self.floats(index)
-        absent = np.isin(values.round(4), (*PLACEHOLDERS, *also_missing))
-        if (rows := np.flatnonzero(np.isnan(values))).size:
+        absent, marks = np.isnan(values), (*PLACEHOLDERS, *also_missing)
+        is_large = np.abs(values) > min(map(abs, marks)) - 1  # which few redshifts are
+        absent[is_large] = np.isin(values[is_large].round(4), marks)
+        is_text = (
+            getattr(self.columns[index], "dtype", np.dtype(object)).kind not in "fiu"
+        )
+        if is_text and (rows := np.flatnonzero(np.isnan(values))).size:
             texts = self.texts(index)
             absent[rows] = [bool(BLANK.fullmatch(texts[row].strip())) for row in rows]
         return absent
@@ -342,45 +339,6 @@ class Columns:
                     f"in the header, in brackets after its name",
                     DataWarning,
                 )
-
-    def to_table(self) -> Table:
-        """Convert to an astropy table. Text becomes numbers only where that loses nothing."""
-        names = [name or f"col{i}" for i, name in enumerate(self.names)]
-        if len(set(names)) < len(names):
-            raise DataError(f"{self.source} repeats a column name; {self.listing()}")
-        if self.lines is None:
-            columns = [
-                self._as_text(i) if self.meta.get("guarded") and _is_text(c) else c
-                for i, c in enumerate(self.columns)
-            ]
-            meta = {k: v for k, v in self.meta.items() if k != "guarded"}
-            return Table(columns, names=names, meta=meta, copy=False)
-        table = Table([*map(self._typed, range(len(names)))], names=names, copy=False)
-        for column, unit in zip(table.itercols(), self.units, strict=False):
-            column.unit = unit
-        if notes := [line.lstrip("#% ") for line in self.preamble if is_comment(line)]:
-            table.meta["comments"] = notes
-        return table
-
-    def _as_text(self, index: int) -> NDArray[Any]:
-        return np.array(self.texts(index), object)
-
-    def _typed(self, index: int) -> Any:
-        cells, name = self._spelled(index), key(self.names[index])
-        if name.endswith(("name", "id")) or name in _LABELS:
-            return self._as_text(index)
-        blank = np.array([cell.lower() in _EMPTY for cell in cells])
-        kinds = set(cells) - {cells[i] for i in np.flatnonzero(blank)}
-        if not kinds or not all(map(_MEASURED.fullmatch, kinds)):
-            return self._as_text(index)
-        values: Any = self.floats(index)
-        if all(re.fullmatch(r"-?[0-9]+", cell) for cell in kinds):
-            values = np.nan_to_num(values).astype(np.int64)
-        return np.ma.array(values, mask=blank) if blank.any() else values
-
-
-def _is_text(column: Any) -> bool:
-    return bool(column.dtype.kind == "U" and column.ndim == 1)
 
 
 def _filled(column: Any, blank: str) -> list[Any]:

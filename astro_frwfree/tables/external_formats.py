@@ -7,9 +7,11 @@ import re
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from io import BytesIO, StringIO
 from typing import Any
 
+import numpy as np
 from astropy.io import ascii
 from astropy.table import Table
 
@@ -19,6 +21,8 @@ from .columns import Columns
 from .files import MAX_TABLE_BYTES, WEB_PAGE, decode, needs, parsing, read_bytes
 from .markup import BRACED
 from .names import Vocabulary, key
+from .typed import as_column
+from .yaml_header import with_masks_applied
 
 PARQUET, HDF5, XLS = b"PAR1", b"\x89HDF\r\n\x1a\n", b"\xd0\xcf\x11\xe0"
 DESCRIPTION = re.compile(r"(?im)^Byte-by-byte Description of file: *(.*)")
@@ -36,6 +40,8 @@ _TEX_LAYOUT = re.compile(
 _TEX_SPAN = re.compile(
     rf"\s*\\multi(column|row)\{{([0-9]{{1,3}})\}}{BRACED}\s*({BRACED})\s*"
 )
+# What astropy and PyTables keep beside a table in HDF5
+_BOOKKEEPING = re.compile(r"__table_column_meta__$|(^|/)_i_")
 _AS_TEXT: dict[str, Any] = {
     "converters": {"*": str},
     "fill_values": None,
@@ -62,7 +68,8 @@ def _pick(tables: Mapping[str, Columns], source: str, keys: Vocabulary) -> Colum
             f"{source} holds {len(names)} such tables, and only the first, {names[0]}, is read",
             DataWarning,
         )
-    return tables[names[0]]
+    others = [f"the table {name}" for name in tables if name != names[0]]
+    return replace(tables[names[0]], omitted=[*tables[names[0]].omitted, *others])
 
 
 def _from_cells(
@@ -85,28 +92,30 @@ def _from_cells(
         writer.writerows([*row, *padding] for row in rows)
         try:
             table = text.parse(stream.getvalue(), source, keys)
-            found[name] = replace(table, layout=None, line_word="row")
+            found[name] = replace(table, line_word="row")
         except DataError as error:
             if "no rows of numbers" not in str(error):
                 raise
-    return _pick(found, source, keys)
+    chosen = _pick(found, source, keys)
+    passed_over = [
+        f"the table {k}" for k, rows in tables.items() if rows and k not in found
+    ]
+    return replace(chosen, omitted=[*chosen.omitted, *passed_over])
 
 
 def parquet(data: bytes, source: str) -> Columns:
     """Read a Parquet file."""
-    reader = needs("pyarrow.parquet", source, "Parquet", "pyarrow")
-    with parsing(source, "Parquet"):
-        file = reader.ParquetFile(BytesIO(data))
-        _check_size(8 * file.metadata.num_rows * file.metadata.num_columns, source)
-        if b"table_meta_yaml" in (file.schema_arrow.metadata or {}):
-            needs("pandas", source, "Parquet from astropy")
-            return Columns.from_table(
-                Table.read(BytesIO(data), format="parquet"), source
-            )
-        # astropy fails on the empty cells of text that other programs write.
-        arrow = file.read()
-        columns = [column.to_numpy() for column in arrow.columns]
-        return Columns.from_table(Table(columns, names=arrow.column_names), source)
+    needs("pyarrow.parquet", source, "Parquet", "pyarrow")
+    from .parquet_reader import ParquetReader
+
+    table, masks = with_masks_applied(
+        ParquetReader(partial(BytesIO, data), source).table
+    )
+    table = table.selected([i for i in range(len(table.fields)) if i not in masks])
+    _check_size(8 * table.n_rows * len(table.fields), source)
+    parts = zip(*table.batches(), strict=True)
+    columns = [*map(as_column, map(np.ma.concatenate, parts), table.fields)]
+    return Columns.from_table(Table(columns, meta=table.meta), source)
 
 
 def hdf5(data: bytes, source: str, keys: Vocabulary) -> Columns:
@@ -122,24 +131,43 @@ def hdf5(data: bytes, source: str, keys: Vocabulary) -> Columns:
                 f"{source} is a backend of emcee, whose parameters have no names, and whose "
                 f"{emcee[0]!r} only counts steps. Save get_chain(flat=True) as a table with names"
             )
-        sets = {k: v for k, v in sets.items() if v.ndim == 1 or k.endswith("_values")}
-        _check_size(sum(item.nbytes for item in sets.values()), source)
-        for path, item in sets.items():
+        sets = {k: v for k, v in sets.items() if not _BOOKKEEPING.search(k)}
+        # An array is a column if it has the length of its group's first plain one.
+        lengths = {
+            v.parent.name: len(v) for v in reversed(sets.values()) if v.ndim == 1
+        }
+        usable = {
+            k: v
+            for k, v in sets.items()
+            if v.ndim == 1
+            or k.endswith("_values")
+            or v.shape[:1] == (lengths.get(v.parent.name),)
+        }
+        _check_size(sum(item.nbytes for item in usable.values()), source)
+        omitted = [f"the array {path}" for path in sets if path not in usable]
+        for path, item in usable.items():
             group, _, name = path.rpartition("/")
             if item.external or item.is_virtual:
                 raise DataError(
                     f"{source} refers to data outside itself, which are not fetched"
                 )
             if "pandas_type" in item.parent.attrs:
-                tables.setdefault(group, {}).update(_of_pandas(item, source))
+                columns = _of_pandas(item, source)
+                tables.setdefault(group, {}).update(columns)
+                if path.endswith("_values") and not columns:
+                    names = file[path.replace("_values", "_items")][()].astype(str)
+                    omitted += [
+                        f"the pickled column {each!r}" for each in names.tolist()
+                    ]
             elif item.dtype.names:
                 tables[path] = Table.read(file, path=path, format="hdf5")
-            elif item.ndim == 1 and not name.endswith("__table_column_meta__"):
+            else:
                 unit = item.attrs.get("unit", item.attrs.get("units"))
                 column = Table.Column(item[()], unit=unit)
                 tables.setdefault(group or "/", {})[name] = column
         found = {k: Columns.from_table(table, source) for k, table in tables.items()}
-    return _pick(found, source, keys)
+    chosen = _pick(found, source, keys)
+    return replace(chosen, omitted=[*chosen.omitted, *omitted])
 
 
 def _of_pandas(item: Any, source: str) -> dict[str, Any]:
@@ -151,7 +179,7 @@ def _of_pandas(item: Any, source: str) -> dict[str, Any]:
                 "never loaded. Save it with format='fixed' or data_columns=True, or as CSV"
             )
         return {name: item[name] for name in item.dtype.names}
-    if item.ndim != 2 or item.dtype.kind not in "fiu":
+    if item.ndim != 2 or item.dtype.kind not in "fiub":
         return {}
     names = item.parent[item.name.replace("_values", "_items")][()].astype(str)
     return dict(zip(names.tolist(), item[()].T, strict=True))
@@ -248,12 +276,12 @@ def fixed_width(content: str, source: str, kind: str) -> Columns:
         return Columns.from_table(table, source)
 
 
-def described(content: str, source: str) -> Columns | None:
-    """Read a CDS table by the ReadMe beside it. Returns None if no ReadMe describes it."""
+def description_of(source: str) -> str:
+    """The description of a CDS table's columns in the ReadMe beside it, if there is one."""
     file = pathlib.Path(source).expanduser()
     name, readme = file.name.removesuffix(".gz"), file.with_name("ReadMe")
     if not readme.is_file() or not readme.stat().st_size:
-        return None
+        return ""
     sections = DESCRIPTION.split(decode(read_bytes(readme), str(readme)))
     for i in range(1, len(sections), 2):
         names = re.split("[ ,]+", sections[i].strip())
@@ -261,6 +289,5 @@ def described(content: str, source: str) -> Columns | None:
             # Several files may be named above one description.
             section = next((part for part in sections[i + 1 :: 2] if part.strip()), "")
             columns = re.match(r"(?s)(.*?\n-{9,} *(?=\n)){3}", section + "\n")
-            own = f"Byte-by-byte Description of file: {name}{columns[0] if columns else ''}"
-            return fixed_width(f"{own}\n{content}", source, "CDS")
-    return None
+            return f"Byte-by-byte Description of file: {name}{columns[0] if columns else ''}"
+    return ""

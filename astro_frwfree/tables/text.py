@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -10,13 +10,13 @@ import numpy as np
 from ..errors import DataError, DataWarning, warn
 from . import header
 from .cells import BLANK, NUMBER, is_comment, is_decimal, is_number, is_rule
-from .columns import Columns, Layout, listed
+from .columns import Columns, listed
 from .names import Vocabulary, is_unit, parse_unit
 from .records import records, split
 
 _SUMMARY = re.compile(r"(?i)\W*(totals?|sum|mean|average|median)\W*")
 _DOUBTS = {
-    "#": "begin with '#', which a name may do only in quotes, and are skipped as comments",
+    "#": "begin with '#' or '%', which a name may do only in quotes, and are skipped as comments",
     "title": "have too few or too many fields, and are skipped as titles",
     "quote": "have a quoted cell that runs into what looks like a row",
 }
@@ -24,6 +24,18 @@ _DOUBTS = {
 
 def parse(text: str, source: str, keys: Vocabulary) -> Columns:
     """Parse a text table. Its header is recognised by the names in `keys`."""
+    table, _, _, kinds = parse_head(text, source, keys)
+    kinds.report()
+    return table
+
+
+def parse_head(
+    text: str, source: str, keys: Vocabulary
+) -> tuple[Columns, header.Form, range, "LineKinds"]:
+    """Parse the first lines of a text table, or all of it, without a warning of skipped lines.
+
+    Also returns how its lines are split, which of their fields are columns, and their kinds.
+    """
     head: dict[int, str] = {}
     for number, record, _ in records(text):
         head |= {} if is_rule(record) else {number: record}
@@ -32,106 +44,160 @@ def parse(text: str, source: str, keys: Vocabulary) -> Columns:
             and sum(not is_comment(r) for r in head.values()) >= 100
         ):
             break
-    form, chunks = header.find(head, keys), []
-    lines: dict[str, list[int]] = defaultdict(list)
-    rows = _rows(text, source, form, lines)
+    form, chunks, row_lines = header.find(head, keys), [], []
+    kinds = LineKinds(text, source, form)
+
+    def rows() -> Iterator[list[str]]:
+        for number, record, _ in records(text if form.width else ""):
+            kind, fields = kinds.classify(number, record)
+            if kind == "row":
+                row_lines.append(number)
+                yield fields
+
     # Few cells are Python's strings at any one time.
-    while chunk := list(islice(rows, 20_000)):
+    remaining = rows()
+    while chunk := list(islice(remaining, 20_000)):
         chunks.append([np.array(cells, "T") for cells in zip(*chunk, strict=True)])
-    if bad := lines["ragged"]:
-        found = next(
-            split(r, form.delimiter) for n, r, _ in records(text) if n == bad[0]
-        )
-        others = (
-            f"; {len(bad)} rows differ, on lines {listed(bad)}" if len(bad) > 1 else ""
-        )
-        raise DataError(
-            f"{source}, line {bad[0]}: {len(found)} fields, where "
-            f"{'the header has' if form.names else 'other rows have'} {form.width}{others}"
-        )
+    kinds.refuse_ragged()
     if not chunks:
         raise DataError(f"{source} has no rows of numbers")
-    for kind, what in _DOUBTS.items():
-        if own := lines[kind]:
-            warn(
-                f"{source}: {len(own)} rows {what}, the first on line {own[0]}",
-                DataWarning,
-            )
 
     # Markdown's outer bars, and a spreadsheet's padding, make columns of nothing.
     columns = [np.concatenate(parts) for parts in zip(*chunks, strict=True)]
     used = [i for i, c in enumerate(columns) if any(form.names[i : i + 1]) or any(c)]
     kept = slice(used[0] if form.delimiter == "|" else 0, used[-1] + 1)
     numbers = "".join(c for cs in columns for c in cs[:1000] if NUMBER.fullmatch(c))
-    units = [_units(head[n], form)[kept] for n in (*lines["units"], *lines["#units"])]
+    unit_lines = *kinds.lines["units"], *kinds.lines["#units"]
+    units = [_units(head[n], form)[kept] for n in unit_lines]
     if units[1:]:
         raise DataError(f"{source} has {len(units)} rows of units: keep one")
-    furniture = {n: kind for kind in ("header", "units", "rule") for n in lines[kind]}
-    furniture |= dict.fromkeys((*lines["numbers"], *lines["#units"]), "units")
     if form.delimiter == " " and form.names[:1] == ["#"] and is_number(columns[1][0]):
         warn(
             f"{source}: the header has one name too few, so '#' is taken for that of the first "
             f"column, and {form.names[1]!r} for the second. Give each column a name",
             DataWarning,
         )
-    return Columns(
+    table = Columns(
         source,
         form.names[kept] or [str(i) for i in range(len(columns[kept]))],
         columns[kept],
-        lines=np.array(lines["row"]),
+        lines=np.array(row_lines),
         has_header=bool(form.names),
-        preamble=[record for n, record in head.items() if n < lines["row"][0]],
+        preamble=[record for n, record in head.items() if n < row_lines[0]],
         decimal_comma="," in numbers and "." not in numbers,
         units=[parse_unit(unit) for row in units for unit in row],
-        layout=Layout(form.delimiter, kept, furniture) if form.is_plain else None,
+    )
+    return table, form, range(form.width)[kept], kinds
+
+
+def ragged_error(
+    source: str,
+    lines: Sequence[int],
+    found: int,
+    width: int,
+    *,
+    has_header: bool = True,
+) -> DataError:
+    """The error for lines with another number of fields, of which the first has `found`."""
+    others = (
+        f"; {len(lines)} rows differ, on lines {listed(lines)}" if lines[1:] else ""
+    )
+    return DataError(
+        f"{source}, line {lines[0]}: {found} fields, where "
+        f"{'the header has' if has_header else 'other rows have'} {width}{others}"
     )
 
 
-def _rows(
-    text: str, source: str, form: header.Form, lines: dict[str, list[int]]
-) -> Iterator[list[str]]:
-    """Yield the fields of each row, and sort the number of every line into `lines` by kind."""
+class LineKinds:
+    """Tells the rows of a table from its other lines, which must be given to it in order.
 
-    def is_like_a_row(record: str) -> bool:
-        fields = split(record, form.delimiter, form.width)
-        return len(fields) == form.width and sum(map(is_number, fields)) > 1
+    `head` is the text of the file, at least up to its first row.
+    """
 
-    for number, record, _ in records(text if form.width else ""):
-        fields = split(record, form.delimiter, form.width)
+    def __init__(self, head: str, source: str, form: header.Form) -> None:
+        self._head, self._source, self._form = head, source, form
+        self._has_rows, self._ragged_width = False, 0
+        #: The numbers of the lines of each kind, other than rows and plain comments.
+        self.lines: dict[str, list[int]] = defaultdict(list)
+        #: The comments and titles above the first row.
+        self.titles: list[str] = []
+
+    def classify(self, number: int, record: str) -> tuple[str, list[str]]:
+        """A line's kind and its fields. A comment or an empty line has no kind."""
+        fields = split(record, self._form.delimiter, self._form.width)
+        kind = self._kind(number, record, fields)
+        if kind == "row":
+            self._has_rows = True
+            if (
+                "\n" in record
+                and sum(self._n_numbers(x) > 1 for x in record.split("\n")) > 1
+            ):
+                self.lines["quote"].append(number)
+        elif kind:
+            self.lines[kind].append(number)
+        if kind == "ragged":
+            self._ragged_width = self._ragged_width or len(
+                split(record, self._form.delimiter)
+            )
+        if kind in ("", "#", "title") and not (self._has_rows or is_rule(record)):
+            self.titles.append(record)
+        return kind, fields
+
+    def _n_numbers(self, record: str) -> int:
+        """How many numbers a line has, if it has the fields of a row."""
+        fields = split(record, self._form.delimiter, self._form.width)
+        return sum(map(is_number, fields)) if len(fields) == self._form.width else 0
+
+    def _kind(self, number: int, record: str, fields: list[str]) -> str:
+        form, is_first = self._form, not self._has_rows
         kind = "row" if len(fields) == form.width else "ragged"
         if is_rule(record):
             spans_it = kind == "row" and "-" in record and number >= form.line - 1
-            kind = "rule" if spans_it else ""
-        elif number == form.line or fields == form.names:  # joined files repeat it
-            kind = "header"
-        elif is_comment(record):  # "#3,0.5,2" may be switched off, or a name
-            is_close = form.delimiter != " " and re.match(r"#[^\s#]", record)
-            kind = "#" if is_close and is_like_a_row(record) else ""
-            is_under_header = form.names and number > form.line and not lines["row"]
-            if is_under_header and _are_commented_units(
-                _units(record, form), form.width
-            ):
-                kind = "#units"
-        elif fields[0][:2] == "# " and not any(map(is_number, fields)):
-            kind = ""  # a spreadsheet can put a comment in quotes
-        elif not lines["row"] and (number < form.line or not form.names):
-            kind = _above(kind, fields, bool(form.names))
-        elif not lines["row"] and fields == [f"({i + 1})" for i in range(form.width)]:
-            kind = "numbers"  # of the columns, as journals print them
-        elif not lines["row"] and _are_units(fields, text, number, form.line):
+            return "rule" if spans_it else ""
+        if number == form.line or fields == form.names:  # joined files repeat it
+            return "header"
+        if is_comment(record):  # "#3,0.5" may be switched off, or a name
+            is_under_header = bool(form.names) and number > form.line
+            units = _units(record, form) if is_under_header and is_first else []
+            if _are_commented_units(units, form.width):
+                return "#units"
+            is_close = re.match(r"[#%][^\s#%]", record)
+            is_like_a_row = self._n_numbers(record) > (not is_under_header)
+            is_certain = form.delimiter == " " and not is_under_header
+            return "#" if is_close and is_like_a_row and not is_certain else ""
+        if fields[0][:2] == "# " and not any(map(is_number, fields)):
+            return ""  # a spreadsheet can put a comment in quotes
+        if is_first and (number < form.line or not form.names):
+            return _above(kind, fields, bool(form.names))
+        if is_first and fields == [f"({i + 1})" for i in range(form.width)]:
+            return "numbers"  # of the columns, as journals print them
+        if is_first and _are_units(fields, self._head, number, form.line):
             # Units that cannot be placed do no harm if they are the default ones.
-            if kind == "row" or {*fields} <= {"mag", "(mag)", "[mag]", "Mpc"}:
-                kind = "units" if kind == "row" else ""
-        elif _SUMMARY.fullmatch(fields[0][:20]):
+            is_harmless = {*fields} <= {"mag", "(mag)", "[mag]", "Mpc"}
+            return "units" if kind == "row" else "" if is_harmless else kind
+        if _SUMMARY.fullmatch(fields[0][:20]):
             raise DataError(
-                f"{source}, line {number}: {fields[0]!r} looks like a spreadsheet's "
+                f"{self._source}, line {number}: {fields[0]!r} looks like a spreadsheet's "
                 "summary of the other rows; remove it"
             )
-        lines[kind].append(number)
-        if kind == "row":
-            if "\n" in record and sum(map(is_like_a_row, record.split("\n"))) > 1:
-                lines["quote"].append(number)
-            yield fields
+        return kind
+
+    def refuse_ragged(self) -> None:
+        """Refuse the lines so far that have too few or too many fields."""
+        if lines := self.lines["ragged"]:
+            found, form = self._ragged_width, self._form
+            raise ragged_error(
+                self._source, lines, found, form.width, has_header=bool(form.names)
+            )
+
+    def report(self) -> None:
+        """Warn of the lines so far that may have been meant as rows."""
+        for kind, what in _DOUBTS.items():
+            if own := self.lines[kind]:
+                warn(
+                    f"{self._source}: {len(own)} rows {what}, the first on line {own[0]}",
+                    DataWarning,
+                )
 
 
 def _above(kind: str, fields: list[str], has_header: bool) -> str:

@@ -17,7 +17,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from astro_frwfree import DataDriven26, Pantheon18, _progress, confidence, time_delays
 from astro_frwfree.cli import main
 from astro_frwfree.readers.reader import read_table
-from astro_frwfree.tables import editing
 
 from ..tables.test_formats import TABULAR, put
 
@@ -72,11 +71,14 @@ def test_a_file_keeps_all_that_it_had(run, name):
     assert_only_added(FILES[name], once.decode())
     assert_allclose(distances(path), [FIRST, SECOND], rtol=1e-14)
     assert path.stat().st_mode == mode
-    # More columns and another scale, and then the first again.
-    run(f"lens {path} -o {path} --overwrite --H0 50 --n-draws 50")
+    # Another scale, and then the first again.
+    run(LENS.format(path, path) + " --H0 50")
     assert distances(path)[0] > 1.3 * FIRST
     run(LENS.format(path, path))
     assert path.read_bytes() == once
+    run(f"lens {path} -o {path} --overwrite -c DataDriven26 --n-draws 50")
+    assert len(read_table(path).names) == len(read_table(put(once)).names) + 42
+    assert_allclose(distances(path), [FIRST, SECOND], rtol=1e-14)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
@@ -90,7 +92,7 @@ def test_the_encoding_stays(run, encoding):
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "ecsv", "fits", "vot", "ecsv.xz"])
 def test_cells_reach_every_format(run, suffix, monkeypatch):
-    monkeypatch.setattr(editing, "CHUNK", 2)
+    monkeypatch.setattr("astro_frwfree.tables.typed.BATCH_ROWS", 2)
     put(
         "lens;zl;zs;field;theta;n;note\n1115.10;0.5;2;3D4;1.25;3;2 #unsure\n"
         '1115.1;0.25;1;12E3;nan;;"a\n# b"\n#N/A;#N/A;1;7;0.5;4;Żółć\n'
@@ -158,7 +160,7 @@ def test_fits_keeps_its_other_parts(run):
         table = read["LENSES"]
         assert (table.header["SURVEY"], table.header["TDISP3"]) == ("x", "F5.2")
         assert [list(cell) for cell in table.data["images"]] == [[1, 2], [3]]
-        assert table.columns.names[3:] == ["D_dt", "D_dt_median", "D_dt_std"]
+        assert (len(table.columns), table.verify_checksum()) == (3 + 45, 1)
         assert table.columns["D_dt"].unit == "Mpc"
         assert_allclose(table.data["D_dt"], [FIRST, SECOND])
         assert "DataDriven26" in table.header["FRWCOSMO"]
@@ -180,9 +182,12 @@ def test_quantities_and_levels(run):
     [
         ("zl,zs,θ_E\n0.5,2,1", "lens t -o a.fits", "'θ_E', since it takes only"),
         (TABULAR, "lens t -o t --overwrite --quantities D", "give --output another name"),
-        ("zl,zs,D_dt\n0.5,2,3000", "lens t -o a.csv --overwrite", "'D_dt' already: rename"),
-        ("zl,zs,D_median,D_std\n0.5,2,9,1", "lens t -o t --overwrite", "already: rename"),
-        (ECSV + "# seen twice\n0.4 1\n", "lens t -o t --overwrite", "without losing"),
+        ("zl,zs,D_dt\n0.5,2,3000", "lens t -o a.csv --quantities D_dt", "'D_dt' already: rename"),
+        ("zl,zs,D_median,D_std\n0.5,2,9,1", "lens t --quantities D", "already: rename"),
+        (ECSV + "0.4\n", "lens t -o t --overwrite", "line 6: 1 fields, where the header has 2"),
+        ("zl,zs\n0.5,2", "lens t t", "For several catalogues, run the command for each"),
+        ("", "lens 0.5 2 --prefix a", "--prefix needs a catalogue"),
+        ("", "lens 0.5 2 --hdu 1", "--hdu needs a catalogue"),
         ("zl,zs\n2,0.5", "lens t", "no usable row: 1 whose source"),
         ("zl,zs [km/s]\n0.5,2", "lens t", "its unit is km / s"),
         ("zl,zs\n0.5,2", "lens t --n-draws 20000000", "from 2 to 10,000,000"),
@@ -196,13 +201,6 @@ def test_refusals_change_nothing(run, content, line, cause):
     put(content)
     assert cause in run(line, 1).err
     assert [p.read_text("utf-8") for p in pathlib.Path().iterdir()] == [content]
-
-
-def test_a_votable_with_more_than_a_table_is_not_rewritten(run):
-    Table({"zl": [0.5], "zs": [2.0]}).write("a.vot", format="votable")
-    text = pathlib.Path("a.vot").read_text()
-    put(text.replace("<TABLE>", '<INFO name="a" value="b"/><TABLE>'), "a.vot")
-    assert "without losing" in run(LENS.format("a.vot", "a.vot"), 1).err
 
 
 def test_a_cosmology_that_was_cut_short(run):

@@ -1,0 +1,87 @@
+"""Write a catalogue with new columns, and replace the only copy of one with care."""
+
+import hashlib
+import pathlib
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from .._typing import Path
+from ..errors import DataError
+from ..tables.output import is_same, packing_suffix, replacing, write_typed, writing
+from .catalogue import Catalogue
+from .new_columns import NewColumns, checksum
+
+#: Opens a file in the same way as the catalogue was opened.
+Opener = Callable[[Path], Catalogue]
+
+
+def save(
+    catalogue: Catalogue, new: NewColumns, target: Path, overwrite: bool, reopen: Opener
+) -> None:
+    """Write a catalogue with new columns.
+
+    If the target is the catalogue itself, that is replaced only after the new file has been
+    read back, and found to hold the old one.
+    """
+    in_place = is_same(catalogue.source, target)
+    if not catalogue.keeps_format(target, in_place=in_place):
+        if in_place:
+            raise ValueError(
+                f"{target} cannot be written back without losing some of it: give --output "
+                "another name"
+            )
+        write_typed(catalogue.converted(new), target, overwrite)
+        return
+    packing = catalogue.packing if in_place else packing_suffix(target)
+    with replacing(target, overwrite) as draft:
+        with writing(draft, packing, seekable=catalogue.is_fits) as stream:
+            catalogue.extend(stream, new, target)
+        new.finish()
+        if in_place and (cause := _difference(catalogue, new, draft, reopen)):
+            raise DataError(
+                f"{target} stays as it was, since {cause} when its new version was read back: "
+                "give --output another name"
+            )
+
+
+def _difference(
+    old: Catalogue, new: NewColumns, draft: pathlib.Path, reopen: Opener
+) -> str | None:
+    """How a written file differs from the old one with its new columns, if it does."""
+    n_old = len(old.names)
+
+    def digest(catalogue: Catalogue) -> bytes:
+        total = hashlib.sha256()
+        for part in catalogue.contents(n_old, new.replaced):
+            total.update(part)
+        return total.digest()
+
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            written = reopen(draft)
+            if written.names[:n_old] != old.names:
+                return "the names of its columns differed"
+            if len(written.names) != n_old + len(new.appended):
+                return "the number of columns was wrong"
+            if _checksum(written, new, n_old) != new.checksum:
+                return "the new values were wrong"
+            # The old file comes last, in case another program has changed it meanwhile.
+            if digest(written) != digest(reopen(old.source)):
+                return "its old contents differed"
+        except DataError as error:
+            return f"there was an error ({str(error).replace(str(draft), 'the file')})"
+    return None
+
+
+def _checksum(written: Catalogue, new: NewColumns, n_old: int) -> int:
+    places = {k: i for i, k in new.replaced.items()}
+    places |= {k: n_old + i for i, k in enumerate(new.appended)}
+    total = 0
+    for rows in written.rows([places[k] for k in sorted(places)]):
+        if any(cells.dtype.kind != "f" for cells in rows.columns):
+            return -1
+        values = [np.ma.filled(cells, np.nan) for cells in rows.columns]
+        total = checksum(np.column_stack(values), total)
+    return total
