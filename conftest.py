@@ -18,6 +18,10 @@ settings.register_profile(
     max_examples=40,
     suppress_health_check=list(HealthCheck),
 )
+# For a long run with new examples: pytest --hypothesis-profile thorough
+settings.register_profile(
+    "thorough", settings.get_profile("quick"), derandomize=False, max_examples=1000
+)
 settings.load_profile("quick")
 
 if folder := os.environ.get("ASTRO_FRWFREE_DATA"):  # tests run in other folders
