@@ -204,7 +204,7 @@ class EcsvCatalogue(Catalogue):
         names = "".join(
             self._rows.delimiter + field.name for field in new.appended_fields
         )
-        for block in self._rows.counted_blocks():
+        for block, new_cells in self._rows.with_new_cells(new):
             edits = []
             for line in block.others:
                 if line.kind == "header":
@@ -217,7 +217,7 @@ class EcsvCatalogue(Catalogue):
                     lines, header = commented(header), ""
                     text = "".join(each + ending for each in lines)
                     edits.append(Edits([line.start], [line.stop], [text]))
-            self._rows.write(stream, block, [*edits, *self._rows.new_cells(block, new)])
+            self._rows.write(stream, block, [*edits, *new_cells])
 
     def contents(self, n_columns: int, replaced: Collection[int]) -> Iterator[bytes]:
         """What the header says, and the old text below it."""

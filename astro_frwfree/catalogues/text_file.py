@@ -11,11 +11,12 @@ from .._typing import Path
 from ..errors import DataError
 from ..tables import text
 from ..tables.cells import REMARK, report_guarded
+from ..tables.floats import floats_between
 from ..tables.header import Form
 from ..tables.names import Vocabulary
 from ..tables.output import DELIMITERS, FORMATS, table_suffix
 from ..tables.records import spans, unquoted
-from ..tables.typed import Batch, TypedTable, decoded_leniently
+from ..tables.typed import Batch, Cells, TypedTable, decoded_leniently
 from ..tables.writers.delimited import csv_name
 from .catalogue import Catalogue, Rows
 from .new_columns import NewColumns
@@ -122,14 +123,19 @@ class TextCatalogue(Catalogue):
 
     def rows(self, indices: Sequence[int]) -> Iterator[Rows]:
         """Read the columns that are in use, and warn of lines that may have been meant as rows."""
-        dialect, comma = self._dialect(), self.outline.decimal_comma
+        dialect = self._dialect()
         for block in self._rows.blocks(dialect):
             if len(block.lines):
-                batch = self._rows.cells(block, indices)
-                yield Rows(
-                    block.lines, [numbers_or_text(cells, comma) for cells in batch]
-                )
+                yield Rows(block.lines, [self._in_use(block, i) for i in indices])
         dialect.kinds.report()
+
+    def _in_use(self, block: Block, index: int) -> Cells:
+        field = self._rows.fields[index]
+        quick = floats_between(block.data, block.starts[:, field], block.ends[:, field])
+        if quick is not None:
+            return quick
+        cells = block.cells(field, self.names[index])
+        return numbers_or_text(cells, self.outline.decimal_comma)
 
     def can_replace(self, index: int) -> bool:
         """Text can hold any float."""
@@ -160,7 +166,7 @@ class TextCatalogue(Catalogue):
             csv_name(f.name, f.unit, self._rows.delimiter) for f in new.appended_fields
         ]
         has_header = self.outline.has_header
-        for block in self._rows.counted_blocks():
+        for block, new_cells in self._rows.with_new_cells(new):
             edits = []
             if not has_header and len(block.lines):
                 edits.append(self._numbered_header(block, names))
@@ -170,7 +176,7 @@ class TextCatalogue(Catalogue):
             for line in block.others:
                 if line.kind in _HEADER_ROWS:
                     edits += self._header_edits(block, line, names, guard=guard)
-            self._rows.write(stream, block, [*edits, *self._rows.new_cells(block, new)])
+            self._rows.write(stream, block, [*edits, *new_cells])
 
     def _numbered_header(self, block: Block, names: list[str]) -> Edits:
         """A header for a table without one, in which its columns have their numbers."""

@@ -18,7 +18,7 @@ def test_the_digits_are_those_of_repr(rows, has_pyarrow):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(floats, "_WORTH_IMPORTING", 0)
         if not has_pyarrow:
-            patch.setitem(sys.modules, "pyarrow", None)
+            patch.setattr(floats, "_pyarrow", lambda: None)
         found = floats.float_rows(np.array(rows), "; ", {"nan": "", "inf": "+Inf"})
     spelled = {"nan": "", "inf": "+Inf"}
     assert found == ["; ".join(spelled.get(repr(x), repr(x)) for x in r) for r in rows]
@@ -30,3 +30,28 @@ def test_values_of_every_size():
     assert floats.float_rows(values[:, np.newaxis], ",") == [
         *map(repr, values.tolist())
     ]
+
+
+def between(cells):
+    data = "".join(f"x,{cell},θ\n" for cell in cells).encode()
+    commas = np.flatnonzero(np.frombuffer(data, np.uint8) == ord(","))
+    return floats.floats_between(data, commas[::2] + 1, commas[1::2])
+
+
+@given(
+    st.lists(st.floats(allow_nan=False), min_size=1),
+    st.sampled_from(["", " .17e", ".3f"]),
+)
+def test_the_numbers_are_those_that_python_reads(values, form):
+    cells = [format(x, form) for x in values] * 2000
+    assert between(["", *cells]).tolist() == [None, *map(float, cells)]
+
+
+@pytest.mark.parametrize("cell", ["NA", '"1"', "1_0", "1d3", "0x10", "1 2", " "])
+def test_any_other_cell_is_left_to_the_caller(cell):
+    assert between(["1.5"] * 2000 + [cell]) is None
+
+
+def test_pyarrow_is_optional(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow.compute", None)
+    assert floats._pyarrow.__wrapped__() is None
