@@ -76,8 +76,8 @@ class Column:
         """Decode this column from whole rows of bytes."""
         raise NotImplementedError
 
-    def encoded(self, values: NDArray[Any]) -> NDArray[np.uint8]:
-        """The bytes of floats in this column, if it `takes_floats`."""
+    def put(self, values: NDArray[Any], rows: NDArray[np.uint8]) -> None:
+        """Write floats into this column of some rows, if it `takes_floats`."""
         raise NotImplementedError
 
     @property
@@ -158,9 +158,9 @@ class BinaryColumn(Column):
             ]
         )
 
-    def encoded(self, values: NDArray[Any]) -> NDArray[np.uint8]:
-        """The bytes of floats in this column."""
-        return values.astype(self._stored)[:, np.newaxis].view(_BYTES)
+    def put(self, values: NDArray[Any], rows: NDArray[np.uint8]) -> None:
+        """Write floats into this column of some rows."""
+        rows[:, self.span].view(self._stored)[:, 0] = values
 
 
 class AsciiColumn(Column):
@@ -209,13 +209,13 @@ class AsciiColumn(Column):
             self.NULL,
         ) and not self.is_scaled
 
-    def encoded(self, values: NDArray[Any]) -> NDArray[np.uint8]:
-        """The text of floats in this column. It has no place for infinity, which becomes null."""
+    def put(self, values: NDArray[Any], rows: NDArray[np.uint8]) -> None:
+        """Write floats as text. That has no place for infinity, which becomes null."""
         texts = [
             f"{x:{self.WIDTH}.16E}" if math.isfinite(x) else self.NULL.ljust(self.WIDTH)
             for x in values.tolist()
         ]
-        return np.frombuffer("".join(texts).encode(), _BYTES).reshape(len(values), -1)
+        rows[:, self.span].view(f"S{self.WIDTH}")[:, 0] = texts
 
 
 def columns_of(header: fits.Header) -> list[Column]:

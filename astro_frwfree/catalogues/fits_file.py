@@ -13,7 +13,7 @@ from .._typing import Path
 from ..errors import DataError, DataWarning, warn
 from ..tables import fits_format, yaml_header
 from ..tables.files import parsing
-from ..tables.fits_format import card, column_cards, header_bytes
+from ..tables.fits_format import Checksum, card, column_cards, header_bytes, padded
 from ..tables.notes import KEYWORDS
 from ..tables.output import FORMATS, table_suffix
 from ..tables.typed import BATCH_ROWS, Batch, TypedTable
@@ -179,31 +179,29 @@ class FitsCatalogue(Catalogue):
             columns = columns_of(header)
         places = new.replaced | dict(enumerate(new.appended, len(self.names)))
         padding = b" " if header["XTENSION"] == "TABLE" else b"\0"
-        is_summed, old_sum = (
-            any(k in hdu.header for k in _CHECKSUMS),
-            fits_format.Checksum(),
-        )
+        is_summed = any(keyword in hdu.header for keyword in _CHECKSUMS)
+        old_sum, new_sum = Checksum(), Checksum()
+
+        def summing(total: Checksum, parts: Iterator[Any]) -> Iterator[Any]:
+            return total.adding(parts) if is_summed else parts
 
         def data() -> Iterator[Any]:
-            for old in self._counted_rows():
+            for old in summing(old_sum, self._counted_rows()):
                 values = new.take(len(old))
                 rows = np.empty((len(old), header["NAXIS1"]), np.uint8)
                 rows[:, : self._width] = old
                 for index, k in places.items():
-                    rows[:, columns[index].span] = columns[index].encoded(values[:, k])
-                old_sum.add(old)
+                    columns[index].put(values[:, k], rows)
                 yield rows
-            for part in self._heap():
-                old_sum.add(part)
-                yield part
+            yield from summing(old_sum, self._heap())
 
         stream.writelines(self._file.parts(0, hdu.start))
         stream.write(header_bytes(cards, 0 if is_summed else None))
-        datasum = fits_format.write_data(stream, data(), padding)
+        stream.writelines(summing(new_sum, padded(data(), padding)))
         stream.writelines(self._file.parts(hdu.stop))
         if is_summed:
             stream.seek(hdu.start)
-            stream.write(header_bytes(cards, datasum))
+            stream.write(header_bytes(cards, new_sum.value))
             old_sum.add(padding * (-hdu.size % fits_format.BLOCK))
             if str(hdu.header.get("DATASUM", "")).strip() not in (
                 "",

@@ -11,6 +11,8 @@ from ..errors import DataError
 from ..tables.notes import Notes
 from ..tables.typed import Batch, Field, TypedTable
 
+_CHANGED = "the catalogue changed while it was read"
+
 
 class NewColumns:
     """Columns of floats, which are computed a piece at a time.
@@ -29,8 +31,8 @@ class NewColumns:
         self.fields, self.replaced, self.notes = fields, replaced, notes
         #: The indices of the fields that follow the catalogue's last column.
         self.appended = [k for k in range(len(fields)) if k not in replaced.values()]
-        #: The `checksum` of the rows that have been taken so far.
-        self.checksum = 0
+        #: The `checksum` of the rows that have been taken so far, once this is set to 0.
+        self.checksum: int | None = None
         self._pieces = pieces
         self._piece: list[Array] = [np.empty(0)]
 
@@ -41,23 +43,26 @@ class NewColumns:
 
     def take(self, n_rows: int) -> Array:
         """The next rows, with a column for each field."""
-        rows, start = np.empty((n_rows, len(self.fields))), 0
+        rows, start = np.empty((len(self.fields), n_rows)).T, 0
         while start < n_rows:
             if not len(self._piece[0]):
                 self._piece = []  # which frees its memory before the next is computed
                 self._piece = next(self._pieces, [])
                 if not self._piece:
-                    raise DataError("the catalogue grew while it was read")
+                    raise DataError(_CHANGED)
             count = min(n_rows - start, len(self._piece[0]))
-            rows[start : start + count].T[:] = [own[:count] for own in self._piece]
+            np.stack(
+                [own[:count] for own in self._piece], 1, rows[start : start + count]
+            )
             self._piece, start = [own[count:] for own in self._piece], start + count
-        self.checksum = checksum(rows, self.checksum)
+        if self.checksum is not None:
+            self.checksum = checksum(rows, self.checksum)
         return rows
 
     def finish(self) -> None:
         """Let the computation end, which may raise an error about the catalogue as a whole."""
         if len(self._piece[0]) or next(self._pieces, None):
-            raise DataError("the catalogue shrank while it was read")
+            raise DataError(_CHANGED)
 
     def added_to(self, table: TypedTable, names: Sequence[str]) -> TypedTable:
         """A table with these columns. `names` are those that `replaced` refers to.

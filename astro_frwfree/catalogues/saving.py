@@ -35,6 +35,7 @@ def save(
         write_typed(catalogue.converted(new), target, overwrite)
         return
     packing = catalogue.packing if in_place else packing_suffix(target)
+    new.checksum = 0 if in_place else None
     with replacing(target, overwrite) as draft:
         with writing(draft, packing, seekable=catalogue.is_fits) as stream:
             catalogue.extend(stream, new, target)

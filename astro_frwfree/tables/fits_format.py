@@ -1,8 +1,8 @@
 """The parts of the FITS standard that it takes to write a table a few rows at a time."""
 
 import warnings
-from collections.abc import Iterable, Sequence
-from typing import Any, BinaryIO
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from astropy.io import fits
@@ -98,6 +98,12 @@ class Checksum:
         words = np.pad(own, (before, after)) if before or after else own
         self._total += int(words.view(">u4").sum(dtype=np.uint64))
 
+    def adding(self, parts: Iterable[Any]) -> Iterator[Any]:
+        """Add each of these parts as it passes."""
+        for part in parts:
+            self.add(part)
+            yield part
+
     @property
     def value(self) -> int:
         """The sum, with its carries added back."""
@@ -137,12 +143,10 @@ def header_bytes(cards: Sequence[str], datasum: int | None) -> bytes:
     return whole(card("CHECKSUM", _encoded_checksum(total.value)))
 
 
-def write_data(stream: BinaryIO, parts: Iterable[Any], padding: bytes = b"\0") -> int:
-    """Write the data of an HDU from bytes or arrays, fill its last block, and return their sum."""
-    total, start = Checksum(), stream.tell()
+def padded(parts: Iterable[Any], padding: bytes = b"\0") -> Iterator[Any]:
+    """The data of an HDU, as bytes or contiguous arrays, and then what fills their last block."""
+    size = 0
     for part in parts:
-        stream.write(part)
-        total.add(part)
-    stream.write(rest := padding * ((start - stream.tell()) % BLOCK))
-    total.add(rest)
-    return total.value
+        size += memoryview(part).nbytes
+        yield part
+    yield padding * (-size % BLOCK)

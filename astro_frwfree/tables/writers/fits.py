@@ -12,13 +12,14 @@ from ...errors import DataWarning, warn
 from ..fits_format import (
     RESERVED,
     TYPES,
+    Checksum,
     card,
     check_width,
     column_cards,
     header_bytes,
     note_cards,
+    padded,
     printable,
-    write_data,
 )
 from ..notes import KEYWORDS
 from ..summary import Summary
@@ -198,6 +199,7 @@ def write_fits(table: TypedTable, stream: BinaryIO) -> None:
     stream.write(header_bytes([*map(card, _PRIMARY, _PRIMARY.values())], 0))
     start = stream.tell()
     stream.write(header(0))
-    datasum = write_data(stream, data())
+    total = Checksum()
+    stream.writelines(total.adding(padded(data())))
     stream.seek(start)  # only now are the number of rows and their sum known
-    stream.write(header(datasum))
+    stream.write(header(total.value))
