@@ -9,6 +9,7 @@ from .._typing import Array, Seed
 from ..confidence.band_making import make_band, method_shifts
 from ..confidence.bands import Band
 from ..confidence.calls import Call
+from ..confidence.long_bands.error_grid import GridMemory
 from ..confidence.monte_carlo import Ensemble
 from ..confidence.redshift_errors import RedshiftErrors
 from ..cosmology import DataDrivenFLRW
@@ -16,29 +17,53 @@ from ..expansion.prior_share import MOSTLY, prior_share
 from .quantities import QUANTITIES
 
 
-def bands_at_redshifts(
-    cosmo: DataDrivenFLRW,
-    z: Array,
-    z_errors: Mapping[str, Any],
-    names: Iterable[str],
-    levels: Sequence[float],
-    *,
-    exact: bool,
-    rng: Seed,
-    **options: Any,
-) -> Iterator[tuple[str, Band]]:
-    """What `confidence.band` gives for each of these quantities, with the draws made only once.
+class Calculator:
+    """Makes bands at one set of redshifts after another, all from the same draws.
 
-    `z_errors` has that function's keywords. At z = 0 the modulus is left out, as NaN.
+    `options` are the keywords of `confidence.band` for those.
     """
-    generator, errors = np.random.default_rng(rng), None
-    sample = Ensemble.drawn(cosmo, rng=generator, with_z_err=bool(z_errors), **options)
-    for name in names:
-        own = np.where(z == 0, np.nan, z) if name == "mu" and (z == 0).any() else z
-        call = Call.of(cosmo, QUANTITIES[name].method, (own,), {})
-        if z_errors and errors is None:
-            errors = RedshiftErrors.of(call.at([z]), z_errors, generator)
-        yield name, make_band(sample, call, errors, levels, exact=exact)
+
+    def __init__(
+        self,
+        cosmo: DataDrivenFLRW,
+        levels: Sequence[float],
+        *,
+        exact: bool,
+        rng: Seed,
+        **options: Any,
+    ) -> None:
+        self._cosmo, self._levels, self._exact = cosmo, levels, exact
+        self._generator, self._options = np.random.default_rng(rng), options
+        self._ensemble: Ensemble | None = None
+        self._memory = GridMemory()
+
+    def bands(
+        self, z: Array, z_errors: Mapping[str, Any], names: Iterable[str]
+    ) -> Iterator[tuple[str, Band]]:
+        """What `confidence.band` gives for each of these quantities.
+
+        `z_errors` has that function's keywords. At z = 0 the modulus is left out, as NaN.
+        """
+        cosmo, generator, errors = self._cosmo, self._generator, None
+        ensemble = self._ensemble = self._ensemble or Ensemble.drawn(
+            cosmo, rng=generator, with_z_err=bool(z_errors), **self._options
+        )
+        for name in names:
+            own = np.where(z == 0, np.nan, z) if name == "mu" and (z == 0).any() else z
+            call = Call.of(cosmo, QUANTITIES[name].method, (own,), {})
+            if z_errors and errors is None:
+                errors = RedshiftErrors.of(call.at([z]), z_errors, generator)
+            yield (
+                name,
+                make_band(
+                    ensemble,
+                    call,
+                    errors,
+                    self._levels,
+                    exact=self._exact,
+                    memory=self._memory,
+                ),
+            )
 
 
 def thinned(z: Array) -> Array:

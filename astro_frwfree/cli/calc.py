@@ -1,7 +1,7 @@
 """The command calc: a cosmology calculator with error bars, for values or a catalogue."""
 
 import pathlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import astropy.units as u
@@ -12,7 +12,7 @@ from .. import _checks
 from .._html import rounded
 from .._typing import Array
 from ..calculator.backward import INVERTIBLE, bands_at_values
-from ..calculator.forward import bands_at_redshifts, mostly_prior, thinned
+from ..calculator.forward import Calculator, mostly_prior, thinned
 from ..calculator.quantities import QUANTITIES
 from ..confidence.bands import Band
 from ..confidence.redshift_errors import KEYWORDS
@@ -152,15 +152,9 @@ def _errors(args: Arguments, own: Mapping[str, Array]) -> dict[str, Any]:
     return {k: np.hypot(v, added) for k, v in (errors or {"z_err": 0.0}).items()}
 
 
-def _bands(
-    cosmo: DataDrivenFLRW,
-    z: Array,
-    names: Iterable[str],
-    args: Arguments,
-    errors: dict[str, Any],
-) -> Iterator[tuple[str, Band]]:
-    options = inputs.band_options(args) | {"exact": args.exact}
-    return bands_at_redshifts(cosmo, z, errors, names, _levels(args), **options)
+def _calculator(cosmo: DataDrivenFLRW, args: Arguments) -> Calculator:
+    options = inputs.band_options(args)
+    return Calculator(cosmo, _levels(args), exact=args.exact, **options)
 
 
 def _columns(name: str, band: Band) -> dict[str, u.Quantity]:
@@ -194,7 +188,7 @@ def _answer(cosmo: DataDrivenFLRW, args: Arguments) -> None:
             z, table = parse_values(args.values, u.one, "a redshift").value, {}
             headings = [f"z = {x:g}" for x in z]
         errors = _errors(args, {})
-        bands = dict(_bands(cosmo, z, names, args, errors))
+        bands = dict(_calculator(cosmo, args).bands(z, errors, names))
         table |= {"z": z} | {k: np.full(len(z), error) for k, error in errors.items()}
         signs = {"z_err": "± ", "z_err_plus": "+", "z_err_minus": "-"}
         ending = "".join(f" {signs[k]}{error:.3g}" for k, error in errors.items())
@@ -217,16 +211,16 @@ def _extend(cosmo: DataDrivenFLRW, path: str, args: Arguments) -> None:
     sample: Array = np.empty(0)  # of the redshifts so far
     units = {k: QUANTITIES[k].unit for k in args.quantities or QUANTITIES}
     plan = plan_columns(reader.catalogue, units, _levels(args), args)
+    calculator = _calculator(cosmo, args)
 
     def compute(redshifts: Redshifts) -> Iterator[u.Quantity]:
         nonlocal sample
         (z,), errors = redshifts.values, _errors(args, redshifts.errors)
         sample = thinned(np.append(sample, z))
         has_errors = not np.isnan(z + sum(errors.values())).all()
-        for name, band in _bands(
-            cosmo, z, plan.names, args, errors if has_errors else {}
-        ):
+        for name, band in calculator.bands(z, errors if has_errors else {}, plan.names):
             best, *others = _columns(name, band).values()
+            del band  # which would take as much memory again beside the next
             yield from (best, *(x if has_errors else x * np.nan for x in others))
 
     formats: dict[str, outputs.Format] = {}

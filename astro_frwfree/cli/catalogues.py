@@ -1,5 +1,6 @@
 """Add columns to a user's catalogue, for the commands calc and lens."""
 
+import gc
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -76,6 +77,7 @@ def _pieces(
 
     Warnings that differ only in their numbers are those of the piece that reaches farthest.
     """
+    size = min(_PIECE_ROWS, _PIECE_VALUES // len(plan.fields))
     kept: dict[str, tuple[float, list[Warning | str]]] = {}
 
     def columns(redshifts: Redshifts) -> list[Array]:
@@ -86,6 +88,10 @@ def _pieces(
             warnings.filterwarnings("ignore", ".*has a z_err that is NaN")
             pairs = zip(compute(redshifts), plan.fields, strict=True)
             values = [column.to_value(field.unit) for column, field in pairs]
+        if (
+            len(values[0]) == size
+        ):  # a band refers to itself, so its arrays would pile up
+            gc.collect()
         farthest = float(np.nanmax(redshifts.values))
         patterns = [re.sub(r"[-+.,\d]+", "", str(each.message)) for each in caught]
         for pattern in patterns:
@@ -94,7 +100,6 @@ def _pieces(
                 kept[pattern] = farthest, [w.message for w, p in alike if p == pattern]
         return values
 
-    size = min(_PIECE_ROWS, _PIECE_VALUES // len(plan.fields))
     yield from map(columns, reader.pieces(size))
     for _, messages in kept.values():
         for message in messages:

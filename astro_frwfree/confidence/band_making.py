@@ -12,7 +12,7 @@ from ..expansion.parameter_table import shifts_per_sigma, small_steps
 from .bands import Band
 from .calls import Call
 from .gaps import usable_part
-from .long_bands.error_grid import ErrorGrid
+from .long_bands.error_grid import ErrorGrid, GridMemory
 from .long_bands.interpolation import LONGEST_DIRECT, Interpolation
 from .method_draws import MethodOfDraws
 from .method_source import MethodSource, UncertainSource
@@ -36,8 +36,12 @@ def make_band(
     levels: Sequence[float],
     *,
     exact: bool,
+    memory: GridMemory | None = None,
 ) -> Band:
-    """Make the band of a call for these draws, with any errors of its redshifts."""
+    """Make the band of a call for these draws, with any errors of its redshifts.
+
+    Calls without keywords may share a `memory`, if they have the same draws.
+    """
     if call.name in _OF_MATTER and call.kwargs.get("Om0") is None:
         sample.report_held()
     if errors is not None and call.method:
@@ -48,7 +52,9 @@ def make_band(
     draws: Any
     if errors is not None and call.method:
         errors = errors if rows is None else errors.take(rows.complete.ravel())
-        best, draws = _at_uncertain_redshifts(sample, call, errors, levels, exact)
+        best, draws = _at_uncertain_redshifts(
+            sample, call, errors, levels, exact, memory
+        )
     elif not exact and Interpolation.serves(call):
         draws = Interpolation(sample, call, levels)
         best = draws.template
@@ -88,6 +94,7 @@ def _at_uncertain_redshifts(
     errors: RedshiftErrors,
     levels: list[float],
     exact: bool,
+    memory: GridMemory | None,
 ) -> tuple[Any, Any]:
     """The best fit of a method whose redshifts have errors, and the source of its band."""
     best = call(sample.cosmo)
@@ -95,7 +102,7 @@ def _at_uncertain_redshifts(
     is_long = not exact and call.is_built_in and len(errors) > LONGEST_DIRECT
     source = UncertainSource(sample, call, errors, grouped=is_long)
     if is_long and ErrorGrid.serves(errors):
-        return best, ErrorGrid(source, best, levels)
+        return best, ErrorGrid(source, best, levels, memory or GridMemory())
     return best, source
 
 

@@ -29,6 +29,11 @@ class MethodSource(Source):
         self._ensemble, self._call, self._grouped = ensemble, call, grouped
         super().__init__(self._all_blocks, call.reciprocal)
 
+    @property
+    def name(self) -> str:
+        """The name of the method."""
+        return self._call.name
+
     def _all_blocks(self) -> Iterator[Array]:
         return prepared(self._ensemble, self._call)(self._call.flat_arguments())
 

@@ -17,7 +17,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from astro_frwfree import DataDriven27
-from astro_frwfree.cli import calc, main
+from astro_frwfree.calculator import forward
+from astro_frwfree.cli import main
 
 from .any_table import SOURCES, is_same, read, tables
 
@@ -37,9 +38,7 @@ def extended(source, target):
     with (
         contextlib.redirect_stdout(io.StringIO()),
         contextlib.redirect_stderr(said := io.StringIO()),
-        mock.patch.object(
-            calc, "bands_at_redshifts", wraps=calc.bands_at_redshifts
-        ) as work,
+        mock.patch.object(forward, "make_band", wraps=forward.make_band) as work,
     ):
         return (
             main([*line, "--quantities", "D_L", "--levels"]),

@@ -5,7 +5,9 @@ grid in those, and only where the catalogue has a row nearby.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -24,22 +26,58 @@ _SKEW_STEP = 0.4  # in the logarithm of the ratio of the upper to the lower erro
 _TINY = 1e-7  # the first node above zero, if there are smaller values
 
 
+@dataclass
+class _Marks:
+    """The nodes that earlier grids had on one axis."""
+
+    #: The place of the first node in the axis's spacing, if there was one.
+    origin: float | None = None
+    #: The nodes, by their distance from that.
+    nodes: dict[int, float] = field(default_factory=dict)
+
+
+class GridMemory:
+    """Lets bands of one ensemble share their nodes, as the pieces of a catalogue can.
+
+    A grid then has the nodes of earlier ones where it can, and only its others are computed.
+    """
+
+    def __init__(self) -> None:
+        self.marks: dict[int, _Marks] = defaultdict(_Marks)
+        #: For a method and some quantiles, the statistics at each node, by its bytes.
+        self.statistics: dict[Hashable, dict[bytes, Array]] = defaultdict(dict)
+        #: The seed of the redshifts at all the nodes, which keeps the statistics smooth.
+        self.seed: int | None = None
+
+
 class _Axis:
     """Nodes that cover some values, and for each value its cell and its place within that.
 
     The nodes lie one apart in `spacing`, a rising function of values from `_TINY` on.
     """
 
-    def __init__(self, values: Array, spacing: Callable[[Array], Array]) -> None:
+    def __init__(
+        self, values: Array, spacing: Callable[[Array], Array], earlier: _Marks
+    ) -> None:
         low, high = float(values.min()), float(values.max())
         start = max(low, _TINY)
         fine = np.geomspace(start, max(high, 1.001 * start), 4000)
         first, last = spacing(fine[[0, -1]])
-        n_cells = math.ceil(last - first)
+        earlier.origin = first if earlier.origin is None else earlier.origin
+        shift = math.floor(first - earlier.origin + 0.01)  # so that no cell is a sliver
+        first = earlier.origin + shift
+        n_cells = max(math.ceil(last - first), 1)
+        nodes = np.interp(first + np.arange(n_cells + 1), spacing(fine), fine)
+        nodes[[0, -1]] = fine[[0, -1]]
+        for i in range(1, n_cells):
+            if (
+                nodes[0]
+                < (known := earlier.nodes.setdefault(shift + i, nodes[i]))
+                < nodes[-1]
+            ):
+                nodes[i] = known
         # The first cell is for the values below `_TINY`.
-        self.nodes = np.append(
-            0, np.interp(first + np.arange(n_cells + 1), spacing(fine), fine)
-        )
+        self.nodes = np.append(0, nodes)
         cells = spacing(np.maximum(values, start, dtype=np.float32))
         cells -= first - 1
         self.cells = cells.astype(np.intp).clip(1, n_cells)
@@ -67,10 +105,10 @@ def _coordinates(own: Redshifts) -> list[tuple[Array, Callable[[Array], Array]]]
 class _Grid:
     """The nodes near some uncertain redshifts, and how to interpolate between them."""
 
-    def __init__(self, own: Redshifts) -> None:
+    def __init__(self, own: Redshifts, memory: GridMemory) -> None:
         parts = _coordinates(own)
         axes = {
-            i: _Axis(part, spacing)
+            i: _Axis(part, spacing, memory.marks[i])
             for i, (part, spacing) in enumerate(parts)
             if i == 0 or part.min() < part.max()
         }
@@ -123,12 +161,21 @@ class ErrorGrid:
     """
 
     def __init__(
-        self, source: UncertainSource, best: Values, levels: Sequence[float]
+        self,
+        source: UncertainSource,
+        best: Values,
+        levels: Sequence[float],
+        memory: GridMemory,
     ) -> None:
-        self._source, self._best = source, best
+        self._source, self._best, self._memory = source, best, memory
         self._usual = [0.5, *(end for level in levels for end in bounds(level))]
         #: Each statistic at the nodes, less the best fit, and at the rows outside the grid.
         self._tables: dict[float | None, tuple[Array, Array]] = {}
+
+    @cached_property
+    def _memory(self) -> GridMemory:
+        """For a band that was pickled without one."""
+        return GridMemory()
 
     @staticmethod
     def serves(errors: RedshiftErrors) -> bool:
@@ -140,7 +187,7 @@ class ErrorGrid:
         # Bands of several quantities can have one catalogue's errors, and then share this.
         errors = self._source.errors
         if errors not in _GRIDS:
-            _GRIDS[errors] = _Grid(*errors.arguments)
+            _GRIDS[errors] = _Grid(errors.arguments[0], self._memory)
         return _GRIDS[errors]
 
     def best(self) -> Values:
@@ -151,21 +198,31 @@ class ErrorGrid:
         """The draws at each value."""
         return self._source
 
+    def _summarised(self, errors: RedshiftErrors, fractions: Sequence[float]) -> Array:
+        ordered = sorted_blocks(self._source.blocks_at(errors), len(errors))
+        return summarise_blocks(ordered, fractions, self._source.reciprocal)
+
+    def _at_nodes(self, fractions: Sequence[float]) -> Array:
+        """The statistics at the nodes, less the best fit."""
+        source, memory, nodes = self._source, self._memory, self._grid.nodes
+        memory.seed = source.errors.seed if memory.seed is None else memory.seed
+        known = memory.statistics[source.name, *fractions]
+        keys = [row.tobytes() for row in np.column_stack([nodes.z, *nodes.sides])]
+        if new := [i for i, key in enumerate(keys) if key not in known]:
+            errors = replace(source.errors, seed=memory.seed)
+            found = self._summarised(
+                errors.with_arguments([nodes.take(new)]), fractions
+            )
+            with np.errstate(invalid="ignore"):
+                found[1:] -= source.best_at([nodes.z[new]])
+            known.update(zip((keys[i] for i in new), found.T, strict=True))
+        return np.array([known[key] for key in keys]).T
+
     def _tabulate(self, fractions: Sequence[float]) -> None:
-        source, grid = self._source, self._grid
-        at_nodes, outside = (
-            summarise_blocks(
-                sorted_blocks(source.blocks_at(own), len(own)),
-                fractions,
-                source.reciprocal,
-            )
-            for own in (
-                source.errors.with_arguments([grid.nodes]),
-                source.errors.take(grid.outside),
-            )
+        at_nodes = self._at_nodes(fractions)
+        outside = self._summarised(
+            self._source.errors.take(self._grid.outside), fractions
         )
-        with np.errstate(invalid="ignore"):
-            at_nodes[1:] -= source.best_at([grid.nodes.z])
         pairs = zip(at_nodes, outside, strict=True)
         self._tables.update(zip([None, *fractions], pairs, strict=True))
 
