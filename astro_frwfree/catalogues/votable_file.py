@@ -11,7 +11,6 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._typing import Path
-from ..errors import DataWarning, warn
 from ..tables.files import blaming, decode, encoding_of
 from ..tables.floats import float_rows
 from ..tables.formats import parse_votable
@@ -33,7 +32,7 @@ _SENTENCE = re.compile(r"\s*" + r"\s+".join(votable.MADE_WITH.split()) + "[^<]*"
 
 
 class VOTableCatalogue(Catalogue):
-    """The first table of a VOTable. Rows as TABLEDATA, BINARY or BINARY2 can be extended."""
+    """The first table of a VOTable, with its rows as TABLEDATA, BINARY or BINARY2."""
 
     def __init__(self, file: SourceFile) -> None:
         data = file.whole()
@@ -43,10 +42,9 @@ class VOTableCatalogue(Catalogue):
         self._text = data.decode(self._encoding, "surrogateescape")
         #: The elements up to the end of the first table, by their parent's name and their own.
         self._parts: dict[str, list[Element]] = defaultdict(list)
-        meta, notes, n_tables, self._n_cells = dict(columns.meta), {}, 0, 0
+        meta, notes, n_tables = dict(columns.meta), {}, 0
         for own in elements(self._text):
             if own.name in ("TD", "TR"):
-                self._n_cells += own.name == "TD" and not n_tables
                 continue
             if not n_tables:
                 self._parts[f"{own.parent}/{own.name}"].append(own)
@@ -67,18 +65,8 @@ class VOTableCatalogue(Catalogue):
         )
 
     def keeps_format(self, target: Path, *, in_place: bool) -> bool:
-        """A VOTable stays as it is in its own file and in another, if its rows are regular."""
-        n_cells = self.table.n_rows * len(self.names)
-        is_regular = self._n_cells == n_cells or (
-            self._stream is not None and self._stream.get("encoding") == "base64"
-        )
-        is_asked = in_place or FORMATS.get(table_suffix(target)) == "VOTable"
-        if is_asked and not (is_regular or in_place):
-            warn(
-                f"only the table of {self.source} is written, without the XML around it",
-                DataWarning,
-            )
-        return is_asked and is_regular and len(self._fields) == len(self.names)
+        """A VOTable stays as it is in its own file, and in any other that is one."""
+        return in_place or FORMATS.get(table_suffix(target)) == "VOTable"
 
     def _edited(self, edits: Iterable[Edit]) -> Iterator[str]:
         position = 0

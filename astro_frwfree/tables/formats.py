@@ -18,6 +18,7 @@ from .names import Vocabulary
 
 # Keywords, then up to four lines between bars, and then a row without any.
 _IPAC = re.compile(r"(?:\\.*\n| *\n)*+(?:\|.*\| *\n){1,4}+ [^|\n]*(?:\n|$)")
+_TABLE = re.compile(r"(?s)<((?:\w+:)?TABLE)\b(?:[^<>]*/>|.*?</\1\s*>)")
 _OLD_VERSION = re.compile(
     r"""(<(?:\w+:)?VOTABLE[^>]*?\sversion\s*=\s*["'])v?1\.[012]\b"""
 )
@@ -126,7 +127,10 @@ def parse_votable(content: str, source: str) -> Columns:
     if rows > len(content) or max(rows, 256) * cell > 2**24 + 100 * len(content):
         raise DataError(f"{source}: its header claims more than the file holds")
     content = re.sub(r"^<\?xml.*?\?>", '<?xml version="1.0"?>', content.lstrip())
-    # astropy reads an empty integer as 0 before version 1.3, and cuts text to its arraysize.
+    # astropy would read all the tables, and count those of a nested resource last.
+    if first := _TABLE.search(content):
+        content = content[: first.end()] + _TABLE.sub("", content[first.end() :])
+    # It reads an empty integer as 0 before version 1.3, and cuts text to its arraysize.
     content = _OLD_VERSION.sub(r"\g<1>1.3", content, count=1)
     if not re.search(r"<(\w+:)?STREAM\b", content):
         content = _TEXT_FIELD.sub(_of_any_length, content)
