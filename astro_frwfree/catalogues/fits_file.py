@@ -15,7 +15,7 @@ from ..tables import fits_format, yaml_header
 from ..tables.files import parsing
 from ..tables.fits_format import Checksum, card, column_cards, header_bytes, padded
 from ..tables.notes import KEYWORDS
-from ..tables.output import FORMATS, table_suffix
+from ..tables.output import FORMATS, table_suffix, write_behind
 from ..tables.typed import BATCH_ROWS, Batch, TypedTable
 from .catalogue import Catalogue
 from .fits_columns import AsciiColumn, columns_of
@@ -197,7 +197,7 @@ class FitsCatalogue(Catalogue):
 
         stream.writelines(self._file.parts(0, hdu.start))
         stream.write(header_bytes(cards, 0 if is_summed else None))
-        stream.writelines(summing(new_sum, padded(data(), padding)))
+        write_behind(stream, summing(new_sum, padded(data(), padding)))
         stream.writelines(self._file.parts(hdu.stop))
         if is_summed:
             stream.seek(hdu.start)
