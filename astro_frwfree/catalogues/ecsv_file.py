@@ -63,9 +63,13 @@ class _Dialect:
 
 
 def _yaml_of(line: str) -> str | None:
-    """The YAML in a line of the header, or None for its first line and for a comment."""
+    """The YAML in a line of the header, or None for its first two lines and for "##"."""
     text = line.lstrip()[1:].removeprefix(" ")
-    return None if re.match(r"%ECSV|---\s*$|\s*#", text) or not line.strip() else text
+    return (
+        None
+        if re.match(r" ?(%ECSV|---\s*$)|#", line.lstrip()[1:]) or not line.strip()
+        else text
+    )
 
 
 def _field(entry: Mapping[str, Any]) -> Field:
@@ -74,7 +78,7 @@ def _field(entry: Mapping[str, Any]) -> Field:
     shape = tuple(json.loads(bracket + sizes)) if bracket else ()
     if not bracket and name != "json":
         name = entry["datatype"]
-    is_number = re.fullmatch(r"bool|(u?int|float|complex)\d+", name)
+    is_number = re.fullmatch(r"bool|(u?int|float|complex)\d*", name)
     dtype = np.dtype(name) if is_number else TEXT
     if shape == (None,) and is_number:
         return Field(str(entry["name"]), dtype, is_variable=True)
@@ -98,8 +102,9 @@ def _parsed(cells: Cells, field: Field) -> Cells:
         return from_nested(nested, field.dtype).reshape(len(texts), *field.shape)
     if field.is_text:
         return objects(texts, is_null)
+    is_null = np.array([not text or text.isspace() for text in texts])
     if is_null.any():
-        texts = [text or "0" for text in texts]
+        texts = [text.strip() or "0" for text in texts]
     kind = field.dtype.kind
     convert: Any = {"i": int, "u": int, "c": complex}.get(kind, float)
     if kind == "b":
@@ -216,11 +221,12 @@ class EcsvCatalogue(Catalogue):
                     ending = block.text[line.end : line.stop]
                     lines, header = commented(header), ""
                     text = "".join(each + ending for each in lines)
+                    text = text.encode().decode("latin-1")  # a character for each byte
                     edits.append(Edits([line.start], [line.stop], [text]))
             self._rows.write(stream, block, [*edits, *new_cells])
 
     def contents(self, n_columns: int, replaced: Collection[int]) -> Iterator[bytes]:
         """What the header says, and the old text below it."""
-        yield yaml_header.without_additions(self._yaml, n_columns).encode()
+        yield yaml_header.without_additions(self._yaml, self.names[:n_columns]).encode()
         for block in self._rows.counted_blocks():
             yield self._rows.old_part(block, n_columns, replaced, ("yaml", "header"))

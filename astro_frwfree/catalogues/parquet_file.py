@@ -79,7 +79,9 @@ class ParquetCatalogue(Catalogue):
             (f.name, f.nullable, _type_text(f.type), f.metadata) for f in fields
         ]
         yield repr([described, sorted(metadata.items())]).encode()
-        yield yaml_header.without_additions(self._header(), n_columns).encode()
+        yield yaml_header.without_additions(
+            self._header(), self.names[:n_columns]
+        ).encode()
         digests = {i: _Digest() for i in range(n_columns) if i not in replaced}
         for arrays in self._counted_batches():
             for i, digest in digests.items():

@@ -1,7 +1,9 @@
 """astropy's description of a table in YAML, which ECSV, Parquet and FITS files carry."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -100,23 +102,25 @@ def with_masks_applied(table: TypedTable) -> tuple[TypedTable, set[int]]:
 
 
 def extended(text: str, added: Sequence[Field], notes: Notes) -> str:
-    """Add columns and notes to a header. All else in it keeps its order, its tags and its text."""
+    """Add columns and notes to a header. The rest keeps its order and tags. Comments go last."""
     own, earlier = split_notes(parse_header(text)["meta"])
     new = {k: v for k, v in with_notes(own, notes).items() if k not in own}
     root = yaml.compose(text, yaml.SafeLoader)
     parts = {key.value: value for key, value in root.value}
     parts["datatype"].value += [_node(_entry(field)) for field in added]
     meta = parts.get("meta")
-    if not isinstance(meta, yaml.CollectionNode):
-        _remove(root, ["meta"])
-        root.value += _node({"meta": new}).value
-        return _text(root)
-    _remove(meta, {*KEYWORDS, PACKAGE} - own.keys() if earlier else ())
+    if isinstance(meta, yaml.CollectionNode):
+        _remove(meta, {*KEYWORDS, PACKAGE} - own.keys() if earlier else ())
     if isinstance(meta, yaml.MappingNode):
         meta.value += _node(new).value
-    else:  # an ordered map, which is a list of maps with one entry each
+    elif isinstance(
+        meta, yaml.SequenceNode
+    ):  # an ordered map, as maps of one entry each
         meta.value += [_node({key: value}) for key, value in new.items()]
-    return _text(root)
+    else:
+        _remove(root, ["meta"])
+        root.value += _node({"meta": new}).value
+    return _text(root) + "".join(f"{comment}\n" for comment in _comments(text))
 
 
 def _remove(mapping: Any, keys: Collection[str]) -> None:
@@ -129,9 +133,16 @@ def _remove(mapping: Any, keys: Collection[str]) -> None:
     ]
 
 
-def without_additions(text: str, n_columns: int) -> str:
-    """All that a header says besides the notes and any columns after these, for a comparison."""
+def _comments(text: str) -> list[str]:
+    """The comments in some YAML, which lie between its tokens."""
+    tokens = [*yaml.scan(text, yaml.SafeLoader)]
+    gaps = (text[a.end_mark.index : b.start_mark.index] for a, b in pairwise(tokens))
+    return [comment for gap in gaps for comment in re.findall("#.*", gap)]
+
+
+def without_additions(text: str, names: Collection[str]) -> str:
+    """All that a header says besides the notes and any other columns, for a comparison."""
     header = parse_header(text)
-    header["datatype"] = header["datatype"][:n_columns]
+    header["datatype"] = [e for e in header["datatype"] if str(e["name"]) in names]
     own = split_notes(header.pop("meta"))[0]
-    return _text(_node([header, own]))
+    return _text(_node([header, own, _comments(text)]))
