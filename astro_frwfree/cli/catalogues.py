@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 
 import astropy.units as u
 import numpy as np
@@ -18,7 +19,7 @@ from ..cosmology import DataDrivenFLRW
 from ..cosmology.display import described
 from ..readers.catalogues import RedshiftReader, Redshifts
 from ..tables.notes import Notes, as_sentence
-from ..tables.typed import as_column
+from ..tables.typed import Batch, as_column
 from . import outputs
 from .column_plan import Plan
 from .options import Arguments
@@ -28,6 +29,7 @@ Compute = Callable[[Redshifts], Iterable[u.Quantity]]
 
 # The most rows that are computed at once, and the most values in their results.
 _PIECE_ROWS, _PIECE_VALUES = 2**21, 50 * 2**20
+_PAGE_ROWS = 50_000
 
 
 def extend(
@@ -106,6 +108,18 @@ def _pieces(
             warnings.warn(message, stacklevel=1)
 
 
+def _pages(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """Join batches into as many rows as are lined up together when they are printed."""
+    held, n_rows = list[Batch](), 0
+    for batch in chain(batches, [[]]):
+        if batch:
+            held.append(batch)
+            n_rows += len(batch[0])
+        if held and (not batch or n_rows >= _PAGE_ROWS):
+            yield [*map(np.ma.concatenate, zip(*held, strict=True))]
+            held, n_rows = [], 0
+
+
 def _print(
     cosmo: DataDrivenFLRW,
     catalogue: Catalogue,
@@ -119,7 +133,7 @@ def _print(
         replace(own.fields[i], name=own.fields[i].name or f"col{i}") for i in kept
     ]
     places = {field.name: k for k, field in enumerate(new.fields)}
-    for number, batch in enumerate(own.read(kept)):
+    for number, batch in enumerate(_pages(own.read(kept))):
         table, values = Table(), new.take(len(batch[0]))
         table.add_columns([*map(as_column, batch, fields)], rename_duplicate=True)
         for name in printed:
