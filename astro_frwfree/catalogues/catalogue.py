@@ -100,8 +100,8 @@ class Catalogue:
         kept = [i for i in range(len(self.names)) if i not in self._masks]
         return self.table.selected(kept)
 
-    def converted(self, new: NewColumns) -> TypedTable:
-        """The table with new columns, for another format. Warns of what that leaves out."""
+    def with_columns(self, new: NewColumns) -> TypedTable:
+        """The typed table with new columns."""
         table = new.added_to(self.typed(), self.names)
         fields = [
             replace(field, name=field.name or f"col{i}")
@@ -113,6 +113,11 @@ class Catalogue:
                 f"{self.source} repeats the column name {min(twice)!r}, which another format "
                 "cannot: rename one, or keep the format"
             )
+        return replace(table, fields=fields)
+
+    def converted(self, new: NewColumns) -> TypedTable:
+        """The table with new columns, for another format. Warns of what that leaves out."""
+        table = self.with_columns(new)
         if self.omitted:
             warn(
                 f"the new format holds only the table of {self.source}, and not "
@@ -120,7 +125,7 @@ class Catalogue:
                 + (" and more" if self.omitted[8:] else ""),
                 DataWarning,
             )
-        return replace(table, fields=fields)
+        return table
 
     def keeps_format(self, target: Path, *, in_place: bool) -> bool:
         """Whether `extend` is the way to write this target."""

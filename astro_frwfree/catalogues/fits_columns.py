@@ -76,10 +76,6 @@ class Column:
         """Decode this column from whole rows of bytes."""
         raise NotImplementedError
 
-    def put(self, values: NDArray[Any], rows: NDArray[np.uint8]) -> None:
-        """Write floats into this column of some rows, if it `takes_floats`."""
-        raise NotImplementedError
-
     @property
     def takes_floats(self) -> bool:
         """Whether any float can be written into this column."""
@@ -166,13 +162,10 @@ class BinaryColumn(Column):
 class AsciiColumn(Column):
     """A column of an ASCII table."""
 
-    #: The form that holds every double with a space before it, its width, and its null.
-    DOUBLE, WIDTH, NULL = "D25.16", 25, "NULL"
-
     def __init__(self, header: fits.Header, number: int) -> None:
-        self._form = str(header[f"TFORM{number}"]).strip().upper()
-        if not (found := _ASCII_FORM.fullmatch(self._form)):
-            raise ValueError(f"column {number} has the unknown TFORM {self._form!r}")
+        form = str(header[f"TFORM{number}"]).strip().upper()
+        if not (found := _ASCII_FORM.fullmatch(form)):
+            raise ValueError(f"column {number} has the unknown TFORM {form!r}")
         self._code, self._decimals = found[1], int(found[3] or 0)
         kinds = {"A": TEXT, "I": np.dtype(np.int64)}
         super().__init__(header, number, kinds.get(self._code, np.dtype(float)))
@@ -201,34 +194,20 @@ class AsciiColumn(Column):
         value = float(text.upper().replace("D", "E"))
         return value if "." in text else value / 10**self._decimals  # as in Fortran
 
-    @property
-    def takes_floats(self) -> bool:
-        """Whether the column is one that we wrote."""
-        return (self._form, self._null) == (
-            self.DOUBLE,
-            self.NULL,
-        ) and not self.is_scaled
 
-    def put(self, values: NDArray[Any], rows: NDArray[np.uint8]) -> None:
-        """Write floats as text. That has no place for infinity, which becomes null."""
-        texts = [
-            f"{x:{self.WIDTH}.16E}" if math.isfinite(x) else self.NULL.ljust(self.WIDTH)
-            for x in values.tolist()
-        ]
-        rows[:, self.span].view(f"S{self.WIDTH}")[:, 0] = texts
+def ascii_columns(header: fits.Header) -> list[AsciiColumn]:
+    """The columns that the header of an ASCII table declares."""
+    columns = [AsciiColumn(header, i + 1) for i in range(header["TFIELDS"])]
+    if not all(0 <= c.span.start < c.span.stop <= header["NAXIS1"] for c in columns):
+        raise ValueError("a column lies outside its rows")
+    return columns
 
 
-def columns_of(header: fits.Header) -> list[Column]:
-    """The columns that a table's header declares."""
-    numbers, width = range(1, header["TFIELDS"] + 1), header["NAXIS1"]
-    if header["XTENSION"] == "TABLE":
-        columns: list[Column] = [AsciiColumn(header, number) for number in numbers]
-        if not all(0 <= c.span.start < c.span.stop <= width for c in columns):
-            raise ValueError("a column lies outside its rows")
-        return columns
-    columns, offset = [], 0
-    for number in numbers:
-        columns.append(BinaryColumn(header, number, offset))
+def binary_columns(header: fits.Header) -> list[BinaryColumn]:
+    """The columns that the header of a binary table declares."""
+    columns, offset, width = [], 0, header["NAXIS1"]
+    for i in range(header["TFIELDS"]):
+        columns.append(BinaryColumn(header, i + 1, offset))
         offset = columns[-1].span.stop
     if offset != width:
         raise ValueError(f"its columns take {offset} bytes, and its rows have {width}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from io import SEEK_END
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -17,14 +18,15 @@ from ..tables.fits_format import Checksum, card, column_cards, header_bytes, pad
 from ..tables.notes import KEYWORDS
 from ..tables.output import FORMATS, table_suffix, write_behind
 from ..tables.typed import BATCH_ROWS, Batch, TypedTable
+from ..tables.writers.fits import write_table_hdu
 from .catalogue import Catalogue
-from .fits_columns import AsciiColumn, columns_of
-from .fits_hdus import HDU, chosen_table, hdus
+from .fits_columns import Column, ascii_columns, binary_columns
+from .fits_hdus import HDU, chosen_table
 from .new_columns import NewColumns
 from .source_file import PART, SourceFile
 
 _CHECKSUMS = "CHECKSUM", "DATASUM"
-_OF_COLUMN = re.compile(r"T(?:TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM|BCOL)(\d+)")
+_OF_COLUMN = re.compile(r"T(?:TYPE|FORM|UNIT|NULL|SCAL|ZERO|DIM)(\d+)")
 _ASTROPY_HEADER = re.compile(
     r"(?s)--BEGIN-ASTROPY-SERIALIZED-COLUMNS--\n(.*)--END-ASTROPY-SERIALIZED-COLUMNS--\n"
 )
@@ -71,15 +73,17 @@ class FitsCatalogue(Catalogue):
 
     is_fits = True
 
-    def __init__(self, file: SourceFile, wanted: str | None) -> None:
-        self._file, found = file, [*hdus(file)]
+    def __init__(self, file: SourceFile, found: list[HDU], wanted: str | None) -> None:
+        self._file = file
         self._hdu = hdu = chosen_table(found, wanted, file.name)
         if hdu.header.get("ZTABLE"):
             raise DataError(
                 f"{file.name} has a compressed table: unpack it with funpack"
             )
         with parsing(file.name, "FITS"):
-            self._columns = columns_of(hdu.header)
+            self._is_ascii = hdu.header["XTENSION"] == "TABLE"
+            declared = ascii_columns if self._is_ascii else binary_columns
+            self._columns: Sequence[Column] = declared(hdu.header)
             meta, header = _metadata(hdu)
             fields = yaml_header.described((c.field for c in self._columns), header)
         self._width, n_rows = hdu.header["NAXIS1"], hdu.header["NAXIS2"]
@@ -137,8 +141,10 @@ class FitsCatalogue(Catalogue):
         return self._columns[index].takes_floats
 
     def keeps_format(self, target: Path, *, in_place: bool) -> bool:
-        """FITS stays as it is in its own file, and in any other that is FITS."""
-        return in_place or FORMATS.get(table_suffix(target)) == "FITS"
+        """FITS stays as it is in any file that is FITS, and a binary table in its own too."""
+        if in_place:
+            return not self._is_ascii
+        return FORMATS.get(table_suffix(target)) == "FITS"
 
     def _cards(self, new: NewColumns) -> list[str]:
         """The table's header with the new columns, and without checksums."""
@@ -152,15 +158,12 @@ class FitsCatalogue(Catalogue):
                     f"{self.source} has {keyword} for a column that it lacks, which would apply "
                     f"to {fields[int(found[1]) - 1].name!r}: remove that keyword"
                 )
-        added, width = [], self._width
-        for number, field in enumerate(new.appended_fields, n_old + 1):
-            if header["XTENSION"] == "TABLE":
-                stored = {"TFORM": AsciiColumn.DOUBLE, "TNULL": AsciiColumn.NULL}
-                added += column_cards(number, field, **stored, TBCOL=width + 1)
-                width += AsciiColumn.WIDTH
-            else:
-                added += column_cards(number, field, TFORM="D")
-                width += 8
+        added = [
+            text
+            for number, field in enumerate(new.appended_fields, n_old + 1)
+            for text in column_cards(number, field, TFORM="D")
+        ]
+        width = self._width + 8 * len(new.appended)
         sizes = {"NAXIS1": width, "TFIELDS": len(fields)}
         if "THEAP" in header:
             sizes["THEAP"] = header["THEAP"] + self.table.n_rows * (width - self._width)
@@ -172,13 +175,21 @@ class FitsCatalogue(Catalogue):
         return cards + added + fits_format.note_cards(new.notes)
 
     def extend(self, stream: BinaryIO, new: NewColumns, target: Path) -> None:
-        """Copy the file with new columns, and renew the table's checksums if it has any."""
+        """Copy the file with new columns in its table."""
+        stream.writelines(self._file.parts(0, self._hdu.start))
+        if self._is_ascii:  # whose nulls astropy cannot read, or reads as 0
+            write_table_hdu(self.with_columns(new), stream)
+        else:
+            self._write_binary_table(stream, new)
+        stream.writelines(self._file.parts(self._hdu.stop))
+
+    def _write_binary_table(self, stream: BinaryIO, new: NewColumns) -> None:
+        """Copy the table's HDU with new columns, and renew its checksums if it has any."""
         hdu, cards = self._hdu, self._cards(new)
         with parsing(self.source, "FITS"):
             header = fits.Header.fromstring("".join(cards))
-            columns = columns_of(header)
+            columns = binary_columns(header)
         places = new.replaced | dict(enumerate(new.appended, len(self.names)))
-        padding = b" " if header["XTENSION"] == "TABLE" else b"\0"
         is_summed = any(keyword in hdu.header for keyword in _CHECKSUMS)
         old_sum, new_sum = Checksum(), Checksum()
 
@@ -195,14 +206,12 @@ class FitsCatalogue(Catalogue):
                 yield rows
             yield from summing(old_sum, self._heap())
 
-        stream.writelines(self._file.parts(0, hdu.start))
         stream.write(header_bytes(cards, 0 if is_summed else None))
-        write_behind(stream, summing(new_sum, padded(data(), padding)))
-        stream.writelines(self._file.parts(hdu.stop))
+        write_behind(stream, summing(new_sum, padded(data())))
         if is_summed:
             stream.seek(hdu.start)
             stream.write(header_bytes(cards, new_sum.value))
-            old_sum.add(padding * (-hdu.size % fits_format.BLOCK))
+            stream.seek(0, SEEK_END)
             if str(hdu.header.get("DATASUM", "")).strip() not in (
                 "",
                 str(old_sum.value),

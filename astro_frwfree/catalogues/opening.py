@@ -8,6 +8,7 @@ from ..tables.names import Vocabulary
 from .catalogue import Catalogue
 from .ecsv_file import EcsvCatalogue
 from .fits_file import FitsCatalogue
+from .fits_hdus import hdus
 from .other_formats import read_whole
 from .source_file import SourceFile
 from .text_file import TextCatalogue
@@ -27,7 +28,14 @@ def open_catalogue(path: Path, keys: Vocabulary, hdu: str | None = None) -> Cata
 
 def _opened(file: SourceFile, keys: Vocabulary, hdu: str | None) -> Catalogue:
     if file.start.startswith(binary.FITS):
-        return FitsCatalogue(file, hdu)
+        found = [*hdus(file)]
+        if (
+            hdu is None
+            and any(h.size for h in found)
+            and not any(h.is_table for h in found)
+        ):
+            return read_whole(file, keys)  # an image, which may be Union3's sample
+        return FitsCatalogue(file, found, hdu)
     if hdu is not None:
         raise DataError(f"--hdu needs a FITS file, and {file.name} is none")
     if file.start.startswith(external_formats.PARQUET):

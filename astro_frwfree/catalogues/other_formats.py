@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from astropy.table import Table
 
 from ..tables.columns import Columns
+from ..tables.external_formats import HDF5, hdf5
 from ..tables.formats import parse_table
 from ..tables.names import Vocabulary
 from ..tables.typed import TypedTable, objects
@@ -47,7 +49,9 @@ def typed_columns(columns: Columns) -> TypedTable:
 
 def read_whole(file: SourceFile, keys: Vocabulary) -> Catalogue:
     """Open a catalogue that cannot be written back."""
-    columns = parse_table(file.whole(), file.name, keys)
+    is_hdf5 = file.start.startswith(HDF5)
+    parse = partial(hdf5, vectors=True) if is_hdf5 else parse_table
+    columns = parse(file.whole(), file.name, keys)
     if columns.lines is not None:
         return _CellCatalogue(columns)
     catalogue = Catalogue(file.name, typed_columns(columns), columns.omitted)

@@ -1,5 +1,6 @@
 """The redshifts in a catalogue of galaxies or of lenses, whose other columns are only copied."""
 
+import pathlib
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
@@ -15,7 +16,9 @@ from .._typing import Array, Path
 from ..catalogues.opening import open_catalogue
 from ..cosmology.formulas import SPEED_OF_LIGHT
 from ..errors import DataError, DataWarning, warn
+from ..tables.files import read_bytes
 from ..tables.names import key
+from . import cosmomc
 from .column_names import HELIOCENTRIC, NO_REDSHIFT, REDSHIFT, Z_LENS, Z_SOURCE
 from .reader import Column, Named, Reader, vocabulary
 from .redshift_columns import mistaken_role
@@ -82,6 +85,12 @@ class RedshiftReader:
         self.open = partial(
             open_catalogue, keys=vocabulary([*names, *named.values()]), hdu=hdu
         )
+        file = pathlib.Path(path).expanduser()
+        if file.is_file() and file.stat().st_size < cosmomc.LONGEST:
+            path, _ = cosmomc.files_named_in(read_bytes(path, pages=True), path) or (
+                path,
+                None,
+            )
         self.catalogue, self._named = self.open(path), named
         reader = Reader(self.catalogue.outline, self._declared, named)
         self._assign_roles(reader)

@@ -6,20 +6,27 @@ import re
 
 from .._typing import Path
 from ..errors import DataError, MissingDataError
+from ..tables.files import decode
 
+#: The size of the longest ``.dataset`` file, in bytes.
+LONGEST = 2**16
 _SETTING = re.compile(r"^[ \t]*(\w+)[ \t]*=([^#\n]*)", re.MULTILINE)
 
 
-def is_dataset(text: str) -> bool:
-    """Whether this text is a ``.dataset`` file."""
-    return any(name == "data_file" for name, _ in _SETTING.findall(text))
-
-
-def dataset_files(text: str, path: Path) -> tuple[pathlib.Path, pathlib.Path | None]:
-    """The paths of the table and of any matrix that a ``.dataset`` file names."""
+def files_named_in(
+    data: bytes, path: Path
+) -> tuple[pathlib.Path, pathlib.Path | None] | None:
+    """The paths of the table and of any matrix that a file names, if it is a ``.dataset``."""
+    if len(data) >= LONGEST or not re.search(
+        rb"data_file\s*=", data.replace(b"\0", b"")
+    ):
+        return None
+    text = decode(data, str(path))
     settings = {
         name: value.strip().strip("\"'") for name, value in _SETTING.findall(text)
     }
+    if "data_file" not in settings:
+        return None
     switched_on = {
         name
         for name, value in settings.items()

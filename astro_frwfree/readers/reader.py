@@ -12,7 +12,7 @@ from .._typing import Array, Path
 from ..errors import DataError, DataWarning, warn
 from ..tables.cells import with_errors
 from ..tables.columns import Columns
-from ..tables.files import decode, read_bytes
+from ..tables.files import read_bytes
 from ..tables.formats import parse_table
 from ..tables.names import Vocabulary, key
 from . import accounting, cosmomc, plausibility
@@ -95,9 +95,8 @@ def read_table(path: Path, names: Iterable[object] = ()) -> Columns:
     A line is recognised as the header by names that the package knows, or by these `names`.
     """
     data, matrix = read_bytes(path, pages=True), None
-    could_be_dataset = len(data) < 2**16 and b"data_file" in data.replace(b"\0", b"")
-    if could_be_dataset and cosmomc.is_dataset(text := decode(data, str(path))):
-        path, matrix = cosmomc.dataset_files(text, path)
+    if files := cosmomc.files_named_in(data, path):
+        path, matrix = files
         data = read_bytes(path)
     table = parse_table(data, str(path), vocabulary(names))
     return replace(table, matrix=matrix)

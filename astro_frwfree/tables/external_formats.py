@@ -118,8 +118,13 @@ def parquet(data: bytes, source: str) -> Columns:
     return Columns.from_table(Table(columns, meta=table.meta), source)
 
 
-def hdf5(data: bytes, source: str, keys: Vocabulary) -> Columns:
-    """Read a table in an HDF5 file, or a group whose arrays are its columns."""
+def hdf5(
+    data: bytes, source: str, keys: Vocabulary, *, vectors: bool = False
+) -> Columns:
+    """Read a table in an HDF5 file, or a group whose arrays are its columns.
+
+    With `vectors`, those include the arrays that have more than one value for each row.
+    """
     h5py = needs("h5py", source, "HDF5")
     tables: dict[str, Any] = {}
     with parsing(source, "HDF5"), h5py.File(BytesIO(data)) as file:
@@ -132,16 +137,14 @@ def hdf5(data: bytes, source: str, keys: Vocabulary) -> Columns:
                 f"{emcee[0]!r} only counts steps. Save get_chain(flat=True) as a table with names"
             )
         sets = {k: v for k, v in sets.items() if not _BOOKKEEPING.search(k)}
-        # An array is a column if it has the length of its group's first plain one.
-        lengths = {
-            v.parent.name: len(v) for v in reversed(sets.values()) if v.ndim == 1
-        }
+        lengths = {v.parent.name: len(v) for v in sets.values() if v.ndim == 1}
+        vectors = vectors and sum(v.nbytes for v in sets.values()) <= MAX_TABLE_BYTES
         usable = {
             k: v
             for k, v in sets.items()
             if v.ndim == 1
             or k.endswith("_values")
-            or v.shape[:1] == (lengths.get(v.parent.name),)
+            or (vectors and v.ndim > 1 and len(v) == lengths.get(v.parent.name))
         }
         _check_size(sum(item.nbytes for item in usable.values()), source)
         omitted = [f"the array {path}" for path in sets if path not in usable]

@@ -143,10 +143,10 @@ def header_bytes(cards: Sequence[str], datasum: int | None) -> bytes:
     return whole(card("CHECKSUM", _encoded_checksum(total.value)))
 
 
-def padded(parts: Iterable[Any], padding: bytes = b"\0") -> Iterator[Any]:
+def padded(parts: Iterable[Any]) -> Iterator[Any]:
     """The data of an HDU, as bytes or contiguous arrays, and then what fills their last block."""
     size = 0
     for part in parts:
         size += memoryview(part).nbytes
         yield part
-    yield padding * (-size % BLOCK)
+    yield bytes(-size % BLOCK)

@@ -82,7 +82,7 @@ class TestFits:
         run(CALC.format("a.fits", "a.fits"))
         assert read("a.fits")["lines"] == [[1, 2], [3]]
 
-    def test_an_ascii_table_stays_one_with_its_other_extensions(self, run):
+    def test_an_ascii_table_becomes_binary_beside_its_other_extensions(self, run):
         columns = [
             fits.Column("z", "F5.2", array=[0.5, -1], ascii=True),
             fits.Column("n", "I4", array=[7, 99], ascii=True),
@@ -93,12 +93,14 @@ class TestFits:
         )
         assert "and not HDU 2" in run(CALC.format("a.fits", "a.parquet")).err
         assert [*read("a.parquet").values()][:3] == [[0.5, -1], [7, None], ["a b", "c"]]
-        for flags in " --H0 50", "":
-            run(CALC.format("a.fits", "a.fits") + flags)
-        with fits.open("a.fits") as hdus:
-            assert isinstance(hdus[1], fits.TableHDU)
-            assert_array_equal(hdus[1].data["D_L"], [*distances(0.5), np.nan])
-            assert_array_equal(hdus[2].data, np.eye(2))
+        assert "without losing" in run(CALC.format("a.fits", "a.fits"), 1).err
+        assert "HDU" not in run(CALC.format("a.fits", "b.fits")).err
+        assert [*read("b.fits").values()][1:4] == [
+            [7, None],
+            ["a b", "c"],
+            [*distances(0.5), None],
+        ]
+        assert_array_equal(fits.getdata("b.fits", 2), np.eye(2))
 
     def test_ascii_numbers_without_a_point_have_the_decimals_of_their_form(self, run):
         as_fits(
@@ -152,7 +154,7 @@ class TestFits:
         put(pathlib.Path(as_fits(Z)).read_bytes()[:3000])
         assert "truncated in the header of HDU 1" in run("calc t", 1).err
         fits.writeto("image.fits", np.eye(2))
-        assert "holds no table" in run("calc image.fits", 1).err
+        assert "holds no table" in run("calc image.fits --hdu 0", 1).err
         assert (
             "--hdu needs a FITS file" in run(f"calc {put('z,x 0.5,1')} --hdu 1", 1).err
         )
@@ -223,6 +225,13 @@ def as_parquet(**columns):
     n_rows = len(next(iter(columns.values())))
     pq.write_table(pa.table({"z": [0.5] * n_rows} | columns), "a.parquet")
     return "a.parquet"
+
+
+def test_union3s_image_is_a_catalogue_too(run, data):
+    path = data / "union3" / "mu_mat_union3_cosmo=2_mu.fits"
+    put(path.read_bytes())
+    run(CALC.format("t", "a.fits") + " --column z=z")
+    assert_allclose(read("a.fits")["D_L"], distances(*fits.getdata(path)[0, 1:]))
 
 
 class TestParquet:
@@ -319,6 +328,14 @@ class TestParquet:
             pq.read_metadata("a.parquet").row_group(0).column(0).compression == "ZSTD"
         )
         assert read_table("a.parquet").texts(1) == ["QSO", ""]
+
+    def test_astropys_header_may_lack_a_column_that_pyarrow_added(self, run):
+        Table({"z": [0.5], "data_file": ["a"]}).write("a.parquet")
+        pq.write_table(
+            pq.read_table("a.parquet").append_column("n", [[1]]), "a.parquet"
+        )
+        run(CALC.format("a.parquet", "a.parquet"))
+        assert [*read("a.parquet")] == ["z", "data_file", "n", *NEW]
 
     def test_nested_and_old_types_stay(self, run):
         table = pa.table(
@@ -431,7 +448,8 @@ class TestVOTable:
 def test_hdf5_keeps_its_arrays_and_names_what_is_left_out(run):
     with h5py.File("a.h5", "w") as file:
         file["z"], file["mag"], file["image"] = [0.5, 1], [[1, 2], [3, 4]], np.eye(3)
-        file["other/x"], file["_i_table/index"] = [1], [1]
+        file["id"], file["other/x"], file["_i_table/index"] = [1, 2], [1], [1]
     err = run(CALC.format("a.h5", "a.fits")).err
     assert err.endswith("and not the table other, the array image\n")
     assert read("a.fits")["mag"] == [[1, 2], [3, 4]]
+    assert read_table("a.h5").names == ["id", "z"]

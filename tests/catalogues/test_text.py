@@ -260,6 +260,23 @@ def test_blocks_have_the_cells_that_the_parser_of_whole_tables_finds(
     assert found == expected
 
 
+def test_printed_rows_line_up_under_one_header(run, monkeypatch):
+    put("name,z\na long name,0.5\nb,1")
+    line = "calc t --quantities H --n-draws 9"
+    rows = run(line).out.splitlines()[1:6]
+    assert len({*map(len, rows[2:])}) == 1
+    monkeypatch.setattr("astro_frwfree.cli.catalogues._PAGE_ROWS", 1)
+    assert [row.split() for row in run(line).out.splitlines()[1:6]] == [
+        r.split() for r in rows
+    ]
+
+
+def test_a_dataset_of_cosmomc_stands_for_its_table(run):
+    put("#name zcmb\nA 0.5\n", "sn.txt")
+    run(CALC.format(put("data_file = sn.txt\n"), "a.fits"))
+    assert_allclose(read("a.fits")["D_L"], distances(0.5))
+
+
 def test_a_sheet_has_types_and_its_other_sheets_are_reported(run):
     book = openpyxl.Workbook()
     for row in ["name", "z", "n"], ["007", 0.5, 3], ["008", None, None]:
@@ -304,6 +321,24 @@ class TestEcsv:
         table = Table.read([x for x in lines if x[:2] != "##"], format="ascii.ecsv")
         assert (table.colnames[2:], table["z"].meta) == (NEW, {"ucd": "src.redshift"})
         assert [*table.meta][:2] == ["survey", "cosmology"]
+
+    def test_a_sign_in_its_yaml_is_a_comment_only_where_yaml_says_so(self, run):
+        own = '# - {survey: "number\n#     #3"}  # née X\n# # alone\n'
+        text = ECSV.replace('# - {survey: "1.10"}\n', own).replace(
+            "## a remark of mine\n", ""
+        )
+        run(CALC.format(put(text), "t"))
+        assert Table.read("t", format="ascii.ecsv").meta["survey"] == "number #3"
+        assert "# # née X\n# # alone\n" in text_of("t")
+
+    def test_the_short_names_of_types_are_numbers_too(self, run):
+        run(
+            CALC.format(
+                put(ECSV.replace("float64", "float").replace("0.25", '" "')),
+                "a.parquet",
+            )
+        )
+        assert read("a.parquet")["z"] == [0.5, None]
 
     @pytest.mark.parametrize("suffix", ["fits", "vot", "parquet"])
     def test_descriptions_reach_other_formats(self, run, suffix):

@@ -18,7 +18,7 @@ NAMES = ["007", "=1+1", "#4 a,b", 'Żółć "x"', "-ve", "'=kept", "@home", "%d"
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("name", ["a.ecsv", "a.csv", "a.txt.gz", "a.fits"])
+@pytest.mark.parametrize("name", ["a.ecsv", "a.csv", "a.txt.gz", "a.fits", "a.parquet"])
 def test_samples_round_trip(kind, name):
     z, (covariance, _) = np.linspace(0.1, 1, 8) / 3, make(kind, 8, 1, 0)
     provenance = {"note": "Ω = 'x'\n" * 30}

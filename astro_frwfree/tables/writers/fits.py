@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from io import SEEK_END
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -158,7 +159,13 @@ def _meta_cards(meta: Mapping[str, Any]) -> Iterator[str]:
 
 
 def write_fits(table: TypedTable, stream: BinaryIO) -> None:
-    """Write an empty primary HDU and the table, with checksums. The stream must be seekable."""
+    """Write an empty primary HDU and the table. The stream must be seekable."""
+    stream.write(header_bytes([*map(card, _PRIMARY, _PRIMARY.values())], 0))
+    write_table_hdu(table, stream)
+
+
+def write_table_hdu(table: TypedTable, stream: BinaryIO) -> None:
+    """Write a binary table with checksums, at the end of a seekable stream."""
     check_width(table.fields)
     columns, heap_size, n_rows = [], 0, 0
     for field, summary in zip(table.fields, table.summaries(), strict=True):
@@ -196,10 +203,10 @@ def write_fits(table: TypedTable, stream: BinaryIO) -> None:
             for (cells,) in table.batches([i]) if column.heap_size else ():
                 yield from map(column.elements, cells.compressed())
 
-    stream.write(header_bytes([*map(card, _PRIMARY, _PRIMARY.values())], 0))
     start = stream.tell()
     stream.write(header(0))
     total = Checksum()
     stream.writelines(total.adding(padded(data())))
     stream.seek(start)  # only now are the number of rows and their sum known
     stream.write(header(total.value))
+    stream.seek(0, SEEK_END)
