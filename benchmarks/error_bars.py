@@ -1,17 +1,12 @@
 """The cost and the accuracy of the error bars of a million values."""
 
 import inspect
-import pathlib
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 from astropy.cosmology import FlatLambdaCDM
-from astropy.table import Table
 from timing import Result, cost, seconds
 
 from astro_frwfree import DataDriven27, confidence, lensing
@@ -27,24 +22,6 @@ ALGEBRAIC = {
     *("Om", "Ob", "Odm", "Ok", "Ode", "Ogamma", "Onu", "Otot", "nu_relative_density"),
     *("w", "de_density_scale", "abs_distance_integrand", "lookback_time_integrand"),
 }
-
-# Run as a process, like the command: read the catalogue, add the columns, and write it.
-_PEER = """
-import sys, numpy
-from astropy.table import Table
-table = Table.read(sys.argv[1])
-for name, column in zip(sys.argv[4:], numpy.load(sys.argv[3])):
-    table.add_column(column, name=name, copy=False)
-table.write(sys.argv[2], overwrite=True)
-"""
-# Times a command, and measures its memory apart from that of the benchmark.
-_WATCH = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(time.perf_counter() - start, peak * (1 if sys.platform == "darwin" else 1024))
-"""
 
 
 def _interval(name: str, *args: Any) -> Any:
@@ -137,63 +114,3 @@ def galaxies() -> Iterator[Result]:
         yield cost(f"intervals, 1e6 galaxies, z_err {label}", *t, 3)
         t = seconds(lambda make=make: make().mean().std, peer, rounds=3)
         yield cost("  the error of their mean, with making the band", *t, 1)
-
-
-def _process(*arguments: Any) -> tuple[float, float]:
-    """The seconds and the peak bytes of Python with these arguments."""
-    command = [sys.executable, "-c", _WATCH, sys.executable, *map(str, arguments)]
-    duration, peak = map(float, subprocess.check_output(command).split())
-    return duration, peak
-
-
-def _extended(
-    name: str, catalogue: Table, options: dict[str, list[str]], most: float
-) -> Iterator[Result]:
-    """A command that adds columns, beside astropy reading the catalogue and writing the result."""
-    with tempfile.TemporaryDirectory() as temporary:
-        folder = pathlib.Path(temporary)
-        for label, flags in options.items():
-            for suffix in "fits", "csv":
-                source, target = folder / f"in.{suffix}", folder / f"out.{suffix}"
-                if not source.exists():
-                    catalogue.write(source)
-                command = "-m", "astro_frwfree", name, source, "-c", "DataDriven27"
-                ours, peak = _process(*command, "-o", target, *flags)
-                if suffix == "fits":
-                    result = Table.read(target)
-                    added = result.colnames[len(catalogue.columns) :]
-                    columns = np.array([result[k] for k in added], float)
-                    np.save(folder / "added.npy", columns)
-                target.unlink()
-                peer, _ = _process(
-                    "-c", _PEER, source, target, folder / "added.npy", *added
-                )
-                target.unlink()
-                what = f"{name}, 1e6 rows, {label}, {suffix}"
-                yield cost(f"{what} (astropy's read and write)", ours, peer, most)
-                yield Result(f"{what} (GB)", peak / 1e9, "", most=1.5)
-
-
-def _objects() -> Table:
-    catalogue = Table({"name": [f"J{i:07}" for i in range(N)]})
-    catalogue["ra"], catalogue["dec"] = RNG.uniform(0, 360, N), RNG.uniform(-90, 90, N)
-    return catalogue
-
-
-def lens() -> Iterator[Result]:
-    """The command lens on a million rows."""
-    z_lens, catalogue = RNG.uniform(0.1, 1, N), _objects()
-    catalogue["z_lens"] = z_lens.round(4)
-    catalogue["z_source"] = (z_lens + RNG.uniform(0.2, 2, N)).round(4)
-    options = {"45 columns": [], "3 columns": ["--quantities", "D_dt", "--levels"]}
-    yield from _extended("lens", catalogue, options, 3)
-
-
-def calc() -> Iterator[Result]:
-    """The command calc on a million galaxies, with and without errors of their redshifts."""
-    z, catalogue = RNG.uniform(0.01, 3, N), _objects()
-    catalogue["z"] = z.round(4)
-    catalogue["z_err"] = (0.03 * (1 + z) * RNG.lognormal(0, 0.7, N)).round(4)
-    few, exact = ["--quantities", "D_L", "age"], ["--column", "unused=z_err"]
-    options = {"50 columns": exact, "50 with z_err": [], "10 with z_err": few}
-    yield from _extended("calc", catalogue, options, 2.5)
