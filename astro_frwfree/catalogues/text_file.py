@@ -31,6 +31,7 @@ _HEAD = (
 )
 # The kinds of line that span the table, and so get a cell for each new column.
 _HEADER_ROWS = "header", "rule", "units", "#units", "numbers"
+_EMPTY_LINES = "its empty lines"
 
 
 class _Dialect:
@@ -109,6 +110,15 @@ class TextCatalogue(Catalogue):
                     f"{self.source}, line {block.lines[rows[0]]}: field {field + 1} has a value, "
                     "but no name: give it one"
                 )
+        # In a table of one column, an empty line may have been meant as a null.
+        if (
+            self._form.width == 1
+            and _EMPTY_LINES not in self.omitted
+            and len(block.lines)
+        ):
+            empty = (x.number for x in block.others if x.start == x.end)
+            if any(self._form.line < number < block.lines[-1] for number in empty):
+                self.omitted.append(_EMPTY_LINES)
         what = "the comments among its rows"
         if what not in self.omitted and (b"#" in block.data or block.others):
             later = (x for x in block.others if x.number > self._first_row)

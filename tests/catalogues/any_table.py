@@ -243,6 +243,11 @@ def has_nulls(column):
     return "None" in str(column.values) and column.kind != "text"
 
 
+def is_tame_vector(column):
+    """astropy's ECSV loses the type of empty arrays, and the nulls among booleans."""
+    return all(column.values) and not (column.kind == "bool" and has_nulls(column))
+
+
 def is_text_in_csv(column):
     """Text that is all numbers is taken for those, and an apostrophe before a formula goes."""
     texts = (
@@ -294,7 +299,7 @@ SOURCES = {
         by_astropy("ascii.ecsv"),
         PLAIN,
         [*FIXED, None],
-        lambda c: is_tame(c, "#") and not (c.shape is None and not all(c.values)),
+        lambda c: is_tame(c, "#") and (c.shape is not None or is_tame_vector(c)),
     ),
     "FITS": Source(
         "fits",
@@ -345,7 +350,7 @@ def read(path):
         table = Table.read(path, **options)
         if suffix == ".fits":
             mend_offsets(table, path)
-    return {name: [*map(plain, table[name])] for name in table.colnames}
+        return {name: [*map(plain, table[name])] for name in table.colnames}
 
 
 def mend_offsets(table, path):

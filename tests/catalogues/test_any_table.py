@@ -30,6 +30,9 @@ REFUSALS = {
     "csv": r"character '\\x00'",
     "tsv": r"character '\\x00'",
 }
+WARNINGS = (
+    "get no values|has both nulls and|apostrophe|characters that the FITS standard"
+)
 
 
 def extended(source, target):
@@ -51,6 +54,10 @@ def check(form, columns, inspect=lambda path: None):
     """Send a table to every format, and twice onto itself."""
     source = SOURCES[form]
     columns = [column for column in columns if source.can_write(column)]
+    if (
+        form == "CSV" and len(columns) == 1
+    ):  # pyarrow's null is then an empty line, and no row
+        columns = [columns[0]._replace(values=[*filter(None, columns[0].values)])]
     names, z = (
         [c.name for c in columns],
         next(c.values for c in columns if c.name == "z"),
@@ -74,6 +81,7 @@ def check(form, columns, inspect=lambda path: None):
                 assert any(repr(name) in said for name in names), said
                 assert (has_worked, target.exists()) == (False, False)
                 continue
+            assert all(re.search(WARNINGS, line) for line in said.splitlines()), said
             found = read(target)
             assert [*found][:-3] == names, formats
             for name, kind, _, values in columns:

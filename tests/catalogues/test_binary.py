@@ -296,6 +296,10 @@ class TestParquet:
         assert (header["TFORM2"], header.get("TNULL2")) == (form, null)
         assert read("b.fits")["x"] == read("a.parquet")["x"]
 
+    def test_a_null_among_a_list_of_booleans_reaches_astropy(self, run):
+        run(CALC.format(as_parquet(x=[[True, None], [False]]), "b.ecsv"))
+        assert read("b.ecsv")["x"] == [[1, None], [0]]
+
     def test_times_keep_their_digits_and_durations_their_unit(self, run):
         moment = pa.array([1_700_000_000_123_456_789], pa.timestamp("ns", "UTC"))
         as_parquet(

@@ -153,6 +153,14 @@ def test_comments_that_another_format_lacks_are_reported(run, text):
     assert not run(CALC.format(put("# top\nz x\n0.5 1\n\n"), "a.fits")).err
 
 
+def test_so_are_the_empty_lines_of_a_single_column(run):
+    assert (
+        "and not its empty lines"
+        in run(CALC.format(put("z\n0.5\n\n1\n"), "a.fits")).err
+    )
+    assert not run(CALC.format(put("z\n0.5\n1\n\n"), "a.fits")).err
+
+
 @pytest.mark.parametrize(
     ("last", "cause"),
     [

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import BinaryIO
 
+import numpy as np
+
 from ..cells import guarded, report_guarded
 from ..notes import with_notes
 from ..typed import Cells, Field, TypedTable
@@ -71,7 +73,7 @@ def write_csv(table: TypedTable, stream: BinaryIO, delimiter: str) -> None:
 
 def write_ecsv(table: TypedTable, stream: BinaryIO, *, as_csv: bool = False) -> None:
     """Write ECSV. With `as_csv` it has commas, and no cell can run as a formula."""
-    delimiter, escaped = "," if as_csv else " ", set()
+    delimiter, escaped, widened = "," if as_csv else " ", set(), set()
     for field, summary in zip(table.fields, table.summaries(), strict=True):
         if field.name != field.name.strip() or not field.name.isprintable():
             raise refusal("ECSV", field, "spaces around its name or a line break in it")
@@ -80,9 +82,13 @@ def write_ecsv(table: TypedTable, stream: BinaryIO, *, as_csv: bool = False) -> 
             escaped.add(field.name)
         elif field.is_text and not field.is_array:
             warn_of_one_null("ECSV", field, summary)
+        elif field.is_variable and field.dtype == bool and summary.has_null:
+            widened.add(field.name)  # astropy reads such a null as False
 
     def texts(cells: Cells, field: Field) -> list[str]:
         plain = cell_texts(cells, field)
+        if field.name in widened:
+            plain = [text.replace("true", "1").replace("false", "0") for text in plain]
         if field.is_text and as_csv:
             plain = [*map(guarded, plain)]
         if field.name in escaped and (field.is_json or field.is_array):
@@ -95,6 +101,7 @@ def write_ecsv(table: TypedTable, stream: BinaryIO, *, as_csv: bool = False) -> 
         replace(
             field,
             name=guarded(field.name) if as_csv else field.name,
+            dtype=np.dtype(np.uint8) if field.name in widened else field.dtype,
             is_json=field.is_json or (field.name in escaped and not field.is_array),
         )
         for field in table.fields
