@@ -5,6 +5,7 @@ Ordinary rows are cut with numpy, all at once. Any other line is left to the fil
 
 import codecs
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol, TypeAlias
@@ -70,11 +71,11 @@ class Block:
 
     def cells(self, field: int, name: str) -> Cells:
         """The text of one field in each row. A cell with nothing in it is null."""
-        spans = map(slice, self.starts[:, field].tolist(), self.ends[:, field].tolist())
-        if self.data.isascii():
-            texts = [*map(str.strip, map(self.text.__getitem__, spans))]
-        else:
-            texts = [*map(str.strip, decoded([self.data[s] for s in spans], name))]
+        texts = [
+            *map(
+                str.strip, self._texts(self.starts[:, field], self.ends[:, field], name)
+            )
+        ]
         is_null = False if all(texts) else np.array([not text for text in texts])
         joined = "".join(texts)
         if any(c in joined for c in "\"'\\"):
@@ -85,6 +86,18 @@ class Block:
                 for t in texts
             ]
         return objects(texts, is_null)
+
+    def _texts(self, starts: Offsets, ends: Offsets, name: str) -> list[str]:
+        """Decode some spans. Gathering them as lines takes a third of the time of slicing each."""
+        stops = np.cumsum(sizes := ends - starts + 1)
+        places = np.repeat(ends + 1 - stops, sizes) + np.arange(sizes.sum())
+        codes = np.frombuffer(self.data, np.uint8).take(places, mode="clip")
+        codes[stops - 1] = ord("\n")
+        with suppress(UnicodeDecodeError):
+            if len(lines := codes.tobytes().decode().split("\n")) == len(starts) + 1:
+                return lines[:-1]
+        spans = map(slice, starts.tolist(), ends.tolist())
+        return decoded([self.data[span] for span in spans], name)
 
     def _unquoted(self, text: str) -> str:
         is_special = text[:1] in ("'", '"') or "\\" in text

@@ -6,6 +6,7 @@ judged by their patterns, such as ``-11.111``, of which a column has few.
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..errors import DataWarning, warn
 from ..tables.cells import BLANK, unguarded
 from ..tables.columns import Columns
 from ..tables.names import key
+from ..tables.summary import Summary
 from ..tables.typed import TEXT, Batch, Cells, Field, TypedTable, objects
 
 _DIGITS = str.maketrans("0123456789", "1" * 10)
@@ -26,6 +28,7 @@ _KINDS = re.compile(
     r"|(?P<infinite>(?i:[-+]?inf(?:inity)?))"
     r"|(?P<nan>(?i:[-+]?nan))"
 )
+_INTEGER = re.compile("[-+]?[0-9]+")
 # Under these names 1.1 and 1.10 are two labels, as those of a lens's images are.
 _NAMES_OF_LABELS = ("name", "id", "lens", "system", "object", "image")
 _EXACT = 2**53  # a float holds every integer up to this
@@ -116,7 +119,11 @@ class _Type:
         if "-o" in patterns:  # only a float has the sign of a declination of -0
             self._kinds.add("float")
         if any(len(p) > 15 and _kind(p) == "integer" for p in patterns):
-            found = [int(t[:99]) for t in texts if re.fullmatch("[-+]?[0-9]+", t)]
+            is_plain = all(len(p) < 99 and _kind(p) == "integer" for p in patterns)
+            whole = (
+                texts if is_plain else [t[:99] for t in texts if _INTEGER.fullmatch(t)]
+            )
+            found = [*map(int, whole)]
             self._low, self._high = min(self._low, *found), max(self._high, *found)
         if "text" not in self._kinds and any(
             re.search("[eEdD].?111", p) for p in patterns
@@ -137,12 +144,24 @@ class _Type:
                     np.iinfo(dtype).min <= self._low
                     and self._high <= np.iinfo(dtype).max
                 ):
-                    return replace(self._field, dtype=np.dtype(dtype))
+                    return self._numeric(
+                        dtype, Summary(has_null=kinds != self._kinds or "nan" in kinds)
+                    )
             return self._field
         is_unclear = "float_or_label" in kinds and "float" not in kinds
         if is_label or is_unclear or max(-self._low, self._high) > _EXACT:
             return self._field
-        return replace(self._field, dtype=np.dtype(float))
+        return self._numeric(
+            float, Summary(has_null=kinds != self._kinds, has_blank="nan" in kinds)
+        )
+
+    def _numeric(self, dtype: type, summary: Summary) -> Field:
+        """The field, with a summary that spares the writer another pass over the file.
+
+        Its extremes are those of the long integers, since no type is chosen by the others.
+        """
+        summary = replace(summary, low=self._low, high=self._high)
+        return replace(self._field, dtype=np.dtype(dtype), summary=summary)
 
 
 def _converted(cells: Cells, field: Field, decimal_comma: bool) -> Cells:
@@ -150,11 +169,12 @@ def _converted(cells: Cells, field: Field, decimal_comma: bool) -> Cells:
     if field.is_text:
         return without_guards(cells, field.name)
     texts = _spelled(texts, decimal_comma)
-    if field.dtype.kind == "f":
-        try:
-            return np.ma.array(np.fromiter(map(float, texts), float, len(texts)))
-        except ValueError:
-            return _floats(texts, _patterns(texts))
+    is_float = field.dtype.kind == "f"
+    with suppress(ValueError):  # most batches have no missing value
+        values = map(float if is_float else int, texts)
+        return np.ma.array(np.fromiter(values, field.dtype, len(texts)))
+    if is_float:
+        return _floats(texts, _patterns(texts))
     if (is_null := _missing(texts, _patterns(texts), ["missing", "nan"])).any():
         texts = np.where(is_null, "0", objects(texts).data).tolist()
     return np.ma.array(
