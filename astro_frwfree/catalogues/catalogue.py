@@ -100,9 +100,9 @@ class Catalogue:
         kept = [i for i in range(len(self.names)) if i not in self._masks]
         return self.table.selected(kept)
 
-    def with_columns(self, new: NewColumns) -> TypedTable:
-        """The typed table with new columns."""
-        table = new.added_to(self.typed(), self.names)
+    def named(self) -> TypedTable:
+        """The `typed` table, in which each column has a name of its own."""
+        table = self.typed()
         fields = [
             replace(field, name=field.name or f"col{i}")
             for i, field in enumerate(table.fields)
@@ -110,14 +110,14 @@ class Catalogue:
         names = [field.name for field in fields]
         if twice := [name for name in {*names} if names.count(name) > 1]:
             raise DataError(
-                f"{self.source} repeats the column name {min(twice)!r}, which another format "
-                "cannot: rename one, or keep the format"
+                f"{self.source} repeats the column name {min(twice)!r}, which only its own "
+                "format keeps: rename one, or write that format"
             )
         return replace(table, fields=fields)
 
     def converted(self, new: NewColumns) -> TypedTable:
         """The table with new columns, for another format. Warns of what that leaves out."""
-        table = self.with_columns(new)
+        table = new.added_to(self.named(), self.names)
         if self.omitted:
             warn(
                 f"the new format holds only the table of {self.source}, and not "

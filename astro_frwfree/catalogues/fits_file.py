@@ -178,7 +178,7 @@ class FitsCatalogue(Catalogue):
         """Copy the file with new columns in its table."""
         stream.writelines(self._file.parts(0, self._hdu.start))
         if self._is_ascii:  # whose nulls astropy cannot read, or reads as 0
-            write_table_hdu(self.with_columns(new), stream)
+            write_table_hdu(new.added_to(self.named(), self.names), stream)
         else:
             self._write_binary_table(stream, new)
         stream.writelines(self._file.parts(self._hdu.stop))

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._typing import Path
 from ..errors import DataError
+from ..tables.cells import unguarded
 from ..tables.output import is_same, packing_suffix, replacing, write_typed, writing
 from .catalogue import Catalogue
 from .new_columns import NewColumns, checksum
@@ -62,7 +63,8 @@ def _difference(
     with warnings.catch_warnings(action="ignore"):
         try:
             written = reopen(draft)
-            if written.names[:n_old] != old.names:
+            names = [*map(unguarded, written.names[:n_old])]
+            if names != [*map(unguarded, old.names)]:
                 return "the names of its columns differed"
             if len(written.names) != n_old + len(new.appended):
                 return "the number of columns was wrong"

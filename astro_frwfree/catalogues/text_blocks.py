@@ -94,7 +94,8 @@ class Block:
         codes = np.frombuffer(self.data, np.uint8).take(places, mode="clip")
         codes[stops - 1] = ord("\n")
         with suppress(UnicodeDecodeError):
-            if len(lines := codes.tobytes().decode().split("\n")) == len(starts) + 1:
+            lines: list[str] = codes.tobytes().decode().split("\n")
+            if len(lines) == len(starts) + 1:  # unless a cell has a line break
                 return lines[:-1]
         spans = map(slice, starts.tolist(), ends.tolist())
         return decoded([self.data[span] for span in spans], name)

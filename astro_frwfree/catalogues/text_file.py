@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -26,9 +25,8 @@ from .text_editing import Edits, formulas
 from .text_rows import TextRows, head_of
 from .text_types import comments_in, numbers_or_text, text_fields, with_types
 
-_HEAD = (
-    1100  # records, from which the delimiter, the header and the decimal mark are found
-)
+# The number of records from which the delimiter, the header and the decimal mark are found.
+_HEAD = 1100
 # The kinds of line that span the table, and so get a cell for each new column.
 _HEADER_ROWS = "header", "rule", "units", "#units", "numbers"
 _EMPTY_LINES = "its empty lines"
@@ -233,10 +231,7 @@ class TextCatalogue(Catalogue):
 
     def contents(self, n_columns: int, replaced: Collection[int]) -> Iterator[bytes]:
         """The units and the old text, without the apostrophes that formulas may have got."""
-        yield repr(
-            [replace(f, name="") for f in self.table.fields[:n_columns]]
-        ).encode()
+        yield repr([field.unit for field in self.table.fields[:n_columns]]).encode()
         for block in self._rows.counted_blocks():
-            yield self._rows.old_part(block, n_columns, replaced, _HEADER_ROWS).replace(
-                b"'", b""
-            )
+            old = self._rows.old_part(block, n_columns, replaced, _HEADER_ROWS)
+            yield old.replace(b"'", b"")

@@ -68,7 +68,7 @@ class TextRows:
     def with_new_cells(self, new: NewColumns) -> Iterator[tuple[Block, list[Edits]]]:
         """Yield each block with the edits that give its rows their new values.
 
-        A second thread formats the next block's values meanwhile, which saves a fifth.
+        A second thread formats the next block's values meanwhile, which saves a seventh.
         """
         waiting: list[tuple[Block, Future[list[Edits]]]] = []
         with ThreadPoolExecutor(1) as worker:

@@ -4,7 +4,6 @@ import gc
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from itertools import chain
 
 import astropy.units as u
@@ -90,10 +89,8 @@ def _pieces(
             warnings.filterwarnings("ignore", ".*has a z_err that is NaN")
             pairs = zip(compute(redshifts), plan.fields, strict=True)
             values = [column.to_value(field.unit) for column, field in pairs]
-        if (
-            len(values[0]) == size
-        ):  # a band refers to itself, so its arrays would pile up
-            gc.collect()
+        if len(values[0]) == size:
+            gc.collect()  # a band refers to itself, so its arrays would pile up
         farthest = float(np.nanmax(redshifts.values))
         patterns = [re.sub(r"[-+.,\d]+", "", str(each.message)) for each in caught]
         for pattern in patterns:
@@ -126,16 +123,13 @@ def _print(
     new: NewColumns,
     printed: Mapping[str, outputs.Format],
 ) -> None:
-    own = catalogue.typed()
+    own = catalogue.named()
     replaced = {catalogue.names[i] for i in new.replaced}
     kept = [i for i, field in enumerate(own.fields) if field.name not in replaced]
-    fields = [
-        replace(own.fields[i], name=own.fields[i].name or f"col{i}") for i in kept
-    ]
+    fields = [own.fields[i] for i in kept]
     places = {field.name: k for k, field in enumerate(new.fields)}
     for number, batch in enumerate(_pages(own.read(kept))):
-        table, values = Table(), new.take(len(batch[0]))
-        table.add_columns([*map(as_column, batch, fields)], rename_duplicate=True)
+        table, values = Table([*map(as_column, batch, fields)]), new.take(len(batch[0]))
         for name in printed:
             table[name] = u.Quantity(
                 values[:, places[name]], new.fields[places[name]].unit

@@ -79,7 +79,9 @@ def _scratch(folder: pathlib.Path, path: Path) -> Iterator[pathlib.Path]:
     except OSError as error:
         if _PARTIAL not in str(error.filename) and error.errno not in _NO_ROOM:
             raise
-        raise type(error)(f"{path} cannot be written: {error.strerror}") from None
+        renamed = type(error)(f"{path} cannot be written: {error.strerror}")
+        renamed.errno = error.errno
+        raise renamed from None
 
 
 @contextmanager

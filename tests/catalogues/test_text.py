@@ -123,6 +123,12 @@ def test_what_pads_the_end_of_a_file_stays_there(run, ending):
     assert text_of("a.csv").rstrip(ending).split("\r")[1].count(",") == 4
 
 
+def test_a_name_that_gets_an_apostrophe_is_still_the_same_name(run):
+    put("z,-logL\n0.5,1\n", "a.csv")
+    run(CALC.format("a.csv", "a.csv"))
+    assert text_of("a.csv").startswith("z,'-logL,D_L")
+
+
 def test_an_apostrophe_is_reported_both_ways(run):
     put("z,note\n0.5,=A1\n", "a.csv")
     assert (
@@ -191,7 +197,7 @@ def test_a_code_page_is_not_guessed_in_silence(run):
     ("data", "cause"),
     [
         (
-            gzip.compress(b"z,x\n" + b"0.5,1\n" * 99)[:-9],
+            gzip.compress(b"z,x\n" + b"0.5,1\n" * 99, mtime=0)[:-9],
             "damaged or truncated gzip file",
         ),
         ("z,x\n0.5,1\n".encode("utf-16")[:-1], "not valid UTF-16"),

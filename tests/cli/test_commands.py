@@ -171,7 +171,7 @@ def test_select_calibrate_datasets_and_paper(run):
     [
         ("lens 2 1", "behind the lens"),
         ("lens 0.5", "redshifts of a lens and its source"),
-        ("lens 0.5 x", "invalid float"),
+        ("lens 0.5 x", "'x' is no redshift"),
         ("lens 0.5 2 --H0 -70", "H0 must be positive"),
         ("lens 0.5 2 --seed -1", "a seed is"),
         ("lens 0.5 2 -c Planck18", "carries no errors"),
@@ -248,7 +248,7 @@ def test_other_tables_are_no_cosmology_and_no_catalogue(run):
     QTable({"H0": [70]}).write("other.ecsv")
     assert "a table of something else" in run("distances 1 -c other.ecsv", 1).err
     pathlib.Path("twice.csv").write_text("zl,zs,a,a\n0.5,2.5,1,2\n")
-    assert "repeats a column name" in run("lens twice.csv", 1).err
+    assert "repeats the column name 'a'" in run("lens twice.csv", 1).err
 
 
 def test_measure_knows_a_table_by_its_columns(run, survey, bao_survey):
